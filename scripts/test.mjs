@@ -1,0 +1,23 @@
+// Runs the project's own tests: all of them, or the files and folders named. Other arguments go to Node.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+
+const args = process.argv.slice(2);
+const flags = args.filter((arg) => arg.startsWith('-'));
+const paths = args.filter((arg) => !arg.startsWith('-'));
+
+// The files are listed here, so that a fault in the product's own discovery cannot hide a test.
+const files = (paths.length ? paths : ['test']).flatMap((path) =>
+  statSync(path).isDirectory()
+    ? readdirSync(path, { recursive: true })
+        .filter((name) => /\.test\.m?[jt]s$/.test(name))
+        .map((name) => join(path, name))
+    : path,
+);
+const node = ['--require', 'testjig/register', '--test', `--test-concurrency=${availableParallelism()}`];
+const { status } = spawnSync(process.execPath, [...node, '--test-reporter=spec', ...flags, ...files], {
+  stdio: 'inherit',
+});
+process.exitCode = status ?? 1;

@@ -1,0 +1,26 @@
+import { inspect } from 'node:util';
+import { formatLocation, type Location } from './location';
+
+/** The library was used wrongly. The message says what, where and how to go on, so it needs no stack. */
+export class UsageError extends Error {
+  constructor(problem: string, { at, remedy }: { at?: Location; remedy?: string } = {}) {
+    super([problem, at && `  at ${formatLocation(at)}`, remedy].filter(Boolean).join('\n'));
+    Object.defineProperty(this, 'name', { value: 'UsageError', configurable: true, writable: true });
+    this.stack = `UsageError: ${this.message}`;
+  }
+}
+
+/** Thrown by `request.skip()`. It is an outcome, not a failure. */
+export class Skip extends Error {}
+
+/** One line that shows a user's value in a message. */
+export function show(value: unknown): string {
+  return inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 });
+}
+
+/** What was thrown, as text. Anything can be thrown, `undefined` too. */
+export function messageOf(error: unknown): string {
+  const message = (error as { message?: unknown } | null | undefined)?.message;
+  if (typeof message === 'string') return message;
+  return typeof error === 'string' ? error : `${show(error)} was thrown`;
+}

@@ -1,0 +1,23 @@
+import { isAbsolute, relative } from 'node:path';
+
+/** A place in the user's source. The file is an absolute path, and lines and columns count from 1. */
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Finding a place reads the source, so it is put off until somebody looks. */
+export type Locate = () => Location;
+
+// Read once, because a test may change the directory.
+const startedIn = process.cwd();
+
+/** A path as people read it: relative to where the run started, with forward slashes. */
+export function shortPath(file: string, root: string = startedIn): string {
+  return (isAbsolute(file) ? relative(root, file) : file).replaceAll('\\', '/');
+}
+
+export function formatLocation({ file, line }: Location): string {
+  return `${shortPath(file)}:${line}`;
+}

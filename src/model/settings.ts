@@ -1,0 +1,80 @@
+import type { Register } from './register';
+import type { Class, MaybePromise } from './values';
+
+/**
+ * The config's options, as given on the command line. Augment `Register` with `options` to type them.
+ *
+ * @example
+ * @fixture browser({ options }: Fixtures<Browsers>) { return launch(options.browser); }
+ */
+// oxlint-disable-next-line typescript/no-explicit-any -- until the user registers their types, anything goes
+export type Options = Register extends { options: infer Given } ? Readonly<Given> : Readonly<Record<string, any>>;
+
+/**
+ * What the built-in `worker` gives.
+ *
+ * @example
+ * const database = `test_${worker.runId}_${worker.index}`;
+ */
+export interface WorkerInfo {
+  /** Counts from 0, is unique among the run's live test processes, and is reused. */
+  readonly index: number;
+  /** New for each run, and the same in all of its processes. */
+  readonly runId: string;
+}
+
+/**
+ * What the config's `generateTests` is given for each test.
+ *
+ * @example
+ * generateTests(it) { if (it.marks.has('regions')) it.parametrize('region', it.marks.get('regions')); }
+ */
+export interface GeneratedTest {
+  readonly name: string;
+  // oxlint-disable-next-line typescript/no-explicit-any -- a mark's data is whatever its user made it
+  readonly marks: ReadonlyMap<string, any>;
+  /** Every name that the test needs, directly or through its fixtures. */
+  readonly fixtureNames: readonly string[];
+  readonly options: Options;
+  /** Takes what `@parametrize` takes. */
+  parametrize(names: string | readonly string[], values: Iterable<unknown>, options?: ParametrizeOptions): void;
+  parametrize(rows: Iterable<object>, options?: ParametrizeOptions): void;
+}
+
+/** Names cases: one id for each value, or a function that returns one, or `undefined` for the default. */
+// oxlint-disable-next-line typescript/no-explicit-any -- the function is written for the values beside it
+export type Ids = readonly (string | undefined)[] | ((value: any, name: string) => string | undefined);
+
+export interface ParametrizeOptions {
+  readonly ids?: Ids;
+  /** Hand the values to the fixtures of these names as `request.param`, instead of replacing those fixtures. */
+  readonly indirect?: boolean | readonly string[];
+}
+
+/** A parsed `-k` or `-m` expression. `holds` says whether one of its words is true of a case. */
+export type Expression = (holds: (word: string) => boolean) => boolean;
+
+/** Flags, `TESTJIG_ARGS` and the config file, as one value. */
+export interface Settings {
+  /** The folder of the config file; without one, the folder where the run started. */
+  readonly root: string;
+  readonly configFile?: string;
+  readonly fixtures: readonly Class[];
+  readonly options: Options;
+  /** When given, any other mark fails its tests. */
+  readonly marks?: readonly string[];
+  readonly ids?: (value: unknown, name: string) => string | undefined;
+  readonly generateTests?: (test: GeneratedTest) => MaybePromise<void>;
+  readonly setup?: (context: { options: Options; worker: WorkerInfo }) => MaybePromise<void>;
+  readonly files?: readonly string[];
+  readonly isolate: boolean;
+  /** `-k` */
+  readonly keywordExpression?: Expression;
+  /** `-m` */
+  readonly markExpression?: Expression;
+  /** The seed of `--shuffle`. */
+  readonly shuffle?: number;
+  readonly retries: number;
+  /** In milliseconds; `Infinity` for none. */
+  readonly fixtureTimeout: number;
+}

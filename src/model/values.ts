@@ -1,0 +1,25 @@
+export type MaybePromise<T> = T | Promise<T>;
+
+export type Class<Instance = object> = abstract new (...args: never[]) => Instance;
+
+export type AnyFunction = (...args: never[]) => unknown;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
+}
+
+/** `then` for what may not be a promise: no promise is made where none was given. */
+export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
+/** The entry of `key`, made first if there is none. */
+export function entryOf<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: () => NoInfer<V>,
+): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}
