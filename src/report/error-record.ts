@@ -1,0 +1,70 @@
+import { inspect, stripVTControlCharacters, types } from 'node:util';
+import { messageOf } from '../model/errors';
+import type { ErrorRecord } from './records';
+
+type Thrown = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
+
+const MAX_DEPTH = 8;
+const EQUALITIES = new Set<unknown>([undefined, '==', 'equal', 'strictEqual', 'deepEqual', 'deepStrictEqual']);
+
+/** Anything that was thrown, as text. The wrapper that node:test puts around a test's error is taken off. */
+export function errorRecord(thrown: unknown, around: readonly unknown[] = []): ErrorRecord {
+  try {
+    if (!isError(thrown)) return { message: messageOf(thrown), frames: [] };
+    if (thrown.code === 'ERR_TEST_FAILURE' && 'cause' in thrown) return errorRecord(thrown.cause, around);
+    return recordOf(thrown, [...around, thrown]);
+  } catch {
+    return { message: 'A value was thrown that throws when it is read', frames: [] };
+  }
+}
+
+function isError(value: unknown): value is Thrown {
+  return value instanceof Error || types.isNativeError(value);
+}
+
+function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
+  const isNew = (inner: unknown): boolean => chain.length < MAX_DEPTH && !chain.includes(inner);
+  const errors = heldBy(error).filter(isNew);
+  const message = stripVTControlCharacters(messageOf(error));
+  const compared = comparedBy(error);
+  return {
+    name: String(error.name),
+    message: compared ? withoutDiff(error, message) : message,
+    frames: framesOf(error),
+    ...(typeof error.code === 'string' && { code: error.code }),
+    ...(compared && { compared }),
+    ...(error.cause !== undefined && isNew(error.cause) && { cause: errorRecord(error.cause, chain) }),
+    ...(errors.length > 0 && { errors: errors.map((inner) => errorRecord(inner, chain)) }),
+  };
+}
+
+function heldBy(error: Thrown): unknown[] {
+  if ('suppressed' in error && 'error' in error) return [error.suppressed, error.error];
+  return 'errors' in error && Array.isArray(error.errors) ? error.errors : [];
+}
+
+function framesOf({ stack }: Thrown): string[] {
+  return String(stack)
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => /^at .*:\d+:\d+\)?$/.test(line) && !/[( ]node:/.test(line));
+}
+
+function comparedBy(error: Thrown): ErrorRecord['compared'] {
+  if (!('actual' in error && 'expected' in error && EQUALITIES.has(error.operator))) return undefined;
+  // This is how `assert.ok` fails, and its own message quotes the expression.
+  if (error.operator === '==' && error.expected === true) return undefined;
+  const [actual, expected] = [printed(error.actual), printed(error.expected)];
+  return actual === expected ? undefined : { actual, expected };
+}
+
+function printed(value: unknown): string {
+  return inspect(value, { compact: false, sorted: true, depth: 50, maxArrayLength: null, maxStringLength: null });
+}
+
+/** node:assert puts a diff of its own in the message, which varies with the version of Node. */
+function withoutDiff(error: Thrown, message: string): string {
+  if (error.code !== 'ERR_ASSERTION') return message;
+  if (error.generatedMessage) return /^Expected .*(?=:\n)/.exec(message)?.[0] ?? 'Expected values to be equal';
+  return message.replace(/\n\+ actual - expected\n[^]*$|\n\n.* !== .*\n$/, '');
+}

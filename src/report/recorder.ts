@@ -1,0 +1,119 @@
+import { show } from '../model/errors';
+import type { CaseInfo, CaseResult, Failure, InstanceInfo, RunEvent } from '../model/events';
+import { now } from '../model/timers';
+import type { FailureRecord, FixtureRecord, Lane, Needs, ReportRecord, TestEnd } from './records';
+
+export interface RecorderOptions {
+  readonly lane: Lane;
+  readonly needs: Needs;
+  send(record: ReportRecord): void;
+  /** Gives what was captured for this case, and forgets it. Called at the end of every case. */
+  takeOutput?(info: CaseInfo): string;
+}
+
+interface Running {
+  readonly start: number;
+  /** How many function fixtures had been set up before it. */
+  readonly firstFixture: number;
+  bodyStart: number;
+  bodyDuration: number;
+}
+
+/** A listener for the engine of one process, which turns its events into records. */
+export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (event: RunEvent) => void {
+  const running = new Map<CaseInfo, Running>();
+  const wide = new Map<number, InstanceInfo>();
+  // Function fixtures are down by the time that their case ends, so these are kept until then.
+  let narrow: InstanceInfo[] = [];
+
+  function start(info: CaseInfo): void {
+    const at = now();
+    running.set(info, { start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
+    send({ type: 'test-start', lane, at, id: info.id, file: info.file, suites: [info.suiteName], name: info.name });
+  }
+
+  function end(info: CaseInfo, { status, failures, reason, notes, attempts }: CaseResult): void {
+    const at = now();
+    const run = running.get(info);
+    const output = takeOutput?.(info);
+    const record: { -readonly [Key in keyof TestEnd]: TestEnd[Key] } = {
+      type: 'test-end',
+      lane,
+      at,
+      id: info.id,
+      file: info.file,
+      suites: [info.suiteName],
+      name: info.name,
+      status,
+      duration: at - (run?.start ?? at),
+      bodyDuration: run?.bodyDuration ?? 0,
+    };
+    const failed = status === 'failed';
+    if (reason !== undefined) record.reason = reason;
+    if (notes.length > 0) record.notes = notes;
+    if (attempts > 1) record.attempts = attempts;
+    if (failures.length > 0) record.failures = failures.map(failureRecord);
+    if (output && (failed || needs.output)) record.output = output;
+    if (failed || needs.locations) record.location = info.locate();
+    if (failed) {
+      record.params = Object.fromEntries(Object.entries(info.params).map(([name, value]) => [name, show(value)]));
+      record.fixtures = [...wide.values(), ...narrow.slice(run?.firstFixture ?? narrow.length)].map(fixtureRecord);
+    }
+    running.delete(info);
+    if (running.size === 0) narrow = [];
+    send(record);
+  }
+
+  function track(event: Extract<RunEvent, { instance: InstanceInfo }>): void {
+    const { type, instance } = event;
+    const failed = 'failed' in event && event.failed;
+    if (type === 'setup-end' && !failed) {
+      if (instance.scope === 'function') narrow.push(instance);
+      else wide.set(instance.id, instance);
+    } else if (type === 'teardown-end') wide.delete(instance.id);
+    if (!needs.instances) return;
+    // The clock is read so that finding the fixture's place, which reads its source, is no part of its time.
+    const ended = type.endsWith('end') ? now() : undefined;
+    const fixture = fixtureRecord(instance);
+    send({ type, lane, at: ended ?? now(), instance: instance.id, fixture, ...(failed && { failed }) });
+  }
+
+  return (event) => {
+    switch (event.type) {
+      case 'case-start':
+        return start(event.case);
+      case 'case-end':
+        return end(event.case, event.result);
+      case 'body-start':
+      case 'body-end': {
+        const run = running.get(event.case);
+        if (run && event.type === 'body-start') run.bodyStart = now();
+        else if (run) run.bodyDuration += now() - run.bodyStart;
+        return;
+      }
+      case 'failure':
+        return send({ type: 'failure', failure: failureRecord(event.failure) });
+      case 'note':
+      case 'warning':
+        return send({ type: event.type, text: event.text });
+      default:
+        return track(event);
+    }
+  };
+}
+
+/** Also for what the engine does not see: `failureRecord({ phase: 'load', error })`. */
+export function failureRecord(failure: Omit<Failure, 'phase'> & Pick<FailureRecord, 'phase'>): FailureRecord {
+  const { phase, error, fixture, prerequisite } = failure;
+  const { errorRecord } = require('./error-record') as typeof import('./error-record');
+  return {
+    phase,
+    error: errorRecord(error),
+    ...(fixture && { fixture: fixtureRecord(fixture) }),
+    ...(prerequisite !== undefined && { prerequisite }),
+  };
+}
+
+function fixtureRecord({ name, scope, paramId, locate }: InstanceInfo): FixtureRecord {
+  return { name, scope, ...(paramId !== undefined && { paramId }), ...(locate && { location: locate() }) };
+}
