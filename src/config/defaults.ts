@@ -1,0 +1,30 @@
+import { underDebugger } from '../model/debugger';
+import type { Options, Settings } from '../model/settings';
+
+// Read once, because a test may change the directory.
+const startedIn = process.cwd();
+
+let defaults: Settings | undefined;
+
+/** The settings with no config file and no flags. */
+export function defaultSettings(): Settings {
+  return (defaults ??= {
+    root: startedIn,
+    fixtures: [],
+    options: strictOptions({}),
+    isolate: false,
+    retries: 0,
+    fixtureTimeout: underDebugger() ? Infinity : 120_000,
+  });
+}
+
+/** Makes a misspelt option throw. `await` and `JSON.stringify` probe for the two names that are let through. */
+export function strictOptions(values: Record<string | symbol, unknown>): Options {
+  return new Proxy(Object.freeze(values), {
+    get(target, name) {
+      if (typeof name === 'symbol' || name in target || name === 'then' || name === 'toJSON') return target[name];
+      const { undeclaredOption } = require('./config-error') as typeof import('./config-error');
+      throw undeclaredOption(name, Object.keys(target));
+    },
+  });
+}

@@ -1,0 +1,36 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { entryOf } from '../model/values';
+
+const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);
+
+const nearest = new Map<string, string | null>();
+
+/** The config that applies to a test file or a folder: the nearest one at or above it. */
+export function findConfigFile(from: string): string | undefined {
+  const path = resolve(from);
+  const above = dirname(path);
+  const search = () => configIn(path) ?? (above === path ? null : (findConfigFile(above) ?? null));
+  return entryOf(nearest, path, search) ?? undefined;
+}
+
+/** Every config that applies to something in `folder`. */
+export function findConfigFiles(folder: string): string[] {
+  const own = findConfigFile(folder);
+  return [...(own ? [own] : []), ...configsBelow(folder)];
+}
+
+function configIn(folder: string): string | undefined {
+  return NAMES.map((name) => join(folder, name)).find(existsSync);
+}
+
+function configsBelow(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'))
+      .map((entry) => join(folder, entry.name))
+      .flatMap((inner) => [configIn(inner) ?? [], configsBelow(inner)].flat());
+  } catch {
+    return []; // A folder that cannot be read holds no tests either.
+  }
+}

@@ -1,0 +1,88 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { closest } from '../model/closest';
+import { UsageError, show } from '../model/errors';
+
+export interface Flag {
+  /** What `--help` calls its value. A flag without one is a switch. */
+  readonly value?: string;
+  /** The value may be left out, so it counts only after `=`. */
+  readonly optional?: boolean;
+  readonly help: string;
+}
+
+/** Flags by their spelling, dashes included. */
+export type Flags = Readonly<Record<string, Flag>>;
+
+export interface Arguments {
+  /** The value of each known flag, or `true` where it has none. The last mention wins, and comes last. */
+  readonly given: ReadonlyMap<string, string | true>;
+  readonly unknown: readonly string[];
+  readonly positionals: readonly string[];
+}
+
+/** The flags that work under any runner. */
+export const SETTINGS_FLAGS: Flags = {
+  '-k': { value: 'EXPR', help: 'Run the tests whose id matches: "orders and not refunds"' },
+  '-m': { value: 'EXPR', help: 'Run the tests whose marks match: "db and not slow"' },
+  '--shuffle': { value: 'SEED', optional: true, help: 'Run in a random order, or in the order of that seed' },
+  '--retries': { value: 'N', help: 'Try a failing test up to N more times' },
+  '--fixture-timeout': { value: 'MS', help: 'Limit each set-up and clean-up (default 120000; 0 for no limit)' },
+};
+
+export function readArguments(args: readonly string[], flags: Flags): Arguments {
+  const given = new Map<string, string | true>();
+  const unknown: string[] = [];
+  const positionals: string[] = [];
+  for (const token of parseArgs({ args: [...args], options: syntaxOf(flags), strict: false, tokens: true }).tokens) {
+    if (token.kind === 'positional') positionals.push(token.value);
+    if (token.kind !== 'option') continue;
+    const flag = flags[token.rawName];
+    if (flag) {
+      given.delete(token.rawName);
+      given.set(token.rawName, valueOf(token, flag));
+    } else unknown.push(token.rawName);
+  }
+  return { given, unknown, positionals };
+}
+
+function syntaxOf(flags: Flags): ParseArgsConfig['options'] {
+  return Object.fromEntries(
+    Object.entries(flags).map(([spelling, { value, optional }]) => {
+      const type = value && !optional ? 'string' : 'boolean';
+      return spelling.startsWith('--') ? [spelling.slice(2), { type }] : [spelling, { type, short: spelling[1] }];
+    }),
+  );
+}
+
+function valueOf(token: { rawName: string; value?: string; inlineValue?: boolean }, flag: Flag): string | true {
+  const { rawName, value, inlineValue } = token;
+  if (!flag.value && value !== undefined) throw new UsageError(`${rawName} takes no value, and got ${show(value)}.`);
+  const missing = value === undefined || (!inlineValue && /^--?[a-z]/i.test(value));
+  if (missing && flag.value && !flag.optional) {
+    throw new UsageError(`${rawName} needs a value: ${rawName} ${flag.value}`);
+  }
+  return value ?? true;
+}
+
+/** The words that `readArguments` reads as this flag with this value. */
+export function wordsOf(spelling: string, value: string | true): string[] {
+  if (value === true) return [spelling];
+  return value === '' && !spelling.startsWith('--')
+    ? [spelling, '']
+    : [spelling + (spelling.startsWith('--') ? '=' : '') + value];
+}
+
+/** The value of a flag that counts something, if it was given. */
+export function wholeNumber({ given }: Arguments, spelling: string, least = 0): number | undefined {
+  const text = given.get(spelling);
+  if (typeof text !== 'string') return undefined;
+  if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+  throw new UsageError(`${spelling} takes a whole number from ${least} up, and got ${show(text)}.`);
+}
+
+export function unknownFlag(spelling: string, flags: Flags, otherwise: string): UsageError {
+  const near = spelling.length > 2 ? closest(spelling, Object.keys(flags)) : undefined;
+  return new UsageError(`There is no flag ${spelling}, and no config declares such an option.`, {
+    remedy: near ? `Did you mean ${near}?` : otherwise,
+  });
+}

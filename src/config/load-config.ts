@@ -1,0 +1,41 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { andThen, entryOf, type MaybePromise } from '../model/values';
+import { checkConfig } from './check-config';
+import type { Config } from './define-config';
+
+const configs = new Map<string, MaybePromise<Config>>();
+
+/** Loads and checks a config file, once. No file is an empty config. */
+export function loadConfig(file: string | undefined): MaybePromise<Config> {
+  if (file === undefined) return {};
+  return entryOf(configs, file, () => andThen(load(file), (exports) => checkConfig(defaultOf(exports), file)));
+}
+
+function load(file: string): MaybePromise<unknown> {
+  // Without `registerHooks`, what `require` loads as an ES module goes past the TypeScript loader.
+  if ('registerHooks' in require('node:module') || isCommonJs(file)) {
+    try {
+      return require(file);
+    } catch (error) {
+      if (!String((error as NodeJS.ErrnoException | undefined)?.code).startsWith('ERR_REQUIRE_')) throw error;
+    }
+  }
+  return import(pathToFileURL(file).href);
+}
+
+function isCommonJs(path: string): boolean {
+  if (/\.m[jt]s$/.test(path)) return false;
+  const folder = dirname(path);
+  const manifest = join(folder, 'package.json');
+  if (existsSync(manifest)) return !/"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
+  return folder === path || isCommonJs(folder);
+}
+
+/** The default export, or all of a plain `module.exports`. Importing compiled CommonJS wraps it twice. */
+function defaultOf(exports: unknown): unknown {
+  const module = exports as { default?: unknown; __esModule?: boolean; [Symbol.toStringTag]?: string } | undefined;
+  const isModule = module?.__esModule || module?.[Symbol.toStringTag] === 'Module';
+  return isModule ? defaultOf(module.default) : exports;
+}

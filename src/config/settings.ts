@@ -1,0 +1,29 @@
+import type { Settings } from '../model/settings';
+import { entryOf, type MaybePromise } from '../model/values';
+import { defaultSettings } from './defaults';
+import { findConfigFile } from './find-config';
+
+export { defaultSettings };
+
+const loaded = new Map<string, MaybePromise<Settings>>();
+
+/**
+ * The settings for a test file or a folder: those of the nearest config above it, under `args`, which default to the
+ * words of `TESTJIG_ARGS`. Files that share a config get the same object. Wrong usage is a `UsageError`.
+ */
+export function loadSettings(from: string, args?: readonly string[]): MaybePromise<Settings> {
+  const file = findConfigFile(from);
+  const key = JSON.stringify([file, args]);
+  return entryOf(loaded, key, () => {
+    const flags = args ?? process.env.TESTJIG_ARGS ?? '';
+    if (file === undefined && flags.length === 0) return defaultSettings();
+    const { buildSettings } = require('./build-settings') as typeof import('./build-settings');
+    const settings = buildSettings(file, flags);
+    // Once they are known, later callers need not wait.
+    if (!(settings instanceof Promise)) return settings;
+    return settings.then((known) => {
+      loaded.set(key, known);
+      return known;
+    });
+  });
+}
