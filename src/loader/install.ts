@@ -1,0 +1,45 @@
+import { register, registerHooks } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { hookRequire } from './require-hooks';
+import { isRunnerParent } from './runner-parent';
+
+// On the global object, so that two copies of testjig in one process do not both compile.
+const INSTALLED = Symbol.for('testjig.loader');
+
+/** Makes `import` and `require` load the project's TypeScript from now on. Calling it again does nothing. */
+export function installLoader(): void {
+  if (INSTALLED in globalThis) return;
+  Object.defineProperty(globalThis, INSTALLED, { value: true });
+  process.setSourceMapsEnabled(true);
+  const hasSyncHooks = typeof registerHooks === 'function';
+  hookRequire(hasSyncHooks);
+  if (hasSyncHooks) hookImportHere();
+  else if (needsHooksThread()) register(pathToFileURL(join(__dirname, 'thread-hooks.mjs')));
+}
+
+function hookImportHere(): void {
+  const { loadCompiled, redirect, sourceOfMissing, withJsonType } =
+    require('./import-hooks') as typeof import('./import-hooks');
+  const isRequire = (conditions: Iterable<string> = []): boolean => [...conditions].includes('require');
+  registerHooks({
+    resolve(specifier, context, next) {
+      const { conditions, parentURL } = context;
+      if (isRequire(conditions)) return next(specifier, context);
+      try {
+        return withJsonType(next(redirect(specifier, parentURL), context), parentURL);
+      } catch (error) {
+        return next(sourceOfMissing(error), context);
+      }
+    },
+    load: (url, context, next) => (isRequire(context.conditions) ? undefined : loadCompiled(url)) ?? next(url, context),
+  });
+}
+
+/** The thread takes long to start. It runs the preloads too, and must not then start another. */
+function needsHooksThread(): boolean {
+  const { isMainThread, parentPort } = require('node:worker_threads') as typeof import('node:worker_threads');
+  if (!isMainThread) return parentPort !== null;
+  // All that the runner's parent imports is a reporter.
+  return !isRunnerParent() || /\.[cm]?ts\b/.test(`${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+}

@@ -1,0 +1,39 @@
+import { pathToFileURL } from 'node:url';
+import { compileFile, needsCompiling } from './compile';
+import { formatOf, type Format } from './files';
+import { resolveImport } from './resolve';
+
+interface LoadingModule {
+  readonly id: string;
+  readonly filename?: string | null;
+  _compile(code: string, file: string, format?: Format): void;
+}
+
+interface CommonJsLoader {
+  _resolveFilename(specifier: string, parent?: LoadingModule, isMain?: boolean, options?: { paths?: string[] }): string;
+  _extensions: { '.js': (module: LoadingModule, file: string) => void };
+}
+
+/**
+ * Teaches `require` our files. `module.registerHooks` could do part of this, but not on Node 20, and not for
+ * `require.resolve`. `requiresModules` says whether an ES module that is required gets its own imports hooked.
+ */
+export function hookRequire(requiresModules: boolean): void {
+  const loader = require('node:module') as CommonJsLoader;
+  const { _resolveFilename: resolveFilename, _extensions: extensions } = loader;
+  const loadJavaScript = extensions['.js'];
+
+  loader._resolveFilename = function (specifier, parent, isMain, options) {
+    const found = parent?.filename && !options?.paths ? resolveImport(specifier, parent.filename) : undefined;
+    return resolveFilename.call(this, found ?? specifier, parent, isMain, options);
+  };
+
+  // Node hands every extension that it does not know to this one.
+  extensions['.js'] = function (module, file) {
+    if (!needsCompiling(file)) return loadJavaScript.call(this, module, file);
+    const isModule = formatOf(file) === 'module';
+    if (isModule && module.id === '.') return void import(pathToFileURL(file).href);
+    const format = isModule && requiresModules ? 'module' : 'commonjs';
+    module._compile(compileFile(file, format), file, format);
+  };
+}

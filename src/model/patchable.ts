@@ -1,0 +1,106 @@
+import { builtinModules, syncBuiltinESMExports } from 'node:module';
+import { types } from 'node:util';
+
+/** The variable behind an export. */
+export interface Binding {
+  get(): unknown;
+  set(value: unknown): void;
+}
+
+type Exports = Record<PropertyKey, unknown>;
+
+/** Names the `Symbol.for` key of `globalThis` under which compiled files list a binding for each export. */
+export const BINDINGS = 'testjig.bindings';
+/** Names the `Symbol.for` key that marks what `import *` makes of a plain CommonJS module. */
+export const COPY = 'testjig.copy';
+
+/** How to patch `target[key]` so that every importer sees it, or why not. `undefined` when `target` is no module. */
+export function findExport(target: object, key: PropertyKey): Binding | { refusal: string } | undefined {
+  const exports = target as Exports;
+  const isCopy = Object.hasOwn(target, Symbol.for(COPY));
+  const isNamespace = types.isModuleNamespaceObject(target) || isCopy;
+  const builtins = loadedBuiltins();
+  const builtin = builtins.find((one) => one === target || (isNamespace && one === exports.default));
+  // A name that a built-in lacks can be added to it as to any object, though no import would see it.
+  if (builtin && key !== 'default' && key in target) {
+    const { configurable = true, writable } = Object.getOwnPropertyDescriptor(builtin, key) ?? {};
+    if (configurable || writable) return builtinBinding(builtin, key);
+    return { refusal: `Node makes "${String(key)}" read-only. Patch a function of your own that reads it.` };
+  }
+  if (!isNamespace && !isCompiledExports(exports, key)) return undefined;
+
+  const name = `"${String(key)}"`;
+  if (!Object.hasOwn(target, key)) {
+    return { refusal: `The module has no export named ${name}. It exports: ${Object.keys(target).join(', ')}.` };
+  }
+  if (builtin) return { refusal: 'A node: module cannot be replaced whole. Patch its members one by one.' };
+  return declaredBinding(exports, key, builtins) ?? { refusal: whyNot(name, isCopy) };
+}
+
+/** Compilers give each export of a CommonJS module a getter and no setter. One with a plain value can be assigned. */
+function isCompiledExports(exports: Exports, key: PropertyKey): boolean {
+  if (!Object.hasOwn(exports, '__esModule')) return false;
+  const isFixed = (name: PropertyKey): boolean => {
+    const { get, set, configurable } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
+    return Boolean(get && !set && !configurable);
+  };
+  return Object.hasOwn(exports, key) ? isFixed(key) : Object.keys(exports).every(isFixed);
+}
+
+/** Exports are live, so the variable behind one, through any re-exports, is the one whose change shows in it. */
+function declaredBinding(exports: Exports, key: PropertyKey, builtins: Exports[]): Binding | undefined {
+  const value = exports[key];
+  const drivesExport = (binding: Binding): boolean => {
+    const probe = Symbol();
+    binding.set(probe);
+    const shows = exports[key] === probe;
+    binding.set(value);
+    return shows;
+  };
+  const compiled = (Reflect.get(globalThis, Symbol.for(BINDINGS)) ?? []) as Binding[];
+  return (
+    compiled.find((binding) => Object.is(binding.get(), value) && drivesExport(binding)) ??
+    builtins
+      .flatMap((builtin) => keysOf(builtin, value).map((name) => builtinBinding(builtin, name)))
+      .find(drivesExport)
+  );
+}
+
+/** Getters are left alone: some of Node's load a module or print a warning. */
+function keysOf(builtin: Exports, value: unknown): string[] {
+  return Object.entries(Object.getOwnPropertyDescriptors(builtin))
+    .filter(([, descriptor]) => descriptor.writable && Object.is(descriptor.value, value))
+    .map(([name]) => name);
+}
+
+function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
+  const original = builtin[key];
+  const descriptor = Object.getOwnPropertyDescriptor(builtin, key);
+  return {
+    get: () => builtin[key],
+    set(value) {
+      const { enumerable = true, configurable = true } = descriptor ?? {};
+      const patch = { value, writable: true, enumerable, configurable };
+      if (descriptor?.writable) builtin[key] = value;
+      else if (!Object.is(value, original)) Object.defineProperty(builtin, key, patch);
+      else if (descriptor) Object.defineProperty(builtin, key, descriptor);
+      else delete builtin[key];
+      syncBuiltinESMExports();
+    },
+  };
+}
+
+/** Only those that are loaded already: loading the others takes time, and some warn that they are deprecated. */
+function loadedBuiltins(): Exports[] {
+  const loaded = new Set((process as { moduleLoadList?: string[] }).moduleLoadList);
+  return builtinModules
+    .filter((name) => loaded.has(`NativeModule ${name.replace('node:', '')}`) && !/^(_|sys$|punycode$)/.test(name))
+    .map((name) => require(name) as Exports);
+}
+
+function whyNot(name: string, isCopy: boolean): string {
+  const problem = isCopy
+    ? `In CommonJS, "import *" makes a copy of a package or a plain JavaScript file, so a patch of ${name} on it would reach nobody.`
+    : `The export ${name} is not declared in a file that testjig compiled to this module format. Packages in node_modules and JavaScript without decorators are loaded as they are.`;
+  return `${problem}\nPatch an object that the module exports, such as its default export, or wrap it in a TypeScript file of your own and patch that.`;
+}

@@ -1,0 +1,86 @@
+import assert from 'node:assert/strict';
+import { describe, it } from 'node:test';
+import { NODE_TEST, project } from '../support/project.mjs';
+
+const LOG = `import { log } from './log.cjs';`;
+const PRELOAD = ['--require', 'testjig/register'];
+
+async function traceOf(t, files, args = [...PRELOAD, 'main.ts']) {
+  const { code, output, trace } = await project(t, files).run(args);
+  assert.deepEqual({ code, output }, { code: 0, output: '' });
+  return trace;
+}
+
+for (const type of ['module', 'commonjs']) {
+  describe(`in a project of type ${type}`, () => {
+    const manifest = { 'package.json': JSON.stringify({ type }) };
+
+    for (const flag of ['--require', '--import']) {
+      it(`loads every kind of file and specifier under ${flag}`, async (t) => {
+        const files = {
+          ...manifest,
+          'tsconfig.json': `\uFEFF{ // ours\n "extends": "./config/base.json", "compilerOptions": { "jsx": "react", "jsxFactory": "h", }, }`,
+          'config/base.json': '{ "compilerOptions": { "paths": { "@app/*": ["../src/*"] } } }',
+          'src/aliased.ts': `export default 'aliased';`,
+          'a.ts': `export const a: string = 'a';`,
+          'b.ts': `export const b: string = 'b';`,
+          'b.js': `throw new Error('an old build');`,
+          'c.ts': `export enum C { c }`,
+          'd/index.ts': `export const d = 'd';`,
+          'e.mts': `import { a } from './a.ts'; export const e: string = a + 'e';`,
+          'f.cts': `export const f: string = typeof require.cache;`,
+          'g.tsx': `const h = (tag: string) => tag; export const g = <g />;`,
+          'h.mjs': `export const h = 'h';`,
+          'i.js': `const named = (_, { name }) => { globalThis.i = name; };\nclass I { @named i() {} }`,
+          'j.json': '"j"',
+          'main.ts': `${LOG} import aliased from '@app/aliased'; import { a } from './a.ts'; import { b } from './b.js';
+            import { C } from './c'; import { d } from './d'; import { e } from './e.mjs'; import { f } from './f.cjs';
+            import { g } from './g'; import { h } from './h.mjs'; import './i.js'; import j from './j.json';
+            log([aliased, a, b, C[0], d, e, f, g, h, globalThis.i, j].join(' '));
+            import('./a').then((late) => log(late.a));`,
+        };
+        assert.deepEqual(await traceOf(t, files, [flag, 'testjig/register', 'main.ts']), [
+          'aliased a b c d ae object g h i j',
+          'a',
+        ]);
+      });
+    }
+
+    it('shows the lines of the source in a stack', async (t) => {
+      const files = {
+        ...manifest,
+        'main.ts': `${LOG}\ninterface Gone {\n  a: 1;\n}\nexport const error = new Error();\nlog(error.stack.match(/main\\.ts:\\d+:\\d+/)[0]);`,
+      };
+      assert.deepEqual(await traceOf(t, files), ['main.ts:5:22']);
+    });
+
+    it('names the line of a syntax error, and runs the other files', async (t) => {
+      const files = { ...manifest, 'bad.test.ts': '\n\nconst = 1;', 'good.test.ts': `${LOG} log('ran');` };
+      const { code, output, trace } = await project(t, files).run(NODE_TEST);
+      assert.deepEqual([code, trace], [1, ['ran']]);
+      assert.match(output, /SyntaxError.*Unexpected token `=`.*\n.*at bad\.test\.ts:3\n/);
+      assert.doesNotMatch(output, /backtrace/);
+    });
+
+    it('disposes of what `await using` holds', async (t) => {
+      const main = `${LOG} (async () => { await using held = { async [Symbol.asyncDispose]() { log('down'); } }; log('up'); })();`;
+      assert.deepEqual(await traceOf(t, { ...manifest, 'main.ts': main }), ['up', 'down']);
+    });
+
+    it('works in a worker thread', async (t) => {
+      const files = {
+        ...manifest,
+        'main.ts': `import { Worker } from 'node:worker_threads'; new Worker('./worker.ts');`,
+        'worker.ts': `${LOG} enum Word { worked } log(Word[0]);`,
+      };
+      assert.deepEqual(await traceOf(t, files), ['worked']);
+    });
+
+    for (const main of ['main.mts', 'main.cts']) {
+      it(`starts from ${main}`, async (t) => {
+        const files = { ...manifest, [main]: `${LOG} log(typeof require as string);` };
+        assert.deepEqual(await traceOf(t, files, [...PRELOAD, main]), [main === 'main.mts' ? 'undefined' : 'function']);
+      });
+    }
+  });
+}
