@@ -11,7 +11,7 @@ export interface Location {
 export type Locate = () => Location;
 
 // Read once, because a test may change the directory.
-const startedIn = process.cwd();
+export const startedIn = process.cwd();
 
 /** A path as people read it: relative to where the run started, with forward slashes. */
 export function shortPath(file: string, root: string = startedIn): string {

@@ -5,6 +5,8 @@ import { types } from 'node:util';
 export interface Binding {
   get(): unknown;
   set(value: unknown): void;
+  /** For a node: module, the property that its importers' copies are taken from. */
+  readonly property?: readonly [holder: object, key: PropertyKey];
 }
 
 type Exports = Record<PropertyKey, unknown>;
@@ -23,8 +25,8 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
   const builtin = builtins.find((one) => one === target || (isNamespace && one === exports.default));
   // A name that a built-in lacks can be added to it as to any object, though no import would see it.
   if (builtin && key !== 'default' && key in target) {
-    const { configurable = true, writable } = Object.getOwnPropertyDescriptor(builtin, key) ?? {};
-    if (configurable || writable) return builtinBinding(builtin, key);
+    const { configurable = true, writable, set } = Object.getOwnPropertyDescriptor(builtin, key) ?? {};
+    if (configurable || writable || set) return builtinBinding(builtin, key);
     return { refusal: `Node makes "${String(key)}" read-only. Patch a function of your own that reads it.` };
   }
   if (!isNamespace && !isCompiledExports(exports, key)) return undefined;
@@ -77,6 +79,7 @@ function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
   const original = builtin[key];
   const descriptor = Object.getOwnPropertyDescriptor(builtin, key);
   return {
+    property: [builtin, key],
     get: () => builtin[key],
     set(value) {
       const { enumerable = true, configurable = true } = descriptor ?? {};

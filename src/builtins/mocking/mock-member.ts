@@ -1,0 +1,72 @@
+import type { Mock } from 'node:test';
+import { closest } from '../../model/closest';
+import { show } from '../../model/errors';
+import type { AnyFunction } from '../../model/values';
+import { memberOf } from '../patching/member';
+import { toValue, type Descriptor } from '../patching/property';
+import { wrongCall } from '../refusals';
+import { methodNames } from './mock-object';
+import { apply, construct, type Recorder } from './recorder';
+
+type Kind = 'method' | 'getter' | 'setter';
+
+interface MemberOptions {
+  readonly getter?: boolean;
+  readonly setter?: boolean;
+  readonly times?: number;
+}
+
+/**
+ * node:test's `mock.method`, `getter` and `setter`. The mock function is node:test's, but it is put in place as a
+ * patch of ours: theirs cannot reach an export, and does not restore what was inherited or mocked twice.
+ */
+export function mockMember(
+  recorder: Recorder,
+  called: Kind,
+  target: object,
+  key: PropertyKey,
+  ...rest: unknown[]
+): Mock<AnyFunction> {
+  const optionsOnly = typeof rest[0] === 'object' && rest[0] !== null;
+  const [implementation, options = {}] = (optionsOnly ? [undefined, ...rest] : rest) as [unknown, MemberOptions?];
+  const kind = options.getter ? 'getter' : options.setter ? 'setter' : called;
+  const member = memberOf(`mock.${called}`, target, key);
+  const original = functionIn(member.describe(), kind, target);
+  if (!original) throw notMockable(target, key, kind, member.describe());
+
+  let beneath: () => Descriptor;
+  function callThrough(this: unknown, ...args: unknown[]): unknown {
+    // Looked up on each call, because a patch beneath this one may be undone first.
+    const current = functionIn(beneath(), kind, target) ?? original!;
+    return new.target ? construct(current, args, new.target) : apply(current, this, args);
+  }
+  const mock = recorder.fn(String(key), [original, implementation ?? callThrough, { times: options.times }]);
+  // node:test calls `restore` itself when `times` is used up.
+  mock.mock.restore = recorder.ledger.add(() =>
+    member.patch((current) => {
+      beneath = current;
+      if (kind === 'method') return toValue(mock)(current);
+      const { get, set, enumerable } = current() ?? {};
+      return { get, set, enumerable, [kind === 'getter' ? 'get' : 'set']: mock };
+    }),
+  );
+  return mock;
+}
+
+function functionIn(descriptor: Descriptor, kind: Kind, target: object): AnyFunction | undefined {
+  if (kind !== 'method') return kind === 'getter' ? descriptor?.get : descriptor?.set;
+  const value: unknown = descriptor?.get ? descriptor.get.call(target) : descriptor?.value;
+  return typeof value === 'function' ? (value as AnyFunction) : undefined;
+}
+
+function notMockable(target: object, key: PropertyKey, kind: Kind, found: Descriptor): Error {
+  if (found) {
+    const remedy = kind === 'method' && found.get ? 'Use mock.getter.' : 'Use monkeypatch.set to replace its value.';
+    return wrongCall(`${show(key)} cannot be mocked: it is not a ${kind}.`, remedy);
+  }
+  const near = closest(String(key), methodNames(target).map(String));
+  return wrongCall(
+    `${show(key)} cannot be mocked: the object has no such ${kind}.`,
+    near ? `Did you mean ${show(near)}?` : 'Use monkeypatch.set with mock.fn() to add one.',
+  );
+}

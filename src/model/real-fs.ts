@@ -1,0 +1,24 @@
+const fs = require('node:fs') as Record<string, unknown>;
+
+// Taken at import, before any test has run.
+const real = Object.keys(fs)
+  .filter((name) => name.endsWith('Sync'))
+  .map((name) => [name, fs[name]] as const);
+
+/**
+ * Runs `action` with a test's mocks of node:fs set aside. Holding on to the real functions would not do: they call
+ * each other through the module, and so does `require`.
+ */
+export function withRealFs<T>(action: () => T): T {
+  const mocked = real.filter(([name, original]) => fs[name] !== original);
+  const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(fs, name)] as const);
+  for (const [name, value] of mocked) Object.defineProperty(fs, name, { value, configurable: true });
+  try {
+    return action();
+  } finally {
+    for (const [name, descriptor] of mocks) {
+      if (descriptor) Object.defineProperty(fs, name, descriptor);
+      else delete fs[name];
+    }
+  }
+}
