@@ -1,5 +1,5 @@
-// Compiles src/ to dist/ with swc, as .swcrc says. An .mts file stays an ES module.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+// Compiles src/ to dist/ with swc, as .swcrc says. An .mts file stays an ES module, and other files are copied.
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { transformFile } from '@swc/core';
 
@@ -22,3 +22,4 @@ async function compile(name) {
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 await Promise.all(sources.map(compile));
+cpSync(join(root, 'src'), join(root, 'dist'), { recursive: true, filter: (name) => !/\.m?ts$/.test(name) });

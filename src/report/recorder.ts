@@ -12,6 +12,7 @@ export interface RecorderOptions {
 }
 
 interface Running {
+  readonly id: string;
   readonly start: number;
   /** How many function fixtures had been set up before it. */
   readonly firstFixture: number;
@@ -28,8 +29,21 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
 
   function start(info: CaseInfo): void {
     const at = now();
-    running.set(info, { start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
-    send({ type: 'test-start', lane, at, id: info.id, file: info.file, suites: [info.suiteName], name: info.name });
+    const { id } = info;
+    running.set(info, { id, start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
+    send({ type: 'test-start', lane, at, id, file: info.file, suites: [info.suiteName], name: info.name });
+  }
+
+  function startBody(info: CaseInfo): void {
+    const { id, file, suiteName, name } = info;
+    if (needs.instances) send({ type: 'body-start', lane, at: now(), id, file, suites: [suiteName], name });
+    const run = running.get(info);
+    if (run) run.bodyStart = now();
+  }
+
+  function endBody(info: CaseInfo): void {
+    const run = running.get(info);
+    if (run) run.bodyDuration += now() - run.bodyStart;
   }
 
   function end(info: CaseInfo, { status, failures, reason, notes, attempts }: CaseResult): void {
@@ -40,7 +54,7 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
       type: 'test-end',
       lane,
       at,
-      id: info.id,
+      id: run?.id ?? info.id,
       file: info.file,
       suites: [info.suiteName],
       name: info.name,
@@ -85,12 +99,9 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
       case 'case-end':
         return end(event.case, event.result);
       case 'body-start':
-      case 'body-end': {
-        const run = running.get(event.case);
-        if (run && event.type === 'body-start') run.bodyStart = now();
-        else if (run) run.bodyDuration += now() - run.bodyStart;
-        return;
-      }
+        return startBody(event.case);
+      case 'body-end':
+        return endBody(event.case);
       case 'failure':
         return send({ type: 'failure', failure: failureRecord(event.failure) });
       case 'note':

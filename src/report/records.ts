@@ -7,6 +7,9 @@ import type { Scope } from '../model/scope';
 /** The process that something happened in, as people read it: `main`, `worker 1`, `host`, or a file's path. */
 export type Lane = string;
 
+/** The lane of the command's own process. A report whose tests all run there does not name lanes. */
+export const MAIN_LANE: Lane = 'main';
+
 export type Status = CaseResult['status'];
 
 /** Something thrown, as text. */
@@ -55,6 +58,11 @@ export interface TestStart extends TestIdentity {
   readonly type: 'test-start';
   readonly lane: Lane;
   readonly at: number;
+}
+
+/** Its fixtures are up. Made only when a reporter needs `instances`. */
+export interface BodyStart extends Omit<TestStart, 'type'> {
+  readonly type: 'body-start';
 }
 
 /** It stands alone: no `test-start` need come before it. A subtest ends before the test around it. */
@@ -120,7 +128,7 @@ export interface Message {
   readonly text: string;
 }
 
-export type ReportRecord = TestStart | TestEnd | InstanceRecord | RunFailure | Planned | Message;
+export type ReportRecord = TestStart | BodyStart | TestEnd | InstanceRecord | RunFailure | Planned | Message;
 
 /** What costs something to record, and so is left out unless a reporter asks. Send it to each test process. */
 export interface Needs {

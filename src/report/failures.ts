@@ -1,0 +1,98 @@
+import { shortPath, type Location } from '../model/location';
+import { entryOf } from '../model/values';
+import { errorLines, messageLines } from './error-text';
+import { instanceName, rerunArgument, titleOf, whereItFailed } from './names';
+import type { FailureRecord, RunFailure, TestEnd } from './records';
+import type { Paint, Terminal } from './terminal';
+import { counted, indented, paragraphs, printable, printableLines } from './text';
+
+const LABEL_WIDTH = 'fixtures  '.length;
+const MAX_OUTPUT_LINES = 1000;
+
+/** Each failure in full. */
+export function showFailures(terminal: Terminal, tests: readonly TestEnd[], errors: readonly RunFailure[]): void {
+  const { paint } = terminal;
+  for (const [first, ...others] of bySharedCause(tests)) terminal.paragraph(testBlock(first!, others.length, paint));
+  for (const error of errors) terminal.paragraph(errorBlock(error, paint));
+}
+
+/** One line for each failure, so that the end of the report has them all. */
+export function listFailures(terminal: Terminal, tests: readonly TestEnd[], errors: readonly RunFailure[]): void {
+  const { paint, width } = terminal;
+  const line = (label: string, subject: string, failure?: FailureRecord): string => {
+    const headline = failure ? messageLines(failure.error)[0]! : '';
+    const short = headline.length > width ? `${headline.slice(0, width)}...` : headline;
+    return `${paint('red', label)} ${subject}${short && paint('dim', `  ${short}`)}`;
+  };
+  terminal.paragraph([
+    ...tests.map((test) => line('FAILED', titleOf(test), test.failures?.[0])),
+    ...errors.map((error) => line('ERROR ', subjectOf(error), error.failure)),
+  ]);
+}
+
+/** A wide set-up that throws fails every test in its scope, and is worth reading once. */
+function bySharedCause(tests: readonly TestEnd[]): Iterable<TestEnd[]> {
+  const groups = new Map<unknown, TestEnd[]>();
+  for (const test of tests) {
+    const isShared = test.failures?.every(
+      ({ phase, fixture }) => phase === 'plan' || (phase === 'setup' && fixture && fixture.scope !== 'function'),
+    );
+    const key = isShared ? JSON.stringify(test.failures) : test;
+    // Output of its own is worth a block of its own.
+    entryOf(groups, groups.has(key) && test.output ? test : key, () => []).push(test);
+  }
+  return groups.values();
+}
+
+function testBlock(test: TestEnd, others: number, paint: Paint): string[] {
+  const params = Object.entries(test.params ?? {}).map(([name, value]) => printable(`${name} = ${value}`));
+  const fixtures = new Set(test.fixtures?.map((fixture) => `${instanceName(fixture)} (${fixture.scope})`));
+  const also = `${counted(others, 'more test')} failed with the same error`;
+  const facts = [
+    ...labelled('params', params, paint),
+    ...labelled('fixtures', fixtures.size > 0 ? [[...fixtures].join(', ')] : [], paint),
+    ...labelled('attempts', test.attempts ? [String(test.attempts)] : [], paint),
+    ...labelled('notes', [...(test.notes ?? []).flatMap(printableLines), ...(others > 0 ? [also] : [])], paint),
+    ...labelled('output', outputLines(test.output), paint),
+    ...labelled('rerun', [`npx testjig ${rerunArgument(test)}`], paint),
+  ];
+  const failures = (test.failures ?? []).map((failure) => [
+    paint('yellow', `Failed ${whereItFailed(failure)}:`),
+    ...failureLines(failure, paint, test.location),
+  ]);
+  return [heading('FAILED', titleOf(test), paint), ...indented(paragraphs(...failures, facts))];
+}
+
+function errorBlock(error: RunFailure, paint: Paint): string[] {
+  const body = paragraphs(failureLines(error.failure, paint), labelled('output', outputLines(error.output), paint));
+  return [heading('ERROR', subjectOf(error), paint), ...indented(body)];
+}
+
+function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {
+  // A usage error has its place in its message.
+  const hasPlace = error.name === 'UsageError' && /^ +at .*:\d+$/m.test(error.message);
+  return errorLines(error, paint, hasPlace ? undefined : (fixture?.location ?? test));
+}
+
+/** `while loading test/a.test.ts` */
+export function subjectOf({ failure, file }: RunFailure): string {
+  const where = whereItFailed(failure);
+  if (file === undefined || failure.fixture) return where;
+  return `${where}${failure.phase === 'load' ? '' : ', in'} ${printable(shortPath(file))}`;
+}
+
+function heading(label: string, subject: string, paint: Paint): string {
+  return `${paint(['bold', 'red'], `── ${label}`)} ${paint('bold', subject)}`;
+}
+
+function labelled(label: string, lines: readonly string[], paint: Paint): string[] {
+  return lines.map((line, index) =>
+    ((index === 0 ? paint('dim', label.padEnd(LABEL_WIDTH)) : ' '.repeat(LABEL_WIDTH)) + line).trimEnd(),
+  );
+}
+
+function outputLines(output: string | undefined): string[] {
+  const lines = output?.trim() ? printableLines(output) : [];
+  const cut = lines.length - MAX_OUTPUT_LINES;
+  return cut > 0 ? [`(${counted(cut, 'earlier line')} left out; -s shows all)`, ...lines.slice(cut)] : lines;
+}

@@ -1,0 +1,39 @@
+import { formatLocation, shortPath } from '../model/location';
+import type { FailureRecord, FixtureRecord, TestIdentity } from './records';
+import { printable, shellWord } from './text';
+
+export function titleOf({ file, suites, name }: TestIdentity): string {
+  return printable([shortPath(file), ...suites, name].join('::'));
+}
+
+/** The argument that selects this test from the folder where the run started, which need not be the id's root. */
+export function rerunArgument({ id, file }: Pick<TestIdentity, 'id' | 'file'>): string {
+  const path = shortPath(file).replace(/^-/, './-');
+  return shellWord(id.includes('::') ? path + id.slice(id.indexOf('::')) : path);
+}
+
+/** `store[memory]` */
+export function instanceName({ name, paramId }: FixtureRecord): string {
+  return printable(paramId === undefined ? name : `${name}[${paramId}]`);
+}
+
+/** `module scope, test/fixtures.ts:12` */
+export function scopeAndPlace({ scope, location }: FixtureRecord): string {
+  return `${scope} scope, ${location ? printable(formatLocation(location)) : 'built in'}`;
+}
+
+const PHASES: Record<FailureRecord['phase'], string> = {
+  plan: 'before set-up',
+  setup: 'in set-up',
+  body: 'in the test body',
+  teardown: 'in teardown',
+  load: 'while loading',
+  process: 'outside any test',
+};
+
+/** `in teardown of store[memory] (module scope, test/fixtures.ts:12)` */
+export function whereItFailed({ phase, fixture, prerequisite }: FailureRecord): string {
+  const ofFixture = fixture ? ` of ${instanceName(fixture)} (${scopeAndPlace(fixture)})` : '';
+  const ofPrerequisite = prerequisite === undefined ? '' : `, in the prerequisite ${printable(prerequisite)}`;
+  return PHASES[phase] + ofFixture + ofPrerequisite;
+}

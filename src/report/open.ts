@@ -1,0 +1,85 @@
+import { now } from '../model/timers';
+import { andThen, type MaybePromise } from '../model/values';
+import { outcomes } from './outcomes';
+import { lines, marks } from './progress';
+import type { Reporter, ReportOptions } from './records';
+import { Tally } from './tally';
+import { Terminal } from './terminal';
+import { formatDuration, printable } from './text';
+import type { View } from './view';
+
+/** The one reporter that these flags ask for. A reporter or a timeline path that will not do is a `UsageError`. */
+export function openReporter(options: ReportOptions): MaybePromise<Reporter> {
+  if (options.reporter === undefined) return ownReporter(options);
+  const { nodeReporter } = require('./node-reporter') as typeof import('./node-reporter');
+  return andThen(nodeReporter(options.reporter, options.stream), (reporter) => withViews(reporter, options));
+}
+
+function ownReporter(options: ReportOptions): Reporter {
+  const started = now();
+  const terminal = new Terminal(options);
+  const { paint } = terminal;
+  const tally = new Tally();
+  const quiet = (options.verbosity ?? 0) < 0;
+  const progress = quiet || showsSetups(options) ? [] : [progressView(options, terminal, tally)];
+  const views: View[] = [tally, ...progress, outcomes(terminal, quiet), ...requestedViews(options, terminal)];
+  return {
+    needs: { instances: needsInstances(options) },
+    report(record) {
+      for (const view of views) view.report(record);
+    },
+    end({ stopped }) {
+      try {
+        for (const view of views) view.end?.();
+      } finally {
+        const why = stopped ? paint('yellow', ` (${printable(stopped)})`) : '';
+        const time = paint('dim', ` in ${formatDuration(now() - started)}`);
+        terminal.paragraph([tally.summary(paint, options.setupPlan) + time + why]);
+        terminal.flush();
+      }
+    },
+  };
+}
+
+/** Programs read what node:test's reporters write, so the views go to stderr. */
+function withViews(reporter: Reporter, options: ReportOptions): Reporter {
+  const terminal = new Terminal({ ...options, stream: process.stderr });
+  const views = requestedViews(options, terminal);
+  return {
+    needs: { ...reporter.needs, instances: needsInstances(options) },
+    report(record) {
+      reporter.report(record);
+      for (const view of views) view.report(record);
+    },
+    async end(run) {
+      await reporter.end(run);
+      for (const view of views) view.end?.();
+      terminal.flush();
+    },
+  };
+}
+
+/** Under `-s` a test's own lines would break up a row of marks. */
+function progressView({ verbosity = 0, uncaptured }: ReportOptions, terminal: Terminal, tally: Tally): View {
+  return verbosity > 0 || uncaptured ? lines(terminal, tally) : marks(terminal, tally);
+}
+
+function showsSetups({ setupShow, setupPlan }: ReportOptions): boolean {
+  return Boolean(setupShow || setupPlan);
+}
+
+function needsInstances(options: ReportOptions): boolean {
+  return showsSetups(options) || options.durations !== undefined || options.timeline !== undefined;
+}
+
+function requestedViews(options: ReportOptions, terminal: Terminal): View[] {
+  const views: View[] = [];
+  if (showsSetups(options)) views.push((require('./setup-show') as typeof import('./setup-show')).setupShow(terminal));
+  if (options.durations !== undefined) {
+    views.push((require('./durations') as typeof import('./durations')).durations(terminal, options.durations));
+  }
+  if (options.timeline !== undefined) {
+    views.push((require('./timeline/write') as typeof import('./timeline/write')).timeline(terminal, options.timeline));
+  }
+  return views;
+}

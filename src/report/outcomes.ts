@@ -1,0 +1,51 @@
+import { entryOf } from '../model/values';
+import { titleOf } from './names';
+import type { RunFailure, TestEnd } from './records';
+import type { Terminal } from './terminal';
+import { counted, printableLines } from './text';
+import type { View } from './view';
+
+/** What is worth reading after a run: failures, warnings, and unless `quiet`, notes and why tests were skipped. */
+export function outcomes(terminal: Terminal, quiet: boolean): View {
+  const { paint } = terminal;
+  const failed: TestEnd[] = [];
+  const errors: RunFailure[] = [];
+  const warnings = new Set<string>();
+  const notes: string[] = [];
+  const skips = new Map<string, { first: TestEnd; count: number }>();
+
+  function labelled(label: string, text: string): string {
+    return `${paint('yellow', label)} ${printableLines(text).join('\n  ')}`;
+  }
+
+  function keep(test: TestEnd): void {
+    if (test.status === 'failed') return void failed.push(test);
+    if (quiet) return;
+    if (test.status === 'skipped') entryOf(skips, test.reason ?? '', () => ({ first: test, count: 0 })).count++;
+    if (test.notes) notes.push(...test.notes.map((note) => labelled('note', `${titleOf(test)}: ${note}`)));
+  }
+
+  return {
+    report(record) {
+      if (record.type === 'test-end') keep(record);
+      else if (record.type === 'failure') errors.push(record);
+      else if (record.type === 'warning') warnings.add(record.text);
+      else if (record.type === 'note') terminal.line(printableLines(record.text).join('\n'));
+      else if (record.type === 'output' && record.text) terminal.line(record.text.replace(/\n$/, ''));
+    },
+    end() {
+      const count = failed.length + errors.length;
+      const failures = count > 0 ? (require('./failures') as typeof import('./failures')) : undefined;
+      failures?.showFailures(terminal, failed, errors);
+      terminal.paragraph([
+        ...[...skips].map(([reason, { first, count }]) => {
+          const which = titleOf(first) + (count > 1 ? ` and ${counted(count - 1, 'more test')}` : '');
+          return labelled('skipped', reason ? `${which}: ${reason}` : which);
+        }),
+        ...notes,
+        ...[...warnings].map((warning) => labelled('warning', warning)),
+      ]);
+      if (count > 1) failures?.listFailures(terminal, failed, errors);
+    },
+  };
+}

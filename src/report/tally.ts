@@ -1,0 +1,60 @@
+import type { ReportRecord, Status } from './records';
+import type { Paint, Style } from './terminal';
+import { counted } from './text';
+
+/** The counts of a run so far. */
+export class Tally {
+  readonly ended: Record<Status, number> = { passed: 0, failed: 0, skipped: 0, todo: 0 };
+  #flaky = 0;
+  #errors = 0;
+  #deselected = 0;
+  #planned = 0;
+  #plannedEnded = 0;
+  #planIsWhole = false;
+
+  report(record: ReportRecord): void {
+    if (record.type === 'test-end') {
+      this.ended[record.status]++;
+      if (!record.unplanned) this.#plannedEnded++;
+      if (record.attempts && record.status === 'passed') this.#flaky++;
+    } else if (record.type === 'failure') {
+      this.#errors++;
+    } else if (record.type === 'planned') {
+      this.#planned += record.tests;
+      this.#deselected += record.deselected ?? 0;
+      this.#planIsWhole = !record.partial;
+    }
+  }
+
+  get failing(): boolean {
+    return this.ended.failed + this.#errors > 0;
+  }
+
+  /** Missing while the total is not known. */
+  get percent(): number | undefined {
+    if (!this.#planIsWhole || this.#planned === 0) return undefined;
+    return Math.min(100, Math.floor((100 * this.#plannedEnded) / this.#planned));
+  }
+
+  /** `4 passed, 1 failed`. Nothing passes in a dry run, so there it is `4 planned`. */
+  summary(paint: Paint, dry?: boolean): string {
+    const { passed, failed, skipped, todo } = this.ended;
+    const part = (count: number, style: Style, text: string): string[] =>
+      count > 0 ? [paint(['bold', style], text)] : [];
+    const notRun = this.#planned - this.#plannedEnded;
+    return [
+      ...(passed + failed + skipped + todo === 0 ? [paint(['bold', 'yellow'], 'no tests ran')] : []),
+      ...part(
+        passed,
+        'green',
+        `${passed} ${dry ? 'planned' : 'passed'}${this.#flaky ? ` (${this.#flaky} flaky)` : ''}`,
+      ),
+      ...part(failed, 'red', `${failed} failed`),
+      ...part(this.#errors, 'red', counted(this.#errors, 'error')),
+      ...part(skipped, 'yellow', `${skipped} skipped`),
+      ...part(todo, 'yellow', `${todo} todo`),
+      ...part(notRun, 'yellow', `${notRun} not run`),
+      ...part(this.#deselected, 'dim', `${this.#deselected} deselected`),
+    ].join(', ');
+  }
+}
