@@ -1,7 +1,16 @@
 // The preload: `node --require testjig/register --test`.
 import { installLoader } from '../loader/install';
 import { isRunnerParent } from '../loader/runner-parent';
+import { setUpBeforeMain, setUpInRunner } from '../process/setup';
 
 installLoader();
-if (isRunnerParent())
+if (isRunnerParent()) {
   (require('../loader/runner-files') as typeof import('../loader/runner-files')).handFilesToRunner();
+  if (runsTestsItself()) setUpInRunner();
+  else (require('../process/test-runner') as typeof import('../process/test-runner')).superviseTestRunner();
+} else setUpBeforeMain();
+
+function runsTestsItself(): boolean {
+  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+  return /test-isolation[= ]none/.test(flags) && !process.execArgv.includes('--watch');
+}

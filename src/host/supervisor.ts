@@ -1,0 +1,188 @@
+import { randomBytes } from 'node:crypto';
+import type { Server, Socket } from 'node:net';
+import { messageOf } from '../model/errors';
+import type { Failure, InstanceInfo } from '../model/events';
+import { entryOf } from '../model/values';
+import type { Channel } from './channel';
+import type { HostProcess } from './host-process';
+import type { Finish, HostEvent, SessionName, SupervisorMethods } from './protocol';
+import { environmentOf, renewRunId } from './run-environment';
+import { makeSocketFolder, type SocketFolder } from './socket-folder';
+import { listen } from './sockets';
+
+export interface SupervisorOptions {
+  /** The flags that hosts load their settings with. By default, those of `TESTJIG_ARGS`. */
+  readonly args?: readonly string[];
+  /** Hears of the hosts' set-ups, teardowns, warnings and output. Without it, the last two go to stderr. */
+  readonly onEvent?: (event: HostEvent) => void;
+}
+
+/**
+ * Starts a run: the processes and threads that this process starts from now on can ask for a worker index and for
+ * session fixtures. No host starts until one of them does, and nothing here keeps this process alive.
+ *
+ * If this process exits without `close`, it blocks until the hosts are down, prints their failures and exits with 1.
+ */
+export function supervise(options: SupervisorOptions = {}): Supervisor {
+  return new Supervisor(options);
+}
+
+export class Supervisor {
+  readonly #options: SupervisorOptions;
+  readonly #cwd = process.cwd();
+  readonly #secret = randomBytes(16).toString('hex');
+  readonly #connections = new Set<Channel<object>>();
+  readonly #indexes = new Set<number>();
+  readonly #stopping = new Set<number>();
+  readonly #warnings = new Set<string>();
+  /** Each config's host in this round. A watching runner has many rounds. */
+  readonly #current = new Map<string | undefined, Promise<HostProcess>>();
+  readonly #alive = new Set<HostProcess>();
+  #roundBefore: Promise<unknown> = Promise.resolve();
+  #hostCount = 0;
+  #endedBy: string | undefined;
+  #folder: SocketFolder | undefined;
+  #server: Server | undefined;
+
+  constructor(options: SupervisorOptions) {
+    this.#options = options;
+    renewRunId();
+    // This may be a run inside a test of another run.
+    delete process.env.TESTJIG_SUPERVISOR;
+    delete process.env.TESTJIG_SET_UP;
+    process.on('exit', this.#closeAtExit);
+    const cannotListen = (error: unknown) =>
+      this.#warn(`This run has no host for session fixtures: ${messageOf(error)}`);
+    try {
+      this.#folder = makeSocketFolder();
+      const address = this.#folder.addressOf('run');
+      this.#server = listen(address, this.#secret, (socket) => this.#serve(socket)).on('error', cannotListen);
+      if (this.#server.listening) Object.assign(process.env, environmentOf({ address, secret: this.#secret }));
+    } catch (error) {
+      cannotListen(error);
+    }
+  }
+
+  /** What children need, for a runner that does not pass `process.env` on. It is in `process.env` too. */
+  get env(): Record<string, string> {
+    const { TESTJIG_RUN_ID = '', TESTJIG_SUPERVISOR = '' } = process.env;
+    return { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR };
+  }
+
+  /** After a signal: aborts the hosts' set-ups in flight. Wait for the test processes, then `close`. */
+  interrupt(reason: string): void {
+    this.#endedBy ??= reason;
+    for (const host of this.#alive) host.interrupt(reason);
+  }
+
+  /** Whether this test process has answered a signal by tearing down. One in an endless loop never does. */
+  isStopping(pid: number): boolean {
+    return this.#stopping.has(pid);
+  }
+
+  /** For a watching runner: the hosts go down once their users are done, and the next request starts a new one. */
+  endRound(): Promise<Failure[]> {
+    this.#warnings.clear();
+    return this.#finishHosts({ patient: true });
+  }
+
+  /** Tears the session fixtures down, after those of any test process that is still there. Gives what went wrong. */
+  async close(): Promise<Failure[]> {
+    this.#endedBy ??= 'the run has ended';
+    const failures = await this.#finishHosts({});
+    this.#release();
+    return failures;
+  }
+
+  /** For a second Ctrl-C: waits for nothing, and gives what will not be torn down. */
+  abandon(): InstanceInfo[] {
+    const left = [...this.#alive].flatMap((host) => host.abandon());
+    this.#release();
+    return left;
+  }
+
+  #finishHosts(finish: Finish): Promise<Failure[]> {
+    const hosts = [...this.#current.values()];
+    this.#current.clear();
+    const finishOne = async (host: HostProcess) => {
+      const failures = await host.finish(finish);
+      this.#alive.delete(host);
+      return failures;
+    };
+    const finished = this.#roundBefore.then(() => Promise.all(hosts.map((host) => host.then(finishOne, () => []))));
+    this.#roundBefore = finished;
+    return finished.then((failures) => failures.flat());
+  }
+
+  readonly #closeAtExit = (): void => {
+    const failures = [...this.#alive].flatMap((host) => host.finishBlocking());
+    this.#release();
+    if (failures.length > 0) (require('./print') as typeof import('./print')).failRun(failures);
+  };
+
+  #release(): void {
+    process.off('exit', this.#closeAtExit);
+    delete process.env.TESTJIG_SUPERVISOR;
+    for (const connection of this.#connections) void connection.close();
+    this.#server?.close();
+    this.#folder?.remove();
+  }
+
+  #serve(socket: Socket): void {
+    const { Channel } = require('./channel') as typeof import('./channel');
+    let index: number | undefined;
+    const connection = new Channel<object>(socket, {
+      index: () => (index ??= this.#takeIndex()),
+      host: async (session) => (await this.#hostOf(session)).ready,
+      warn: (text) => this.#warn(text),
+      print: (text) => this.#show({ type: 'note', text }),
+      stopping: (pid) => void this.#stopping.add(pid),
+    } satisfies SupervisorMethods);
+    this.#connections.add(connection);
+    void connection.closed.then(() => {
+      this.#connections.delete(connection);
+      if (index !== undefined) this.#indexes.delete(index);
+    });
+  }
+
+  #takeIndex(): number {
+    let index = 0;
+    while (this.#indexes.has(index)) index++;
+    this.#indexes.add(index);
+    return index;
+  }
+
+  #hostOf(session: SessionName): Promise<HostProcess> {
+    // The host before it may hold a port or a lock that this one needs.
+    return entryOf(this.#current, session.configFile, () => this.#roundBefore.then(() => this.#startHost(session)));
+  }
+
+  #startHost(session: SessionName): HostProcess {
+    if (this.#endedBy !== undefined) throw new Error(`No session fixture is set up now: ${this.#endedBy}.`);
+    const { HostProcess } = require('./host-process') as typeof import('./host-process');
+    const { args, onEvent } = this.#options;
+    const address = this.#folder!.addressOf(`${++this.#hostCount}`);
+    const host = new HostProcess(
+      { ...session, address, secret: this.#secret, args },
+      {
+        cwd: this.#cwd,
+        lane: this.#hostCount === 1 ? 'host' : `host ${this.#hostCount}`,
+        pipeOutput: onEvent !== undefined,
+        onEvent: (event) => (event.type === 'warning' ? this.#warn(event.text) : this.#show(event)),
+      },
+    );
+    this.#alive.add(host);
+    return host;
+  }
+
+  #warn(text: string): void {
+    if (this.#warnings.has(text)) return;
+    this.#warnings.add(text);
+    this.#show({ type: 'warning', text });
+  }
+
+  #show(event: HostEvent): void {
+    if (this.#options.onEvent) this.#options.onEvent(event);
+    else if ('text' in event) (require('./print') as typeof import('./print')).printMessage(event);
+  }
+}

@@ -1,0 +1,35 @@
+import { now } from '../model/timers';
+
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export interface SignalListeners {
+  /** The first of SIGINT, SIGTERM and SIGHUP. */
+  interrupt(signal: NodeJS.Signals): void;
+  /** A second Ctrl-C. The other two never count, since a runner follows a Ctrl-C with a SIGTERM of its own. */
+  giveUp(): void;
+}
+
+/** A package manager passes on the Ctrl-C that the terminal has already sent us, so that one press arrives twice. */
+const ECHO_MS = process.env.npm_execpath ? 200 : 0;
+
+/** Gives the function that stops listening. */
+export function listenForSignals({ interrupt, giveUp }: SignalListeners): () => void {
+  let interrupted = false;
+  let firstCtrlC: number | undefined;
+
+  function hear(signal: NodeJS.Signals): void {
+    if (signal === 'SIGINT' && firstCtrlC !== undefined && now() - firstCtrlC >= ECHO_MS) return giveUp();
+    if (signal === 'SIGINT') firstCtrlC ??= now();
+    if (interrupted) return;
+    interrupted = true;
+    interrupt(signal);
+  }
+
+  for (const signal of SIGNALS) process.on(signal, hear);
+  return () => SIGNALS.forEach((signal) => process.off(signal, hear));
+}
+
+/** Whoever reads our output may be gone after a signal, and a failed write must not end the teardown. */
+export function ignoreWriteErrors(): void {
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+}

@@ -1,0 +1,117 @@
+// The process that `node --test` started. Left alone, it exits at once on a signal, before its test processes.
+import type { ChildProcess } from 'node:child_process';
+import { subscribe } from 'node:diagnostics_channel';
+import { ended } from '../host/ended';
+import { renewRunId } from '../host/run-environment';
+import { supervise, type Supervisor } from '../host/supervisor';
+import type { Failure } from '../model/events';
+import { setTimeout } from '../model/timers';
+import { ignoreWriteErrors, listenForSignals, SIGNALS } from './signals';
+
+/** How long a test process has to answer a signal. After that it is taken to be in an endless loop. */
+const ANSWER_MS = 10_000;
+/** How long test processes have, after a second Ctrl-C, to name what they leave. */
+const LAST_WORDS_MS = 1000;
+/** Under `--watch`, a pause of this length between two test processes is the end of a round. */
+const ROUND_GAP_MS = 100;
+
+/** Gives the run its hosts and worker indexes, and makes the runner the last of its processes to go. */
+export function superviseTestRunner(): void {
+  const supervisor = supervise();
+  const running = new Map<ChildProcess, Promise<unknown>>();
+  const onStart = process.execArgv.includes('--watch') ? splitIntoRounds(supervisor, running) : undefined;
+  let interrupted = false;
+
+  function adopt(child: ChildProcess): void {
+    if (child.spawnfile !== process.execPath || !child.stdin || !child.stdout || !child.stderr) return;
+    if (interrupted) return void hideFromRunner(child).kill('SIGKILL');
+    running.set(
+      child,
+      ended(child).then(() => running.delete(child)),
+    );
+    // How the runner tells that it has sent SIGTERM to a file that ran out of time.
+    child.on('error', () => expectAnswer(child, supervisor));
+    onStart?.(child);
+  }
+
+  async function interrupt(signal: NodeJS.Signals): Promise<void> {
+    interrupted = true;
+    ignoreWriteErrors();
+    const hint = signal === 'SIGINT' ? ' A second Ctrl-C exits at once.' : '';
+    process.stderr.write(`\nInterrupted by ${signal}: tearing down.${hint}\n`);
+    supervisor.interrupt(`interrupted by ${signal}`);
+    for (const child of running.keys()) {
+      running.set(child, ended(hideFromRunner(child)));
+      child.kill('SIGTERM');
+      expectAnswer(child, supervisor);
+    }
+    await Promise.all(running.values());
+    failRun(await supervisor.close());
+    process.exit(1);
+  }
+
+  async function giveUp(): Promise<void> {
+    const signalAll = (signal: NodeJS.Signals) => running.forEach((_, child) => child.kill(signal));
+    // They have had no Ctrl-C yet when ours did not come from a terminal.
+    setInterval(signalAll, 100, 'SIGINT');
+    setTimeout(signalAll, LAST_WORDS_MS, 'SIGKILL');
+    await Promise.all(running.values());
+    const { describeLeft } = require('./left') as typeof import('./left');
+    process.stderr.write(describeLeft(supervisor.abandon()));
+    process.exit(1);
+  }
+
+  // The channel speaks while the child is being constructed, and Node adds its signal listeners after the preloads.
+  subscribe('child_process', (message) => process.nextTick(adopt, (message as { process: ChildProcess }).process));
+  process.nextTick(() => {
+    for (const signal of SIGNALS) process.removeAllListeners(signal);
+    listenForSignals({ interrupt, giveUp });
+  });
+  process.once('beforeExit', () => void supervisor.close().then(failRun));
+}
+
+/** The runner never learns that this child has ended, so it starts no other file. */
+function hideFromRunner(child: ChildProcess): ChildProcess {
+  child.stdout!.removeAllListeners('data').resume();
+  child.stderr!.removeAllListeners('data').on('data', (chunk: Buffer) => process.stderr.write(chunk));
+  return child.removeAllListeners('exit');
+}
+
+function expectAnswer(child: ChildProcess, supervisor: Supervisor): void {
+  setTimeout(() => {
+    if (supervisor.isStopping(child.pid!) || !child.kill('SIGKILL')) return;
+    process.stderr.write(
+      `${child.spawnargs.at(-1)} did not answer SIGTERM in ${ANSWER_MS / 1000} s, and was killed.\n`,
+    );
+  }, ANSWER_MS).unref();
+}
+
+/** Each round of `--watch` has hosts of its own, so that none serves a value made by code that was edited since. */
+function splitIntoRounds(
+  supervisor: Supervisor,
+  running: ReadonlyMap<ChildProcess, Promise<unknown>>,
+): (child: ChildProcess) => void {
+  const files = new Set<string | undefined>();
+
+  function endRound(): void {
+    files.clear();
+    void supervisor.endRound().then(failRun);
+  }
+
+  function endRoundIfIdle(): void {
+    if (running.size > 0 || files.size === 0) return;
+    endRound();
+    renewRunId();
+  }
+
+  return (child) => {
+    const file = child.spawnargs.at(-1);
+    if (files.has(file)) endRound();
+    files.add(file);
+    void running.get(child)!.then(() => setTimeout(endRoundIfIdle, ROUND_GAP_MS));
+  };
+}
+
+function failRun(failures: readonly Failure[]): void {
+  if (failures.length > 0) (require('../host/print') as typeof import('../host/print')).failRun(failures);
+}

@@ -1,0 +1,86 @@
+import assert from 'node:assert/strict';
+import { describe, it } from 'node:test';
+import { inspect } from 'node:util';
+import { deserialize, serialize } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import fc from 'fast-check';
+import { NotPlain, pack, packIfPlain, unpack } from '../../dist/host/plain.js';
+
+const copy = (value) => unpack(deserialize(serialize(pack(value))));
+
+describe('a copy of plain data', () => {
+  it('keeps every kind of value', () => {
+    const value = {
+      primitives: [undefined, null, true, -0, NaN, 7n, 'é'],
+      map: new Map([[{ key: 1 }, new Set([new Date(5)])]]),
+      pattern: /a.b/giu,
+      url: new URL('postgres://me@localhost:5432/db?ssl=1'),
+      bytes: Buffer.from('hi'),
+      floats: new Float64Array([1.5, 2.5, 3.5]).subarray(1),
+      bare: Object.assign(Object.create(null), { a: 1 }),
+      sparse: Object.assign([], { 2: 'last', extra: true }),
+    };
+    assert.deepEqual(copy(value), value);
+  });
+
+  it('equals any generated value', () => {
+    const kinds = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
+    const anything = fc.anything({ ...kinds, withNullPrototype: true, withSparseArray: true });
+    const shown = (value) => inspect(value, { depth: Infinity, maxArrayLength: Infinity });
+    fc.assert(fc.property(anything, (value) => assert.equal(shown(copy(value)), shown(value))));
+  });
+
+  it('keeps shared parts shared, and cycles', () => {
+    const part = {};
+    const value = { a: part, b: part };
+    part.parent = value;
+    const copied = copy(value);
+    assert.equal(copied.a, copied.b);
+    assert.equal(copied.a.parent, copied);
+  });
+
+  it('has no limit of depth', () => {
+    let list = null;
+    for (let n = 0; n < 50_000; n++) list = { n, next: list };
+    assert.equal(copy(list).next.n, 49_998);
+  });
+
+  it('keeps what is frozen frozen', () => {
+    const copied = copy(Object.freeze({ inner: {} }));
+    assert.deepEqual([Object.isFrozen(copied), Object.isFrozen(copied.inner)], [true, false]);
+  });
+
+  it('treats __proto__ as an ordinary key', () => {
+    const copied = copy(JSON.parse('{ "__proto__": { "admin": true } }'));
+    assert.deepEqual([Object.keys(copied), copied.admin], [['__proto__'], undefined]);
+  });
+
+  it('takes a value from another realm, and gives one of this realm', () => {
+    const foreign = runInNewContext('({ list: [new Map([[1, /x/]])], bytes: new Uint8Array([1]) })');
+    assert.deepEqual(copy(foreign), { list: [new Map([[1, /x/]])], bytes: new Uint8Array([1]) });
+  });
+});
+
+describe('a value that is not plain', () => {
+  class Pool {}
+  class Cache extends Map {}
+  const cases = [
+    [() => {}, 'value is a function'],
+    [{ db: { pool: new Pool() } }, 'value.db.pool is an instance of Pool'],
+    [[1, { 'a b': Symbol('x') }], 'value[1]["a b"] is a symbol'],
+    [new Map([['k', new Cache()]]), 'value.entries()[0] is an instance of Cache'],
+    [{ ready: Promise.resolve() }, 'value.ready is an instance of Promise'],
+    [new Proxy({}, {}), 'value is a proxy'],
+    [Object.defineProperty({}, 'now', { get: Date.now }), 'value.now is a getter or a setter'],
+    [Object.defineProperty({}, 'hidden', { value: 1 }), 'value.hidden is not enumerable'],
+    [{ [Symbol('tag')]: 1 }, 'value[Symbol(tag)] has a symbol for its key'],
+    [new Int32Array(new SharedArrayBuffer(4)), 'value is an instance of Int32Array'],
+    [Object.create({ inherited: 1 }), 'value is an instance of Object'],
+  ];
+  for (const [value, reason] of cases) {
+    it(`is refused: ${reason}`, () => {
+      assert.throws(() => pack(value), new NotPlain(reason));
+      assert.equal(packIfPlain(value), undefined);
+    });
+  }
+});

@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { describe, it } from 'node:test';
+import { Worker } from 'node:worker_threads';
+import { inheritedFlags } from '../../dist/host/host-process.js';
+import { RunLink } from '../../dist/host/link.js';
+import { accessFromEnvironment } from '../../dist/host/run-environment.js';
+import { supervise } from '../../dist/host/supervisor.js';
+
+function start(t, options) {
+  const supervisor = supervise(options);
+  t.after(() => supervisor.close());
+  return supervisor;
+}
+
+describe('a supervisor', () => {
+  it('gives each connection the lowest free index, and takes it back', async (t) => {
+    start(t);
+    const [first, second, third] = [new RunLink(), new RunLink(), new RunLink()];
+    const indexOf = async (link) => (await link.worker()).index;
+    assert.deepEqual([await indexOf(first), await indexOf(second), await indexOf(first)], [0, 1, 0]);
+    await first.close();
+    assert.equal(await indexOf(third), 0);
+  });
+
+  it('serves threads, which end though they hold an index', async (t) => {
+    const { env } = start(t);
+    await new RunLink().worker();
+    const link = createRequire(import.meta.url).resolve('../../dist/host/link.js');
+    const source = `const { parentPort, workerData } = require('node:worker_threads');
+      require(workerData).linkToRun().worker().then((worker) => parentPort.postMessage(worker));`;
+    const thread = new Worker(source, { eval: true, workerData: link, env, execArgv: [] });
+    const [[worker]] = await Promise.all([once(thread, 'message'), once(thread, 'exit')]);
+    assert.deepEqual(worker, { index: 1, runId: env.TESTJIG_RUN_ID });
+  });
+
+  it('has a new id for each run', (t) => {
+    const ids = [start(t).env.TESTJIG_RUN_ID, start(t).env.TESTJIG_RUN_ID];
+    assert.notEqual(ids[0], ids[1]);
+    assert.match(ids[0], /^[a-z0-9]+$/);
+  });
+
+  it('shows a warning once, whoever sends it', async (t) => {
+    const events = [];
+    start(t, { onEvent: (event) => events.push(event) });
+    for (const link of [new RunLink(), new RunLink()]) {
+      link.tell('warn', 'careful');
+      await link.worker();
+    }
+    assert.deepEqual(events, [{ type: 'warning', text: 'careful' }]);
+  });
+
+  it('leaves no socket, and later processes on their own', async (t) => {
+    const supervisor = start(t);
+    const { address } = accessFromEnvironment();
+    assert.deepEqual(await supervisor.close(), []);
+    assert.equal(existsSync(dirname(address)), false);
+    assert.deepEqual([new RunLink().supervised, new RunLink().worker().index], [false, 0]);
+  });
+});
+
+describe('the flags of a host', () => {
+  it('are those that shape how code loads', () => {
+    const given = '--require x --test --test-reporter tap --conditions=dev --watch --inspect=0 -e 1 --env-file .env';
+    assert.equal(inheritedFlags(given.split(' ')).join(' '), '--require x --conditions=dev --env-file .env');
+  });
+});
