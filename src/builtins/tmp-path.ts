@@ -1,7 +1,7 @@
 import { sep } from 'node:path';
 import type { BuiltinContext } from '../model/builtin';
 import { withRealFs } from '../model/real-fs';
-import { currentDirectory, returnTo } from './directory';
+import { currentDirectory, returnTo } from '../model/real-process';
 import { makeFolder, removeFolder } from './storage/tmp-folders';
 
 export function setUp(context: BuiltinContext): string {

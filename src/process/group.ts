@@ -1,6 +1,7 @@
 import { spawnSync, type ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { withRealFs } from '../model/real-fs';
+import { kill, platform } from '../model/real-process';
 import { setTimeout } from '../model/timers';
 
 /** How long a group has between its signal and SIGKILL. */
@@ -11,9 +12,6 @@ export interface Group {
   signal(signal: number): void;
   hasEnded(): boolean;
 }
-
-// Taken at import, because a test may mock it.
-const kill = process.kill.bind(process);
 
 /** `onEnd` is called soon after the last member has ended. From then on, the group's id may be somebody else's. */
 export function groupOf(leader: ChildProcess, onEnd: () => void): Group {
@@ -30,7 +28,7 @@ export function groupOf(leader: ChildProcess, onEnd: () => void): Group {
 }
 
 function send(id: number, signal: number): boolean {
-  if (process.platform === 'win32') return spawnSync('taskkill', ['/pid', String(id), '/t', '/f']).status === 0;
+  if (platform === 'win32') return spawnSync('taskkill', ['/pid', String(id), '/t', '/f']).status === 0;
   try {
     return kill(-id, signal);
   } catch {
@@ -39,8 +37,8 @@ function send(id: number, signal: number): boolean {
 }
 
 function hasMembers(id: number): boolean {
-  if (process.platform === 'win32' || !send(id, 0)) return false;
-  return process.platform !== 'linux' || !withRealFs(() => hasOnlyZombies(id));
+  if (platform === 'win32' || !send(id, 0)) return false;
+  return platform !== 'linux' || !withRealFs(() => hasOnlyZombies(id));
 }
 
 /** In a container whose first process reaps no orphans, a dead grandchild stays in its group for ever. */

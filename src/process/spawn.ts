@@ -6,6 +6,7 @@ import { caller } from '../model/caller';
 import { show, UsageError } from '../model/errors';
 import type { Location } from '../model/location';
 import { withRealFs } from '../model/real-fs';
+import { platform } from '../model/real-process';
 import { now, setTimeout } from '../model/timers';
 import { GRACE_MS, groupOf, type Group } from './group';
 import { startWatchdog } from './watchdog';
@@ -27,7 +28,7 @@ export function spawnInGroup(command: string, args: readonly string[], options: 
   let child: ChildProcess;
   try {
     // Windows has no groups. There, Node itself ends a child that is not detached when its parent ends.
-    child = spawn(command, args, { ...options, detached: process.platform !== 'win32' });
+    child = spawn(command, args, { ...options, detached: platform !== 'win32' });
   } catch (error) {
     void watchdog.dismiss();
     throw error;

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
+import { platform } from '../model/real-process';
 import { GRACE_MS } from './group';
 
 export interface Watchdog {
@@ -24,7 +25,7 @@ kill -9 "-$group"`;
 
 /** Starts a process that outlives this one just long enough to give a group `signal`, and then SIGKILL. */
 export function startWatchdog(signal: number): Watchdog {
-  if (process.platform === 'win32') return { watch() {}, dismiss: () => Promise.resolve() };
+  if (platform === 'win32') return { watch() {}, dismiss: () => Promise.resolve() };
   const shell = spawn('/bin/sh', ['-c', SCRIPT, 'testjig-watchdog', String(signal), String(GRACE_MS / 100)], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],

@@ -3,7 +3,7 @@ import type { TestContext } from 'node:test';
 import { runInThisContext } from 'node:vm';
 import type { Undo } from '../patching/layers';
 import { Ledger } from '../patching/ledger';
-import { patchProperty, putBack, type Descriptor } from '../patching/property';
+import { patchProperty, putBack, toValue, type Descriptor } from '../patching/property';
 
 type Timers = TestContext['mock']['timers'];
 
@@ -38,7 +38,7 @@ export function fakeTimers(clock: Timers, owner: Ledger): Timers {
 
   function install(options: Parameters<Timers['enable']>[0]): Undo {
     const patches = new Ledger('mock.timers');
-    for (const { target, key, descriptor } of changesOf(() => enable(options))) {
+    for (const { target, key, descriptor } of withRealDate(() => changesOf(() => enable(options)))) {
       patches.add(() => patchProperty(target === nodeGlobal ? globalThis : target, key, () => descriptor));
     }
     return () => {
@@ -51,6 +51,16 @@ export function fakeTimers(clock: Timers, owner: Ledger): Timers {
   clock.enable = (options) => void (disable = owner.add(() => install(options)));
   clock.reset = () => disable?.();
   return clock;
+}
+
+/** node:test refuses to fake a `Date` that another scope has faked. Its fake makes real dates. */
+function withRealDate<T>(action: () => T): T {
+  const undo = patchProperty(nodeGlobal, 'Date', toValue(new nodeGlobal.Date(0).constructor));
+  try {
+    return action();
+  } finally {
+    undo();
+  }
 }
 
 /** Runs `action`, takes back what it did to the timers, and returns that. */

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { messageOf, show } from '../../model/errors';
+import { currentDirectory, platform, returnTo } from '../../model/real-process';
 import { wrongCall } from '../refusals';
-import { currentDirectory, returnTo } from '../directory';
 import { addLayer, type Undo } from './layers';
 
 export function patchEnv(name: string, value: string | undefined): Undo {
@@ -20,7 +20,7 @@ export function patchEnv(name: string, value: string | undefined): Undo {
     if (text === undefined) delete env[name];
     else env[name] = String(text);
   }
-  return addLayer(env, process.platform === 'win32' ? name.toUpperCase() : name, () => {
+  return addLayer(env, platform === 'win32' ? name.toUpperCase() : name, () => {
     const before = Object.hasOwn(env, name) ? env[name] : undefined;
     write(value);
     return () => write(before);

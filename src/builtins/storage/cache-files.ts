@@ -1,8 +1,9 @@
 // Format 1, as docs/builtins.md describes it. One file for each key, so that writers of different keys never meet.
-import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
 import { messageOf, show } from '../../model/errors';
+import { now } from '../../model/timers';
 import { wrongCall } from '../refusals';
 import { digest } from './digest';
 
@@ -29,7 +30,8 @@ export function writeEntry(root: string, key: string, value: unknown): void {
   const folder = cacheFolder(root);
   const drafts = join(folder, 'drafts');
   function replace(file: string, text: string): void {
-    const draft = join(drafts, randomUUID());
+    // Not random, because tests often fake randomness.
+    const draft = join(drafts, `${process.pid}-${threadId}-${now()}`);
     writeFileSync(draft, text, { flush: true });
     removeAbandoned(drafts, statSync(draft).mtimeMs);
     renameSync(draft, file);
@@ -43,11 +45,11 @@ export function writeEntry(root: string, key: string, value: unknown): void {
   }
 }
 
-/** `now` comes from the file system, because `Date` may be a fake. */
-function removeAbandoned(drafts: string, now: number): void {
+/** `present` comes from the file system, because `Date` may be a fake. */
+function removeAbandoned(drafts: string, present: number): void {
   for (const name of readdirSync(drafts)) {
-    const written = statSync(join(drafts, name), { throwIfNoEntry: false })?.mtimeMs ?? now;
-    if (now - written > ABANDONED_AFTER_MS) rmSync(join(drafts, name), { force: true });
+    const written = statSync(join(drafts, name), { throwIfNoEntry: false })?.mtimeMs ?? present;
+    if (present - written > ABANDONED_AFTER_MS) rmSync(join(drafts, name), { force: true });
   }
 }
 

@@ -1,5 +1,6 @@
 import { chmodSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { platform } from '../../model/real-process';
 
 /** Removes a directory, whatever the permissions of what it holds. Links are not followed. */
 export function removeTree(path: string): void {
@@ -16,7 +17,7 @@ function unlock(path: string): void {
   if (found?.isDirectory()) {
     chmodSync(path, 0o700);
     for (const name of readdirSync(path)) unlock(join(path, name));
-  } else if (found?.isFile() && process.platform === 'win32') {
+  } else if (found?.isFile() && platform === 'win32') {
     // Elsewhere a file's own mode does not matter, and it may be a hard link to one outside.
     chmodSync(path, 0o600);
   }

@@ -1,10 +1,20 @@
 // The layout is <tmpdir>/testjig-<user>/<project>-<run>-<pid>-<random>/<label>-<count>. The middle one is a process's
 // home. Names are short, since a socket's path may have only about 100 bytes.
-import { chmodSync, lstatSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmdirSync } from 'node:fs';
-import { existsSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmdirSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../../model/errors';
+import { kill } from '../../model/real-process';
 import { digest } from './digest';
 import { removeTree } from './remove-tree';
 
@@ -85,7 +95,7 @@ function isInUse(home: string, pid: number): boolean {
   // In a container, each run's process may get the same id.
   if (pid === process.pid) return [...homes.values()].includes(home);
   try {
-    return process.kill(pid, 0);
+    return kill(pid, 0);
   } catch {
     return false;
   }

@@ -1,6 +1,7 @@
-import { startedIn } from '../model/location';
+import { startedIn } from './location';
 
-// Taken at import, because a test may mock them.
+// Taken at import, because tests patch them.
+export const { platform, kill } = process;
 const { cwd, chdir } = process;
 
 /** The current directory; if that has been removed, the one where the run started. */
