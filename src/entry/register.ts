@@ -5,7 +5,8 @@ import { setUpBeforeMain, setUpInRunner } from '../process/setup';
 
 installLoader();
 if (isRunnerParent()) {
-  (require('../loader/runner-files') as typeof import('../loader/runner-files')).handFilesToRunner();
+  const { configOf } = require('./config-files') as typeof import('./config-files');
+  (require('../loader/runner-files') as typeof import('../loader/runner-files')).handFilesToRunner(configOf);
   if (runsTestsItself()) setUpInRunner();
   else (require('../process/test-runner') as typeof import('../process/test-runner')).superviseTestRunner();
 } else setUpBeforeMain();

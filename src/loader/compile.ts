@@ -23,11 +23,11 @@ export function compile(source: string, file: string, format: Format): Compiled 
 }
 
 /** Whether Node needs us for this file: it is the project's own, and TypeScript or JavaScript with decorators. */
-export function needsCompiling(file: string, source?: string): boolean {
+export function needsCompiling(file: string): boolean {
   if (!isProjectFile(file)) return false;
   if (isTypeScript(file) || file.endsWith('.jsx')) return true;
   if (!/\.[cm]?js$/.test(file)) return false;
-  const text = source ?? textOf(file) ?? '';
+  const text = textOf(file) ?? '';
   return (
     mayHaveDecorators(text) &&
     cached(`decorators ${file}`, text, () => String(compiler().hasDecorators(text))) === 'true'
@@ -41,11 +41,9 @@ export function compileFile(file: string, format: Format): string {
   return `${code}\n//# source` + `MappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`;
 }
 
-/** Spares most JavaScript the parser: its only at signs are in doc comments and in the names of packages. */
+/** Spares most JavaScript the parser: its only at signs start the tags of doc comments and the names of packages. */
 function mayHaveDecorators(text: string): boolean {
-  return (
-    text.includes('@') && /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/.*@)))(?:.*[\s;{}(=,/])?@[\p{ID_Start}$_(]/mu.test(text)
-  );
+  return /(?<![\w'"`]|\* *)@[\p{ID_Start}$_(]/u.test(text);
 }
 
 function optionsFor(file: string): JscConfig {

@@ -1,5 +1,5 @@
 import { readdirSync, type Dirent } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { UsageError } from '../model/errors';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
@@ -20,19 +20,21 @@ export interface Search {
 
 const SOURCE = /(?<!\.d)\.([cm]?[jt]s|tsx)$/;
 const TEST_NAME = /(^test(-.*)?|.[._-]test)\.\w+$/;
-const DECLARES_TESTS = /(^|[\s;{}])@(\w+\.)?suite\b|\b(import(?!\s+type\b)[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
+const TYPE_IMPORT = /\bimport\s*(type\b|\{(\s*type\s[^,}]+,?)+\s*\})/g;
+const DECLARES_TESTS = /(^|[\s;{}])@(\w+\.)?suite\b|\b(import\b[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
 
 /**
  * The absolute paths of the test files, each once. A file that is named is always one, and so is whatever a glob
  * matches. A folder is searched. A path or glob that leads to no file at all is wrong usage.
  */
 export function findTestFiles(paths: readonly string[], { root, configOf }: Search): string[] {
-  const ruleOf = remembered((folder) => {
-    const config = configOf?.(folder);
-    return config?.files ? matcher(config.files, config.root) : (file: string) => isTestByDefault(file, root);
-  });
+  const configOfFolder = remembered((folder) => configOf?.(folder));
+  const listedBy = remembered((configRoot) => new Set(listed(configOfFolder(configRoot)?.files ?? [], configRoot)));
   const search = (folder: string): string[] =>
-    sourcesUnder(folder).filter((file) => ruleOf(dirname(file))(file) && !isBuilt(file, folder));
+    sourcesUnder(folder).filter((file) => {
+      const config = configOfFolder(dirname(file));
+      return config?.files ? listedBy(config.root).has(file) : isTestByDefault(file, root) && !isBuilt(file, folder);
+    });
 
   const found = (paths.length ? paths : ['.']).flatMap((given) => {
     const path = resolve(root, given);
@@ -53,7 +55,7 @@ export function findTestFiles(paths: readonly string[], { root, configOf }: Sear
 function isTestByDefault(file: string, root: string): boolean {
   if (TEST_NAME.test(basename(file))) return true;
   if (!/(^|\/)test\//.test(shortPath(file, root))) return false;
-  return !isTypeScript(file) || DECLARES_TESTS.test(withoutComments(textOf(file) ?? ''));
+  return !isTypeScript(file) || DECLARES_TESTS.test(withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, ''));
 }
 
 /** Whether a file is in its tsconfig's `outDir`. A search that starts in there is meant to find it. */
@@ -70,30 +72,29 @@ function isBuilt(file: string, start: string): boolean {
 
 const isWithin = (path: string, folder: string): boolean => (path + sep).startsWith(folder + sep);
 
-function expand(glob: string, root: string): string[] {
-  const segments = withSlashes(glob).split('/');
-  const start = resolve(root, segments.slice(0, segments.findIndex(isGlob)).join('/'));
-  return sourcesUnder(start)
-    .filter(matcher([glob], root))
-    .filter((file) => !isBuilt(file, start));
-}
-
-/** A file must match one of the globs, and none of those that start with `!`. A folder's name stands for all in it. */
-function matcher(globs: readonly string[], root: string): (file: string) => boolean {
-  const compile = (glob: string): RegExp => {
-    const relative = withSlashes(isAbsolute(glob) ? shortPath(glob, root) : glob).replace(/^(\.\/)+|\/$/g, '');
-    return globToRegExp(isGlob(relative) ? relative : `${relative}{,/**}`);
-  };
+/** What a config's globs match, less what those that start with `!` do. A folder stands for all that is in it. */
+function listed(globs: readonly string[], root: string): string[] {
   const isExclusion = (glob: string): boolean => /^!(?!\()/.test(glob);
-  const wanted = globs.filter((glob) => !isExclusion(glob)).map(compile);
-  const unwanted = globs.filter(isExclusion).map((glob) => compile(glob.slice(1)));
-  return (file) => {
-    const matches = (pattern: RegExp): boolean => pattern.test(shortPath(file, root));
-    return wanted.some(matches) && !unwanted.some(matches);
+  const matches = (glob: string): string[] => {
+    const path = resolve(root, glob);
+    const stats = statOf(path);
+    if (!stats) return isGlob(glob) ? expand(glob, root) : [];
+    return stats.isDirectory() ? sourcesUnder(path) : [path];
   };
+  const unwanted = new Set(globs.filter(isExclusion).flatMap((glob) => matches(glob.slice(1))));
+  return globs
+    .filter((glob) => !isExclusion(glob))
+    .flatMap(matches)
+    .filter((file) => !unwanted.has(file));
 }
 
-const withSlashes = (glob: string): string => glob.replaceAll(sep, '/');
+function expand(glob: string, root: string): string[] {
+  const segments = glob.replaceAll(sep, '/').split('/');
+  const literal = segments.splice(0, segments.findIndex(isGlob));
+  const start = resolve(root, literal.map((segment) => `${segment}/`).join(''));
+  const pattern = globToRegExp(segments.join('/'));
+  return sourcesUnder(start).filter((file) => pattern.test(shortPath(file, start)) && !isBuilt(file, start));
+}
 
 /** In order of name. As Node does, it stays out of node_modules, hidden folders and linked folders. */
 function sourcesUnder(folder: string): string[] {

@@ -16,7 +16,7 @@ export function globToRegExp(glob: string): RegExp {
     if (token === '**') return start ? `(?:${VISIBLE}[^/]+/?)+` : '[^/]*';
     if (token === '*') return `${start}[^/]*`;
     if (token === '?') return `${start}[^/]`;
-    if (token === '{' && glob.includes('}', offset)) return (closers.push({ token: '}', text: ')' }), '(?:');
+    if (token === '{') return (closers.push({ token: '}', text: ')' }), '(?:');
     if (token === '!(') return (closers.push({ token: ')', text: ')(?:[./]|$))[^/]*' }), `${start}(?!(?:`);
     if (/^.\($/.test(token)) return (closers.push({ token: ')', text: `)${token[0]}`.replace('@', '') }), '(?:');
     if (token === open) return closers.pop()?.text ?? '';
@@ -26,7 +26,10 @@ export function globToRegExp(glob: string): RegExp {
         .slice(1, -1)
         .replace(/^!/, '^')
         .replace(/[\\[\]]/g, '\\$&')}]`;
-    return token.replace(/[$()*+.?[\\\]^{|}]/, '\\$&');
+    return escaped(token);
   });
-  return new RegExp(`^${source}$`);
+  // With a bracket left open, the text is no glob and stands for itself.
+  return new RegExp(`^${closers.length ? escaped(glob) : source}$`);
 }
+
+const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');

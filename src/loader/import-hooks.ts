@@ -1,11 +1,15 @@
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, ResolveFnOutput } from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compile, compileFile, needsCompiling } from './compile';
 import { formatOf, isProjectFile, isTypeScript } from './files';
-import { fileAt, isPath, resolveImport } from './resolve';
+import { projectOf } from './project';
+import { isPath, resolveImport, sourceOf } from './resolve';
 
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
+
+const AS_REQUIRED = '?testjig=require';
 
 const pathOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
@@ -17,13 +21,20 @@ export function redirect(specifier: string, parentURL: string | undefined): stri
   // A path is a URL here: it may be escaped, and have a query.
   const url = isPath(specifier) || specifier.startsWith('file:') ? new URL(specifier, parentURL) : undefined;
   const found = resolveImport(url ? fileURLToPath(url) : specifier, importer);
-  return found ? pathToFileURL(found).href + (url ? url.search + url.hash : '') : specifier;
+  if (!found) return specifier;
+  const query = url ? url.search + url.hash : '';
+  return pathToFileURL(found).href + (meansRequire(importer, found) ? AS_REQUIRED : query);
 }
 
-/** A package.json's `imports` or `exports` may name the .js that a .ts of the project would be built to. */
+/** Between two CommonJS files, tsc turns `import()` into `require`, so that `default` is the default export. */
+function meansRequire(importer: string, file: string): boolean {
+  const isCompiledCommonJs = (path: string): boolean => isTypeScript(path) && formatOf(path) === 'commonjs';
+  return isCompiledCommonJs(importer) && isCompiledCommonJs(file) && !projectOf(dirname(importer)).importsAsNode;
+}
+
+/** What to ask Node for when it has not found a module. Throws `error` on when there is nothing. */
 export function sourceOfMissing(error: unknown): string {
-  const missing = pathOf((error as { url?: string }).url);
-  const source = missing && isProjectFile(missing) ? fileAt(missing, true) : undefined;
+  const source = sourceOf(pathOf((error as { url?: string }).url));
   if (!source) throw error;
   return pathToFileURL(source).href;
 }
@@ -38,12 +49,24 @@ export function withJsonType(resolved: ResolveFnOutput, parentURL: string | unde
 export function loadCompiled(url: string): LoadFnOutput | undefined {
   const file = pathOf(url);
   if (!file || !needsCompiling(file)) return undefined;
+  if (url.endsWith(AS_REQUIRED)) return { format: 'module', source: resolvingToExports(file), shortCircuit: true };
   const format = formatOf(file);
   return {
     format,
     source: format === 'module' ? compileFile(file, format) : handOverToRequire(file),
     shortCircuit: true,
   };
+}
+
+/** A module that exports `then` chooses what its `import()` resolves to. */
+function resolvingToExports(file: string): string {
+  const path = JSON.stringify(file);
+  return `import { createRequire } from 'node:module';
+    export function then(resolve) {
+      const exports = createRequire(${path})(${path});
+      resolve(exports?.__esModule ? exports : { ...exports, default: exports });
+    }
+    //# sourceURL=testjig:commonjs`;
 }
 
 /**

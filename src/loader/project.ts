@@ -9,6 +9,8 @@ export interface Project {
   /** As `paths` in a tsconfig, with `baseUrl` as the pattern `*`. */
   readonly aliases: Readonly<Record<string, readonly string[]>>;
   readonly outDir?: string;
+  /** Under `module: nodenext`, `import()` of CommonJS gives Node's namespace. Under any other, it gives the exports. */
+  readonly importsAsNode?: boolean;
 }
 
 /** A project, and what it was made from: the text of each file that was read, and the paths that were missing. */

@@ -40,7 +40,9 @@ function readTsconfig(path: string): ProjectRecord {
   parseLooseJson(text);
   // It keeps the result of each look at the disk here, under the key `method:path`.
   const looks = new Map<string, string>();
-  const config = parseTsconfig(path, looks);
+  const own = { path, config: parseTsconfig(path, looks) };
+  const referred = delegateOf(own.config, dirname(path));
+  const tsconfig = referred ? { path: referred, config: parseTsconfig(referred, looks) } : own;
   const texts = { [path]: text };
   const missing = [];
   for (const [key, result] of looks) {
@@ -49,15 +51,26 @@ function readTsconfig(path: string): ProjectRecord {
     else if (method && !result) missing.push(resolve(file));
   }
 
-  const options = config.compilerOptions ?? {};
-  const match = createPathsMatcher({ path, config });
+  const options = tsconfig.config.compilerOptions ?? {};
+  const match = createPathsMatcher(tsconfig);
   const patterns = [...Object.keys(options.paths ?? {}), '*'];
   const project: Project = {
     variants: [{ jsc: { transform: transformOf(options) } }],
     aliases: Object.fromEntries(match ? patterns.map((pattern) => [pattern, match(pattern)]) : []),
-    outDir: options.outDir && resolve(dirname(path), options.outDir),
+    outDir: options.outDir && resolve(dirname(tsconfig.path), options.outDir),
+    importsAsNode: /^node/i.test(options.module ?? ''),
   };
   return { project, texts, missing };
+}
+
+/** A tsconfig with no files and no options, as in Vite's templates, leaves them to the first that it refers to. */
+function delegateOf(
+  { files, include, compilerOptions = {}, references }: TsConfigJson,
+  folder: string,
+): string | undefined {
+  const first = references?.[0]?.path;
+  if (!first || files?.length !== 0 || include?.length || Object.keys(compilerOptions).length) return undefined;
+  return resolve(folder, first, first.endsWith('.json') ? '' : 'tsconfig.json');
 }
 
 function transformOf(options: CompilerOptions): TransformConfig {

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { compileFile, needsCompiling } from './compile';
 import { formatOf, type Format } from './files';
-import { resolveImport } from './resolve';
+import { resolveImport, sourceOf } from './resolve';
 
 interface LoadingModule {
   readonly id: string;
@@ -25,7 +25,13 @@ export function hookRequire(requiresModules: boolean): void {
 
   loader._resolveFilename = function (specifier, parent, isMain, options) {
     const found = parent?.filename && !options?.paths ? resolveImport(specifier, parent.filename) : undefined;
-    return resolveFilename.call(this, found ?? specifier, parent, isMain, options);
+    try {
+      return resolveFilename.call(this, found ?? specifier, parent, isMain, options);
+    } catch (error) {
+      const source = sourceOf(/^Cannot find module '(.*)'$/.exec((error as Error).message)?.[1]);
+      if (!source) throw error;
+      return resolveFilename.call(this, source, parent, isMain, options);
+    }
   };
 
   // Node hands every extension that it does not know to this one.

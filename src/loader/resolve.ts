@@ -18,16 +18,22 @@ export function resolveImport(specifier: string, importer: string): string | und
   if (isBuiltin(specifier) || !isProjectFile(importer)) return undefined;
   const folder = dirname(importer);
   const paths = isPath(specifier) ? [resolve(folder, specifier)] : aliased(specifier, folder);
+  const sourceFirst = isTypeScript(importer);
   const onlyFolder = /(^|[\\/])\.{0,2}$/.test(specifier);
   for (const path of paths) {
-    const file = (onlyFolder ? undefined : fileAt(path, isTypeScript(importer))) ?? indexOf(path);
+    const file = (onlyFolder ? undefined : fileAt(path, sourceFirst)) ?? indexOf(path, sourceFirst);
     if (file) return file;
   }
   return undefined;
 }
 
+/** A package.json's `imports` or `exports` may name the .js that a .ts of the project would be built to. */
+export function sourceOf(missing: string | undefined): string | undefined {
+  return missing && isProjectFile(missing) ? fileAt(missing, true) : undefined;
+}
+
 /** As for tsc, `./a.js` in TypeScript means a.ts even when an earlier build has left an a.js beside it. */
-export function fileAt(path: string, sourceFirst: boolean): string | undefined {
+function fileAt(path: string, sourceFirst: boolean): string | undefined {
   const extension = extname(path);
   const sources = (SOURCES[extension] ?? []).map((source) => path.slice(0, -extension.length) + source);
   const extensions = sourceFirst ? EXTENSIONS : ['.js', '.json', ...EXTENSIONS];
@@ -36,12 +42,12 @@ export function fileAt(path: string, sourceFirst: boolean): string | undefined {
   );
 }
 
-function indexOf(folder: string): string | undefined {
+function indexOf(folder: string, sourceFirst: boolean): string | undefined {
   if (!statOf(folder)?.isDirectory()) return undefined;
   const manifest = join(folder, 'package.json');
   const { main } = (isFile(manifest) ? require(manifest) : {}) as { main?: string };
   const entries = main ? [main, join(main, 'index'), 'index'] : ['index'];
-  return entries.map((entry) => fileAt(join(folder, entry), true)).find(Boolean);
+  return entries.map((entry) => fileAt(join(folder, entry), sourceFirst)).find(Boolean);
 }
 
 const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;

@@ -1,10 +1,18 @@
 import { pathToFileURL } from 'node:url';
-import { parseSync, transformSync, type JscConfig, type ParserConfig } from '@swc/core';
+import {
+  parseSync,
+  transformSync,
+  type JscConfig,
+  type Output,
+  type ParserConfig,
+  type TransformConfig,
+} from '@swc/core';
 import type { Compiled } from './compile';
 import { isTypeScript, type Format } from './files';
 import { withLiveCopies } from './live-copies';
+import { withLenientMetadata } from './metadata-imports';
 import { withSetters, withoutSetterMappings } from './setters';
-import { syntaxError } from './syntax-error';
+import { refuseTopLevelAwait, reportingErrors } from './syntax-error';
 
 const JAVASCRIPT: ParserConfig = {
   syntax: 'ecmascript',
@@ -19,7 +27,7 @@ const JAVASCRIPT: ParserConfig = {
 export function transform(source: string, file: string, format: Format, jsc: JscConfig): Compiled {
   const text = source.replace(/^\uFEFF/, '');
   const parser = parserFor(file, jsc.parser);
-  const run = (input: string): { code: string; map?: string } =>
+  const run = (input: string): Output =>
     transformSync(input, {
       filename: file,
       swcrc: false,
@@ -30,31 +38,37 @@ export function transform(source: string, file: string, format: Format, jsc: Jsc
       isModule: format === 'module' || 'unknown',
       module:
         format === 'module'
-          ? { type: 'es6' }
+          ? { type: 'nodenext' }
           : { type: 'commonjs', ignoreDynamic: true, exportInteropAnnotation: true },
       jsc: {
         parser,
         // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.
         target: 'es2022',
         keepClassNames: true,
-        transform: { ...(!jsc.transform?.legacyDecorator && { decoratorVersion: '2023-11' }), ...jsc.transform },
+        transform: { ...defaultTransform(jsc.transform), ...jsc.transform },
         experimental: { ...jsc.experimental, keepImportAttributes: true },
       },
     });
 
+  const { code, map = '{}' } = runWithSetters(text, parser, run) ?? reportingErrors(file, () => run(text));
+  if (format === 'commonjs') refuseTopLevelAwait(code, map, file);
+  const { mappings, ...rest } = JSON.parse(map) as { mappings: string };
+  return {
+    code: format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code),
+    map: JSON.stringify({
+      ...rest,
+      sources: [pathToFileURL(file).href],
+      mappings: withoutSetterMappings(mappings, code),
+    }),
+  };
+}
+
+/** A source that fails here is compiled again as it was written, so that an error quotes the user's own text. */
+function runWithSetters(source: string, parser: ParserConfig, run: (source: string) => Output): Output | undefined {
   try {
-    const { code, map = '{}' } = run(/\bexport\b/.test(text) ? withSetters(text, parseSync(text, parser)) : text);
-    const { mappings, ...rest } = JSON.parse(map) as { mappings: string };
-    return {
-      code: format === 'commonjs' ? withLiveCopies(code) : code,
-      map: JSON.stringify({
-        ...rest,
-        sources: [pathToFileURL(file).href],
-        mappings: withoutSetterMappings(mappings, code),
-      }),
-    };
-  } catch (error) {
-    throw syntaxError(error, file);
+    return /\bexport\b/.test(source) ? run(withSetters(source, parseSync(source, parser))) : undefined;
+  } catch {
+    return undefined;
   }
 }
 
@@ -65,6 +79,12 @@ export function hasDecorators(source: string): boolean {
   } catch {
     return /^\s*@/m.test(source);
   }
+}
+
+function defaultTransform({ legacyDecorator }: TransformConfig = {}): TransformConfig {
+  // An enum's members are otherwise inlined, and a patch of the enum would miss its own module.
+  const enums = { tsEnumIsMutable: true };
+  return { ...enums, decoratorVersion: legacyDecorator ? undefined : '2023-11' };
 }
 
 function parserFor(file: string, given: ParserConfig | undefined): ParserConfig {

@@ -29,7 +29,10 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
     if (configurable || writable || set) return builtinBinding(builtin, key);
     return { refusal: `Node makes "${String(key)}" read-only. Patch a function of your own that reads it.` };
   }
-  if (!isNamespace && !isCompiledExports(exports, key)) return undefined;
+  if (!isNamespace && !isCompiledExports(exports, key)) {
+    // Vitest's stand-in for a namespace can be patched as an object, but only the variable reaches the module itself.
+    return exports[Symbol.toStringTag] === 'Module' ? declaredBinding(exports, key, []) : undefined;
+  }
 
   const name = `"${String(key)}"`;
   if (!Object.hasOwn(target, key)) {
@@ -68,10 +71,10 @@ function declaredBinding(exports: Exports, key: PropertyKey, builtins: Exports[]
   );
 }
 
-/** Getters are left alone: some of Node's load a module or print a warning. */
+/** Only plain functions are tried: some of Node's getters print a warning, and some of its values act when set. */
 function keysOf(builtin: Exports, value: unknown): string[] {
   return Object.entries(Object.getOwnPropertyDescriptors(builtin))
-    .filter(([, descriptor]) => descriptor.writable && Object.is(descriptor.value, value))
+    .filter(([, descriptor]) => descriptor.writable && descriptor.value === value && typeof value === 'function')
     .map(([name]) => name);
 }
 
@@ -84,7 +87,7 @@ function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
     set(value) {
       const { enumerable = true, configurable = true } = descriptor ?? {};
       const patch = { value, writable: true, enumerable, configurable };
-      if (descriptor?.writable) builtin[key] = value;
+      if (descriptor?.writable || !configurable) builtin[key] = value;
       else if (!Object.is(value, original)) Object.defineProperty(builtin, key, patch);
       else if (descriptor) Object.defineProperty(builtin, key, descriptor);
       else delete builtin[key];
@@ -93,12 +96,20 @@ function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
   };
 }
 
+const loaded = { count: -1, builtins: [] as Exports[] };
+
 /** Only those that are loaded already: loading the others takes time, and some warn that they are deprecated. */
 function loadedBuiltins(): Exports[] {
-  const loaded = new Set((process as { moduleLoadList?: string[] }).moduleLoadList);
-  return builtinModules
-    .filter((name) => loaded.has(`NativeModule ${name.replace('node:', '')}`) && !/^(_|sys$|punycode$)/.test(name))
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  if (loaded.count === moduleLoadList.length) return loaded.builtins;
+  loaded.count = moduleLoadList.length;
+  loaded.builtins = builtinModules
+    .filter(
+      (name) =>
+        !/^(_|sys$|punycode$)/.test(name) && moduleLoadList.includes(`NativeModule ${name.replace('node:', '')}`),
+    )
     .map((name) => require(name) as Exports);
+  return loaded.builtins;
 }
 
 function whyNot(name: string, isCopy: boolean): string {

@@ -67,6 +67,63 @@ for (const type of ['module', 'commonjs']) {
       assert.deepEqual(await traceOf(t, { ...manifest, 'main.ts': main }), ['up', 'down']);
     });
 
+    it('lets decorator metadata mention an interface that is imported without `type`', async (t) => {
+      const files = {
+        ...manifest,
+        'store.ts': `export interface Store {} export type Id = string; export class Db {} export class Used {} export default 1;`,
+        'main.ts': `${LOG} import one, { Store, Id as Key, Db, Used } from './store';
+          Reflect.metadata = (key, types) => () => void (key === 'design:paramtypes' && log(types.map(({ name }) => name)));
+          const mark = (_: string) => () => {};
+          // The Store is only a type.
+          class A { @mark('the Store') m(store: Store, key: Key, db: Db, used: Used): Store {} }
+          log(Used.name + one);`,
+      };
+      assert.deepEqual(await traceOf(t, files), ['Object,Object,Db,Used', 'Used1']);
+    });
+
+    it('takes `import = require`, a folder with a package.json, and a query', async (t) => {
+      const files = {
+        ...manifest,
+        'lib/package.json': '{ "main": "./entry.js" }',
+        'lib/entry.ts': `export * from './more'; export * from './plain.cjs';`,
+        'lib/more.ts': `export const more = 'more';`,
+        'lib/plain.cjs': `exports.plain = 'plain';`,
+        'fresh.mts': `${LOG} import { more, plain } from './lib'; log(more + plain);`,
+        'main.ts': `${LOG} import path = require('node:path'); log(path.basename('a/b'));
+          import('./fresh.mjs?1').then(() => import('./fresh.mjs?2'));`,
+      };
+      assert.deepEqual(await traceOf(t, files), ['b', 'moreplain', 'moreplain']);
+    });
+
+    it("finds the source behind a package.json's imports", async (t) => {
+      const files = {
+        'package.json': JSON.stringify({ type, imports: { '#src/*': './src/*.js' } }),
+        'src/word.ts': `export const word: string = 'found';`,
+        'main.ts': `${LOG} import { word } from '#src/word'; log(word);`,
+      };
+      assert.deepEqual(await traceOf(t, files), ['found']);
+    });
+
+    it('leaves packages as they are', async (t) => {
+      const files = {
+        ...manifest,
+        'node_modules/dep/index.js': `exports.kinds = [typeof require.cache, typeof require.extensions, require('./esm.mjs').word];`,
+        'node_modules/dep/esm.mjs': `export const word = 'esm';`,
+        'main.ts': `${LOG} import { kinds } from 'dep'; log(kinds);`,
+      };
+      const { trace } = await project(t, files).run([...PRELOAD, 'main.ts']);
+      assert.deepEqual(trace, ['object,object,esm']);
+    });
+
+    it('names an import that is missing', async (t) => {
+      const { code, output } = await project(t, { ...manifest, 'main.ts': `import './gone';` }).run([
+        ...PRELOAD,
+        'main.ts',
+      ]);
+      assert.equal(code, 1);
+      assert.match(output, /Cannot find module '.*gone'[^]*main\.ts/);
+    });
+
     it('works in a worker thread', async (t) => {
       const files = {
         ...manifest,
@@ -84,3 +141,16 @@ for (const type of ['module', 'commonjs']) {
     }
   });
 }
+
+describe('top-level await in a CommonJS project', () => {
+  it('is refused with its line and the ways out', async (t) => {
+    const files = {
+      'package.json': '{}',
+      'main.ts': `import './late';`,
+      'late.ts': 'type T = 1;\nexport const n =\n  await 1;',
+    };
+    const { code, output } = await project(t, files).run([...PRELOAD, 'main.ts']);
+    assert.equal(code, 1);
+    assert.match(output, /top-level await.*\n {2}at late\.ts:3\n.*\.mts.*"type": "module"/);
+  });
+});

@@ -1,0 +1,47 @@
+// Finds out a config's `files` for the parent of `node --test`. That must know them before the preload returns, and
+// must not be kept alive by what a config imports. So a short-lived process loads the config: this file, as a script.
+import { readFileSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { findConfigFile } from '../config/find-config';
+import type { FilePatterns } from '../loader/discover';
+import { remembered } from '../loader/files';
+import { installLoader } from '../loader/install';
+import { shortPath } from '../model/location';
+
+const ANSWER = 3;
+
+/** The patterns of the config that governs a folder. */
+export function configOf(folder: string): FilePatterns | undefined {
+  const config = findConfigFile(folder);
+  return config ? { root: dirname(config), files: filesOf(config) } : undefined;
+}
+
+const filesOf = remembered((config): string[] | undefined => {
+  if (!maySetFiles(readFileSync(config, 'utf8'))) return undefined;
+  const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
+  const { output, status } = spawnSync(process.execPath, [__filename, config], {
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+    encoding: 'utf8',
+  });
+  const answer = output?.[ANSWER];
+  if (status === 0 && answer) return (JSON.parse(answer) as { files?: string[] }).files;
+  // The other configs' tests can still run, but this one's may be missed.
+  console.error(`Cannot tell which test files ${shortPath(config)} lists:\n${output?.[2] ?? ''}`);
+  process.exitCode = 1;
+  return undefined;
+});
+
+/** An object literal with no spread and without the word has no `files`, and most configs are just that. */
+function maySetFiles(source: string): boolean {
+  return /\bfiles\b|\.\.\./.test(source) || !/\bexport default (defineConfig\()?\s*\{/.test(source);
+}
+
+async function answerWithFiles(config: string): Promise<void> {
+  installLoader();
+  const { loadConfig } = require('../config/load-config') as typeof import('../config/load-config');
+  const { files } = await loadConfig(config);
+  writeSync(ANSWER, JSON.stringify({ files }));
+  process.exit(0);
+}
+
+if (require.main === module) void answerWithFiles(process.argv[2] ?? '');

@@ -1,0 +1,171 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { describe, it } from 'node:test';
+import { findTestFiles } from '../../dist/loader/discover.js';
+import { globToRegExp } from '../../dist/loader/glob.js';
+import { shortPath } from '../../dist/model/location.js';
+import { NODE_TEST, project } from '../support/project.mjs';
+
+const empty = (names) => Object.fromEntries(names.map((name) => [name, '']));
+const tracing = (names) =>
+  Object.fromEntries(
+    names.map((name) => [name, `import { appendFileSync } from 'node:fs'; appendFileSync('trace.txt', '${name}\\n');`]),
+  );
+
+function found(t, files, paths = [], patterns = undefined) {
+  const { dir: root } = project(t, files);
+  return findTestFiles(paths, { root, configOf: () => ({ root, files: patterns }) }).map((file) =>
+    shortPath(file, root),
+  );
+}
+
+describe('findTestFiles', () => {
+  it("takes Node's patterns, with TypeScript's extensions", (t) => {
+    const tests = ['a-test.js', 'a.test.cts', 'a.test.tsx', 'a_test.mts', 'deep/test-a.ts', 'test/any.cjs', 'test.ts'];
+    const others = [
+      'latest.ts',
+      'tests.ts',
+      'a.test.d.ts',
+      'a.test.json',
+      '.hidden/a.test.ts',
+      'node_modules/a/a.test.js',
+    ];
+    assert.deepEqual(found(t, empty([...tests, ...others])), tests);
+  });
+
+  it('takes TypeScript under test/ only when it has a suite or imports node:test', (t) => {
+    const files = {
+      'test/suite.ts': 'export @suite class A {}',
+      'test/imports.ts': `import {\n  it,\n} from 'node:test';`,
+      'test/requires.cts': `const { it } = require("node:test");`,
+      'test/comment.ts': `/** Use it in a\n @suite */ // import 'node:test'`,
+      'test/type.ts': `import type { TestContext } from 'node:test';`,
+      'test/inline-type.ts': `import { type TestContext } from 'node:test';`,
+      'src/suite.ts': '@suite class A {}',
+    };
+    assert.deepEqual(found(t, files), ['test/imports.ts', 'test/requires.cts', 'test/suite.ts']);
+  });
+
+  it('leaves out the outDir, unless the search starts there', (t) => {
+    const files = {
+      'tsconfig.json': '{ "compilerOptions": { "outDir": "build/js" } }',
+      ...empty(['a.test.js', 'build/js/a.test.js']),
+    };
+    assert.deepEqual(found(t, files), ['a.test.js']);
+    assert.deepEqual(found(t, files, ['build/js']), ['build/js/a.test.js']);
+    assert.deepEqual(found(t, files, [], ['build/js/*.js']), ['build/js/a.test.js']);
+  });
+
+  it('searches past a broken tsconfig', (t) => {
+    assert.deepEqual(found(t, { 'broken/tsconfig.json': '{', 'broken/a.test.js': '' }), ['broken/a.test.js']);
+  });
+
+  it('takes files, folders and globs, each file once', (t) => {
+    const files = empty(['[id].ts', 'i.ts', 'unit/a.test.ts', 'unit/helper.ts', 'spec/deep/b.ts']);
+    const paths = ['[id].ts', 'unit', './spec/**/*.ts', 'unit/a.test.ts'];
+    assert.deepEqual(found(t, files, paths), ['[id].ts', 'unit/a.test.ts', 'spec/deep/b.ts']);
+  });
+
+  it('takes an absolute glob', (t) => {
+    const { dir } = project(t, empty(['a.ts']));
+    assert.deepEqual(findTestFiles([join(dir, '*.ts')], { root: join(dir, 'elsewhere') }), [join(dir, 'a.ts')]);
+  });
+
+  it("takes a config's files in the place of the default patterns", (t) => {
+    const files = empty(['a.test.ts', 'more/c.ts', 'spec/a.ts', 'spec/support/b.ts']);
+    const patterns = ['spec/**/*.ts', '!spec/support', 'more', 'absent.ts'];
+    assert.deepEqual(found(t, files, [], patterns), ['more/c.ts', 'spec/a.ts']);
+    assert.deepEqual(found(t, files, ['spec'], patterns), ['spec/a.ts']);
+  });
+
+  it('refuses a path or a glob that leads nowhere', (t) => {
+    assert.throws(() => found(t, {}, ['gone.ts']), /Could not find "gone\.ts"/);
+    assert.throws(() => found(t, {}, ['gone/*.ts']), /Could not find "gone\/\*\.ts"/);
+    assert.throws(() => found(t, {}, ['--watch']), /Flags go before the paths/);
+  });
+});
+
+describe('a glob', () => {
+  for (const [glob, matching, other] of [
+    ['*.ts', 'a.ts', 'b/a.ts'],
+    ['**/a.ts', 'a.ts', '.b/a.ts'],
+    ['b/**', 'b/c/a.ts', 'c/a.ts'],
+    ['a?.ts', 'a1.ts', 'a.ts'],
+    ['{a,b/{c,d}}.ts', 'b/d.ts', 'd.ts'],
+    ['[a-c][!x].ts', 'by.ts', 'bx.ts'],
+    ['a.?(c|m)ts', 'a.mts', 'a.cmts'],
+    ['@(a|b)+(1).ts', 'b11.ts', 'ab1.ts'],
+    ['!(helper).ts', 'helpers.ts', 'helper.ts'],
+    ['(a)+$*.ts', '(a)+$.ts', 'aa.ts'],
+    ['{a,@(b.ts', '{a,@(b.ts', 'a'],
+  ]) {
+    it(`${glob} matches ${matching} and not ${other}`, () => {
+      assert.deepEqual(
+        [matching, other].map((path) => globToRegExp(glob).test(path)),
+        [true, false],
+      );
+    });
+  }
+});
+
+describe('node --test', () => {
+  const ODD = ['(group)/a b.test.ts', '[id].test.ts', 'déjà/c#.test.ts', '{a,b}.test.ts'];
+
+  it('runs files whose names look like globs', async (t) => {
+    const { code, trace } = await project(t, tracing([...ODD, 'other.ts'])).run();
+    assert.deepEqual([code, trace.sort()], [0, ODD]);
+  });
+
+  it('takes a folder', async (t) => {
+    const { trace } = await project(t, tracing(['unit/a.test.ts', 'b.test.ts'])).run([...NODE_TEST, 'unit']);
+    assert.deepEqual(trace, ['unit/a.test.ts']);
+  });
+
+  it('fails when there is no test file, and runs no helper in its place', async (t) => {
+    const { code, output, trace } = await project(t, tracing(['test/helper.ts'])).run();
+    assert.deepEqual([code, trace], [1, []]);
+    assert.match(output, /^There is no test file in /);
+  });
+
+  const isolation = ['--test-isolation', '--experimental-test-isolation'].find((flag) =>
+    process.allowedNodeEnvironmentFlags.has(flag),
+  );
+  it('runs the files in one process', { skip: !isolation }, async (t) => {
+    const { code, trace } = await project(t, tracing(ODD)).run([...NODE_TEST, `${isolation}=none`]);
+    assert.deepEqual([code, trace.sort()], [0, ODD]);
+  });
+
+  it('runs a file again under --watch when what it imports changes', async (t) => {
+    const { start, write } = project(t, {
+      'a.test.ts': `import { log } from './log.cjs'; import { word } from './src/word'; log(word);`,
+      'src/word.ts': `export const word: string = 'first';`,
+    });
+    const { traced, signal, done } = start([...NODE_TEST, '--watch']);
+    await traced('first');
+    // Nothing tells when Node has begun to watch, so the edit is repeated.
+    const editing = setInterval(() => write('src/word.ts', `export const word: string = 'second';`), 1500);
+    await traced('second').finally(() => clearInterval(editing));
+    signal('SIGKILL', { group: true });
+    assert.deepEqual([...new Set((await done).trace)], ['first', 'second']);
+  });
+
+  it('takes the files of each config of a monorepo', async (t) => {
+    const { code, trace } = await project(t, {
+      ...tracing(['spec/a.ts', 'a.test.ts', 'api/checks/b.ts', 'api/b.test.ts', 'web/c.test.ts']),
+      'testjig.config.ts': `setInterval(() => {}, 1000); export default { files: ['spec/*.ts'] as string[] };`,
+      'api/testjig.config.ts': `export { default } from './base';`,
+      'api/base.ts': `export default { files: ['checks/*.ts'] };`,
+      'web/testjig.config.ts': `export default {};`,
+    }).run();
+    assert.deepEqual([code, trace.sort()], [0, ['api/checks/b.ts', 'spec/a.ts', 'web/c.test.ts']]);
+  });
+
+  it('fails, and runs the rest, when a config cannot say what its files are', async (t) => {
+    const { code, output, trace } = await project(t, {
+      ...tracing(['a.test.ts', 'api/checks/b.ts']),
+      'api/testjig.config.ts': `export default { files: missing };`,
+    }).run();
+    assert.deepEqual([code, trace], [1, ['a.test.ts']]);
+    assert.match(output, /which test files api\/testjig\.config\.ts lists[^]*missing is not defined/);
+  });
+});
