@@ -6,7 +6,8 @@ export class UsageError extends Error {
   constructor(problem: string, { at, remedy }: { at?: Location; remedy?: string } = {}) {
     super([problem, at && `  at ${formatLocation(at)}`, remedy].filter(Boolean).join('\n'));
     Object.defineProperty(this, 'name', { value: 'UsageError', configurable: true, writable: true });
-    this.stack = `UsageError: ${this.message}`;
+    // One frame, the user's: editors link it, and Node prints an error that has none in brackets.
+    this.stack = `UsageError: ${this.message}${at ? `\n    at ${at.file}:${at.line}:${at.column}` : ''}`;
   }
 }
 

@@ -33,6 +33,8 @@ export interface Failure {
   readonly fixture?: InstanceInfo;
   /** Set when it happened in a prerequisite that ran unreported: the name of that case. */
   readonly prerequisite?: string;
+  /** Set when something that a case started threw after that case had ended: its name. */
+  readonly afterCase?: string;
 }
 
 export interface CaseResult {

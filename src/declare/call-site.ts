@@ -1,0 +1,57 @@
+import { findSourceMap } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import type { Location } from '../model/location';
+import { isLibraryFile } from '../model/stack';
+
+export interface CallSite {
+  /** The user's line that called us, in the code that runs. `original` maps it to the source. */
+  readonly site: Location;
+  /** The file whose top-level code is running. */
+  readonly file: string;
+}
+
+const DECORATOR_HELPERS = /[\\/]node_modules[\\/](?:tslib|@swc[\\/]helpers|reflect-metadata)[\\/]/;
+const PACKAGE = /[\\/]node_modules[\\/]/;
+
+export function callSite(): CallSite {
+  const frames = captureFrames();
+  const files = frames.map((frame) => pathOf(frame.getFileName() ?? ''));
+  const isUsers = (file: string): boolean =>
+    file !== '' && !file.startsWith('node:') && !isLibraryFile(file) && !DECORATOR_HELPERS.test(file);
+  // Node's top-level code starts at 1:1. Another runner wraps it, on line 1, in a function that its own code calls.
+  const isTopLevel = (frame: NodeJS.CallSite, index: number): boolean =>
+    isUsers(files[index]!) &&
+    frame.getEnclosingLineNumber() === 1 &&
+    (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : PACKAGE.test(files[index + 1] ?? ''));
+
+  const at = files.findIndex(isUsers);
+  const site = {
+    file: files[at] ?? '<unknown>',
+    line: frames[at]?.getLineNumber() ?? 1,
+    column: frames[at]?.getColumnNumber() ?? 1,
+  };
+  const outermost = (): string | undefined => files.findLast((file) => isUsers(file) && !PACKAGE.test(file));
+  return { site, file: files[frames.findIndex(isTopLevel)] ?? outermost() ?? site.file };
+}
+
+/** The place in the source that a place in compiled code came from. */
+export function original(compiled: Location): Location {
+  const entry = findSourceMap(compiled.file)?.findEntry(compiled.line - 1, compiled.column - 1);
+  if (!entry || !('originalSource' in entry)) return compiled;
+  return { file: pathOf(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+}
+
+function pathOf(name: string): string {
+  return name.startsWith('file:') ? fileURLToPath(name) : name;
+}
+
+function captureFrames(): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = (_, frames) => frames;
+  Error.stackTraceLimit = 40;
+  try {
+    return new Error().stack as unknown as NodeJS.CallSite[];
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}

@@ -1,0 +1,109 @@
+import { UsageError } from '../model/errors';
+import { entryOf, type AnyFunction, type Class } from '../model/values';
+import type { Annotation } from './annotation';
+import { callSite, original } from './call-site';
+import { announceTests, recordFor } from './registry';
+
+/** What a decorator stands on, whichever way it was called. */
+interface Target {
+  /** The class, or under standard decorators its metadata object. */
+  readonly recordKey: object;
+  readonly class?: Class;
+  /** Missing on a class. */
+  readonly key?: string | symbol;
+  /** Missing on anything but a public instance method. */
+  readonly method?: AnyFunction;
+}
+
+const annotations = new WeakMap<object, Annotation>();
+
+/** What a decorator says when it is used as a value, as in `param(1, { marks: [skip] })`. */
+export function annotationOf(decorator: unknown): Annotation | undefined {
+  return annotations.get(decorator as object);
+}
+
+/** Builds a decorator that works bare or called. `describe` turns its arguments into what it says. */
+export function bareOrCalled(name: string, describe: (...args: never[]) => Annotation): unknown {
+  const decorator = (...args: unknown[]): unknown => {
+    const target = targetOf(args);
+    if (target) return annotate(target, describe());
+    if (args.some((arg, index) => typeof arg === 'function' && (index > 0 || name !== 'xfail'))) refuseCallback(name);
+    return saying(describe(...(args as never[])));
+  };
+  annotations.set(decorator, describe());
+  return decorator;
+}
+
+/** Builds a decorator that must be called with arguments. */
+export function called(name: string, describe: (...args: never[]) => Annotation): unknown {
+  return (...args: unknown[]): unknown => {
+    // A lone class is the argument of `@dependsOn(Signup)`; to any other, it is the class that a bare one stands on.
+    const takesClass = args.length === 1 && (name === 'dependsOn' || name === 'runsAfter');
+    const target = takesClass ? undefined : targetOf(args);
+    if (!target) return saying(describe(...(args as never[])));
+    return annotate(target, { kind: 'fault', problem: `@${name} has no arguments.`, remedy: `Write @${name}(…).` });
+  };
+}
+
+/** Throws at the user's line, for a mistake that belongs to no test. */
+export function refuse(problem: string, remedy: string): never {
+  throw new UsageError(problem, { at: original(callSite().site), remedy });
+}
+
+function refuseCallback(name: string): never {
+  refuse(
+    `${name}() was called with a function, as in node:test, but testjig's ${name} is a decorator.`,
+    `Write @${name} in a class, or import { ${name} } from 'node:test'.`,
+  );
+}
+
+function saying(annotation: Annotation): unknown {
+  const decorator = (...args: unknown[]): void => {
+    annotate(targetOf(args) ?? refuse('A decorator was called by hand.', 'Put it on a class or a method.'), annotation);
+  };
+  annotations.set(decorator, annotation);
+  return decorator;
+}
+
+function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
+}
+
+function targetOf(args: readonly unknown[]): Target | undefined {
+  const [first, second, third] = args;
+  if (typeof (second as DecoratorContext | undefined)?.addInitializer === 'function') {
+    return standardTarget(first, second as DecoratorContext);
+  }
+  if (isClass(first) && second === undefined) return { recordKey: first, class: first };
+  if (args.length < 3 || typeof third === 'string' || (typeof second !== 'string' && typeof second !== 'symbol'))
+    return;
+  if (isClass(first)) return { recordKey: first, class: first, key: second };
+  const owner = (first as object | null | undefined)?.constructor as Class | undefined;
+  if (!owner || owner.prototype !== first) return undefined;
+  // The prototype still holds the method as written, whatever a decorator below ours has put in the descriptor.
+  const method: unknown = Object.getOwnPropertyDescriptor(first, second)?.value;
+  return { recordKey: owner, class: owner, key: second, method: method as AnyFunction | undefined };
+}
+
+function standardTarget(value: unknown, context: DecoratorContext): Target {
+  const recordKey =
+    context.metadata ??
+    refuse('This compiler gives decorators no metadata.', 'Use TypeScript 5.2 or later, or experimentalDecorators.');
+  if (context.kind === 'class') return { recordKey, class: value as Class };
+  const isInstanceMethod = context.kind === 'method' && !context.static && !context.private;
+  return { recordKey, key: context.name, method: isInstanceMethod ? (value as AnyFunction) : undefined };
+}
+
+function annotate(on: Target, annotation: Annotation): void {
+  const { recordKey, class: target, key, method } = on;
+  if (annotation.kind === 'fault' && annotation.role) annotate(on, { kind: annotation.role });
+  const record = recordFor(recordKey);
+  record.class ??= target;
+  // Decorators are applied from the bottom up.
+  if (key === undefined) record.annotations.unshift(annotation);
+  else {
+    const written = typeof key === 'string' ? method : undefined;
+    entryOf(record.members, String(key), () => ({ annotations: [], written })).annotations.unshift(annotation);
+  }
+  if (annotation.kind === 'suite' || annotation.kind === 'test') announceTests(record);
+}

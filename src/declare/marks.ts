@@ -1,0 +1,128 @@
+import type { Options } from '../model/settings';
+import type { XfailOptions } from './annotation';
+import {
+  BOOLEAN,
+  check,
+  checkOptions,
+  CLASSES,
+  isFunction,
+  NAME,
+  TEXT,
+  wholeNumberFrom,
+  type Expectation,
+} from './checks';
+import { bareOrCalled, called } from './decorator';
+import type { OnEither } from './decorator-types';
+
+/** Anything truthy or falsy, or a function of the options. */
+type Condition = ((context: { options: Options }) => unknown) | boolean | string | number | object | null | undefined;
+
+const RAISES: Expectation = [(value) => isFunction(value) || CLASSES[0](value), 'an error class, or a list of them'];
+const MILLISECONDS: Expectation = [
+  (value) => typeof value === 'number' && value > 0,
+  'milliseconds above 0, or Infinity',
+];
+
+/**
+ * Reports a test as skipped. Nothing is set up for it.
+ *
+ * @example
+ * @test @skip('the sandbox is down') charges() {}
+ */
+export const skip = bareOrCalled(
+  'skip',
+  (reason?: string) => check('The reason of @skip', reason, TEXT) ?? { kind: 'skip', condition: true, reason },
+) as OnEither & ((reason?: string) => OnEither);
+
+/**
+ * Skips a test when the condition holds.
+ *
+ * @example
+ * @test @skipIf(process.platform === 'win32', 'needs symlinks') links() {}
+ */
+export const skipIf = called(
+  'skipIf',
+  (condition: Condition, reason?: string) =>
+    check('The reason of @skipIf', reason, TEXT) ?? { kind: 'skip', condition, reason },
+) as (condition: Condition, reason?: string) => OnEither;
+
+/**
+ * Reports a test as still to be written. It is not run, and nothing is set up.
+ *
+ * @example
+ * @test @todo refunds() {}
+ */
+export const todo = bareOrCalled(
+  'todo',
+  (reason?: string) => check('The reason of @todo', reason, TEXT) ?? { kind: 'todo', reason },
+) as OnEither & ((reason?: string) => OnEither);
+
+/**
+ * Runs only the tests that have it, within the process. It fails the run when `CI` is set.
+ *
+ * @example
+ * @test @only cancels() {}
+ */
+export const only = bareOrCalled('only', () => ({ kind: 'only' })) as OnEither & (() => OnEither);
+
+/**
+ * Expects the body of a test to fail, and reports that as todo. A pass fails the test, unless `strict` is false.
+ *
+ * @example
+ * @test @xfail('rounds the wrong way') totals() {}
+ * @test @xfail(process.arch === 'arm64', 'overflows', { raises: RangeError }) packs() {}
+ */
+export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
+  const conditional = args.length > 0 && (typeof args[0] !== 'string' || typeof args[1] === 'string');
+  const [condition, ...rest] = conditional ? args : [true, ...args];
+  const [reason, options = {}] = typeof rest[0] === 'object' ? [undefined, rest[0]] : rest;
+  return (
+    check('The reason of @xfail', reason, TEXT) ??
+    checkOptions('@xfail', options, { raises: RAISES, strict: BOOLEAN }) ?? {
+      ...(options as XfailOptions),
+      kind: 'xfail',
+      condition,
+      reason: reason as string | undefined,
+    }
+  );
+}) as OnEither & {
+  (reason?: string, options?: XfailOptions): OnEither;
+  (
+    condition: Exclude<Condition, object> | ((context: { options: Options }) => unknown),
+    reason?: string,
+    options?: XfailOptions,
+  ): OnEither;
+};
+
+/**
+ * Labels a test, for `-m` and for `request.marks.get(name)`, which gives the data.
+ *
+ * @example
+ * @test @mark('dataset', 'large') imports({ rows }: Fixtures<Imports>) {}
+ */
+export const mark = called(
+  'mark',
+  (name: string, data?: unknown) => check('The name of @mark', name, NAME) ?? { kind: 'mark', name, data },
+) as (name: string, data?: unknown) => OnEither;
+
+/**
+ * Limits a test's body, or a fixture's set-up and each of its clean-ups, to so many milliseconds.
+ *
+ * @example
+ * @test @timeout(500) answers() {}
+ */
+export const timeout = called(
+  'timeout',
+  (amount: number) => check('The argument of @timeout', amount, MILLISECONDS) ?? { kind: 'timeout', amount },
+) as (milliseconds: number) => OnEither;
+
+/**
+ * Gives a failing test up to so many more attempts, each with a fresh instance and fresh function fixtures.
+ *
+ * @example
+ * @test @retry(2) syncs({ remote }: Fixtures<Sync>) {}
+ */
+export const retry = called(
+  'retry',
+  (amount: number) => check('The argument of @retry', amount, wholeNumberFrom(0)) ?? { kind: 'retry', amount },
+) as (attempts: number) => OnEither;

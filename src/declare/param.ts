@@ -1,0 +1,62 @@
+import type { Annotation } from './annotation';
+import { check, checkOptions, NAME, type Fault } from './checks';
+import { annotationOf, refuse } from './decorator';
+import type { OnMethod } from './decorator-types';
+
+/** What `param()` returns. */
+export class Param<Value = unknown> {
+  declare protected readonly brand: never;
+  constructor(
+    readonly value: Value,
+    readonly id: string | undefined,
+    /** @internal */
+    readonly marks: readonly Annotation[],
+  ) {}
+}
+
+/** What `ref()` returns. */
+export class Ref {
+  declare protected readonly brand: never;
+  constructor(readonly fixture: string) {}
+}
+
+const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'fault'];
+const isCaseMark = (mark: unknown): boolean => CASE_MARKS.includes(annotationOf(mark)?.kind ?? '');
+
+function refuseFault(fault: Fault | undefined): void {
+  if (fault) refuse(fault.problem, fault.remedy);
+}
+
+/**
+ * Gives one value of `@parametrize` or of a fixture's `params` an id or marks of its own.
+ *
+ * @example
+ * @test @parametrize('n', [1, param(0, { id: 'zero', marks: [xfail('divides by it')] })])
+ * divides({ n }: { n: number }) {}
+ */
+export function param<const Value>(
+  value: Value,
+  options: { readonly id?: string; readonly marks?: readonly OnMethod[] } = {},
+): Param<Value> {
+  refuseFault(
+    checkOptions('param()', options, {
+      id: [(id) => typeof id === 'string', 'a string'],
+      marks: [(marks) => Array.isArray(marks) && marks.every(isCaseMark), "a list of marks, such as [skip('why')]"],
+    }),
+  );
+  const marks = options.marks?.map((mark) => annotationOf(mark)!) ?? [];
+  refuseFault(marks.find((mark) => mark.kind === 'fault'));
+  return new Param(value, options.id, marks);
+}
+
+/**
+ * Uses a fixture as a value of `@parametrize` or of `params`. It is set up only for that case.
+ *
+ * @example
+ * @test @parametrize('user', [ref('admin'), ref('guest')])
+ * signsIn({ user }: { user: User }) {}
+ */
+export function ref(fixture: string): Ref {
+  refuseFault(check('The argument of ref()', fixture, NAME));
+  return new Ref(fixture);
+}

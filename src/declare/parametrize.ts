@@ -1,0 +1,76 @@
+import type { Ids, ParametrizeOptions } from '../model/settings';
+import type { Annotation, Values } from './annotation';
+import { check, checkOptions, FUNCTION, IDS, isName, NAMES, VALUES, type Expectation } from './checks';
+import { called } from './decorator';
+import type { Giving, Listed, ObjectRow, OnEither, TupleRow } from './decorator-types';
+import type { Param } from './param';
+
+interface Direct {
+  readonly ids?: Ids;
+  readonly indirect?: false;
+}
+
+interface Indirect extends ParametrizeOptions {
+  readonly indirect: boolean | readonly string[];
+}
+
+type Rows<Row> = Values<Row | Param<Row>>;
+
+interface Parametrize {
+  (names: string | readonly string[], values: Values, options: Indirect): OnEither;
+  (rows: Rows<object>, options: Indirect): OnEither;
+  <const Name extends string, const Given extends Values>(
+    name: Name,
+    values: Given,
+    options?: Direct,
+  ): Giving<Record<Name, Listed<ItemOf<Given>>>>;
+  <const Names extends readonly string[], const Given extends Rows<readonly unknown[]>>(
+    names: Names,
+    rows: Given,
+    options?: Direct,
+  ): Giving<TupleRow<Names, Listed<ItemOf<Given>>>>;
+  <const Given extends Rows<object>>(rows: Given, options?: Direct): Giving<ObjectRow<Listed<ItemOf<Given>>>>;
+}
+
+type ItemOf<Given> = Given extends Values<infer Item> ? Item : never;
+
+const NAME_OR_NAMES: Expectation = [
+  (value) => isName(value) || (NAMES[0](value) && (value as string[]).length > 0),
+  'a name, or a list of names',
+];
+const INDIRECT: Expectation = [(value) => typeof value === 'boolean' || NAMES[0](value), 'true, or a list of names'];
+
+/** What a call with the arguments of `@parametrize` says. */
+export function parametrization(...args: unknown[]): Annotation {
+  const [first, second] = args;
+  const named = typeof first === 'string' || VALUES[0](second) || (Array.isArray(first) && isName(first[0]));
+  const [names, values, options = {}] = named ? args : [undefined, ...args];
+  return (
+    (named ? check('The first argument of @parametrize', names, NAME_OR_NAMES) : undefined) ??
+    check('The list of values of @parametrize', values, VALUES) ??
+    checkOptions('@parametrize', options, { ids: IDS, indirect: INDIRECT }) ??
+    ({ ...(options as ParametrizeOptions), kind: 'parametrize', names, values } as Annotation)
+  );
+}
+
+/**
+ * Runs a test once for each value. Also takes `(['a', 'b'], rows)` and `([{ a, b }, …])`. Stacked, they multiply.
+ *
+ * @example
+ * @test @parametrize('size', [1, 10, 100])
+ * sorts({ size }: Fixtures<Sorting> & { size: number }) {}
+ */
+export const parametrize = called('parametrize', parametrization) as Parametrize;
+
+/**
+ * Keeps only the combinations of params for which the function is true. The others are not reported at all.
+ *
+ * @example
+ * @test @parametrize('a', [1, 2]) @parametrize('b', [1, 2]) @where(({ a, b }) => a !== b)
+ * differ({ a, b }: { a: number; b: number }) {}
+ */
+export const where = called(
+  'where',
+  (keep: () => unknown) => check('The argument of @where', keep, FUNCTION) ?? { kind: 'where', keep },
+  // oxlint-disable-next-line typescript/no-explicit-any -- the params come from several decorators and fixtures
+) as <Params = Record<string, any>>(keep: (params: Params) => unknown) => OnEither;

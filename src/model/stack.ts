@@ -1,0 +1,42 @@
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Location } from './location';
+
+const packageRoot = dirname(dirname(__dirname));
+// Frames name src/ when source maps are on, and dist/ when they are not.
+const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(packageRoot, folder) + sep);
+const FRAME = /^ {4}at /;
+const NOT_IN_A_FILE = /(?:\(|at |async )node:|\((?:<anonymous>|native|index \d+)\)$/;
+
+export function isLibraryFile(text: string): boolean {
+  return LIBRARY_FOLDERS.some((folder) => text.includes(folder));
+}
+
+function isUsers(frame: string): boolean {
+  return !NOT_IN_A_FILE.test(frame) && !isLibraryFile(frame);
+}
+
+/** Where the frames of a stack begin. A message may hold lines that look like frames, so count from the end. */
+function firstFrameIndex(lines: readonly string[]): number {
+  return lines.findLastIndex((line) => !FRAME.test(line)) + 1;
+}
+
+/** The frames of a stack that are neither Node's nor the library's, each as its whole line. */
+export function userFrames(stack: string): string[] {
+  const lines = stack.trimEnd().split('\n');
+  return lines.slice(firstFrameIndex(lines)).filter(isUsers);
+}
+
+/** The stack with only the user's frames left. */
+export function userStack(stack: string): string {
+  const lines = stack.trimEnd().split('\n');
+  return [...lines.slice(0, firstFrameIndex(lines)), ...userFrames(stack)].join('\n');
+}
+
+/** The first of the user's lines in an error's stack. */
+export function placeOfError({ stack = '' }: Error): Location | undefined {
+  const frame = stack.split('\n').find((line) => FRAME.test(line) && isUsers(line));
+  const [, place, line, column] = /at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame ?? '') ?? [];
+  if (place === undefined) return undefined;
+  return { file: place.startsWith('file:') ? fileURLToPath(place) : place, line: Number(line), column: Number(column) };
+}
