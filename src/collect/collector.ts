@@ -1,0 +1,84 @@
+import { ofKind } from '../declare/annotation';
+import { placeOf } from '../declare/places';
+import { isSuite, lineage, recordOf } from '../declare/registry';
+import type { Location } from '../model/location';
+import type { Settings } from '../model/settings';
+import type { Suite, Test, View } from '../model/suite';
+import { entryOf, type Class } from '../model/values';
+import { faultFrom, Tables } from './computed';
+import { Definitions } from './definitions';
+import { NO_MARKS, withMarks } from './marks';
+import { faultOfClass, membersOf } from './members';
+import { testOf, type Collecting } from './tests';
+import { viewOf } from './view';
+
+/** Turns declared classes into plain suites. Await `tables.settled()` before reading their tables. */
+export class Collector implements Collecting {
+  readonly tables: Tables;
+  readonly definitions: Definitions;
+  readonly #views = new WeakMap<Class, View>();
+  readonly #suites = new WeakMap<Class, Suite>();
+
+  constructor(readonly settings: Settings) {
+    this.tables = new Tables(settings);
+    this.definitions = new Definitions(settings, this.tables);
+  }
+
+  view(target: Class): View {
+    return entryOf(this.#views, target, () => viewOf(target, this.settings.fixtures, this.definitions));
+  }
+
+  /** `undefined` for a class that is not a `@suite`. */
+  suite(target: Class): Suite | undefined {
+    const record = recordOf(target);
+    if (!record || !isSuite(record)) return undefined;
+    return entryOf(this.#suites, target, () => {
+      const classes = lineage(target).toReversed();
+      const onClasses = classes.flatMap((one) => recordOf(one) ?? []).map(({ annotations }) => annotations);
+      const said = ofKind(onClasses.flat(), 'suite');
+      const option = <Name extends 'incremental' | 'scenario' | 'concurrency'>(name: Name): (typeof said)[0][Name] =>
+        said.findLast((options) => options[name] !== undefined)?.[name];
+      const locate = (): Location => placeOf(record);
+
+      let marks = NO_MARKS;
+      let fault: Error | undefined = classes.map(faultOfClass).find(Boolean);
+      try {
+        for (const annotations of onClasses) marks = withMarks(marks, annotations, this.settings.options);
+      } catch (error) {
+        fault ??= faultFrom(error, { title: target.name, locate });
+      }
+
+      const tests: Test[] = [];
+      const scenario = option('scenario') ?? false;
+      const suite: Suite = {
+        ...this.view(target),
+        class: target,
+        name: ofKind(record.annotations, 'suite').at(-1)!.name ?? (target.name || 'default'),
+        file: record.file,
+        tests,
+        marks,
+        incremental: scenario || (option('incremental') ?? false),
+        scenario,
+        concurrency: scenario ? 1 : (option('concurrency') ?? 1),
+        locate,
+      };
+      for (const member of membersOf(target).values()) {
+        if (member.role !== 'fixture') tests.push(testOf(member, { suite, onClasses, fault }, this));
+      }
+      return suite;
+    });
+  }
+
+  /** The suites, and every suite that one of their tests depends on, prerequisites' suites first. */
+  withPrerequisites(classes: readonly Class[]): Suite[] {
+    const own = new Set(classes.flatMap((one) => this.suite(one) ?? []));
+    const all = new Set(own);
+    for (const { tests } of all) {
+      for (const { suite, mustPass } of tests.flatMap((test) => test.dependencies)) {
+        const other = suite && mustPass && this.suite(suite);
+        if (other) all.add(other);
+      }
+    }
+    return [...[...all].filter((suite) => !own.has(suite)), ...own];
+  }
+}

@@ -1,0 +1,118 @@
+import { ofKind, type Annotation } from '../declare/annotation';
+import { placeOf } from '../declare/places';
+import { recordOf } from '../declare/registry';
+import { show, UsageError } from '../model/errors';
+import type { Location } from '../model/location';
+import { isScope, SCOPES, type Scope } from '../model/scope';
+import type { Settings } from '../model/settings';
+import { nextDefinitionId, type Definition, type Maker, type Signature } from '../model/suite';
+import type { Class } from '../model/values';
+import { faultFrom, type Tables } from './computed';
+import { faultOfClass, faultOfMember, titleOf, withOverridden, type Member } from './members';
+import { askingMember, ASKS_NOTHING, signatureOfClass, signatureOfMember } from './signature';
+import type { Holder } from './tables';
+
+/** All that is said of one fixture, before anything is worked out. */
+interface Declaration extends Holder {
+  readonly name: string;
+  readonly maker: Maker;
+  readonly file: string | undefined;
+  /** Of two that say the same thing, the later wins. */
+  readonly annotations: readonly Annotation[];
+  readonly fault: Error | undefined;
+  readonly signature: () => Signature;
+}
+
+/** Makes one definition for each fixture method and each `@fixture` class. */
+export class Definitions {
+  readonly #made = new WeakMap<Member | Class, Definition>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly tables: Tables,
+  ) {}
+
+  ofMember(member: Member): Definition {
+    const made = this.#made.get(member);
+    if (made) return made;
+    const { key, owner, method, locate } = member;
+    const members = withOverridden(member);
+    const classDefaults = members.flatMap((one) => ofKind(recordOf(one.owner)?.annotations ?? [], 'scope'));
+    return this.#define(member, {
+      name: key,
+      title: titleOf(member),
+      locate,
+      maker: { kind: 'method', owner, key, method },
+      file: recordOf(owner)?.file,
+      annotations: [...classDefaults, ...members.flatMap((one) => one.annotations)],
+      fault: members.map((one) => faultOfMember(one) ?? faultOfClass(one.owner)).find(Boolean),
+      signature: () => signatureOfMember(askingMember(member), this.ofClass),
+    });
+  }
+
+  readonly ofClass = (owner: Class): Definition => {
+    const made = this.#made.get(owner);
+    if (made) return made;
+    const record = recordOf(owner)!;
+    const locate = (): Location => placeOf(record);
+    const byName = ofKind(record.annotations, 'fixture').some(({ autouse, name }) => autouse || name);
+    const remedy = 'Ask for it from a fixture method that has the option.';
+    return this.#define(owner, {
+      name: owner.name,
+      title: owner.name,
+      locate,
+      maker: { kind: 'class', owner },
+      file: record.file,
+      annotations: record.annotations,
+      fault: byName
+        ? new UsageError(`${owner.name} is asked for by type, so it takes neither "name" nor "autouse".`, {
+            at: locate(),
+            remedy,
+          })
+        : faultOfClass(owner),
+      signature: () => signatureOfClass(owner, locate, this.ofClass),
+    });
+  };
+
+  #define(key: Member | Class, declaration: Declaration): Definition {
+    const { annotations, maker, file, locate, fault } = declaration;
+    const options = ofKind(annotations, 'fixture').at(-1);
+    const name = options?.name ?? declaration.name;
+    const definition: Definition = {
+      id: nextDefinitionId(),
+      name,
+      scope: 'function',
+      signature: ASKS_NOTHING,
+      autouse: options?.autouse ?? false,
+      overlap: options?.overlap ?? false,
+      timeout: ofKind(annotations, 'timeout').at(-1)?.amount,
+      maker,
+      file,
+      locate,
+      fault,
+    };
+    // Kept before its signature is read, which may lead back to it.
+    this.#made.set(key, definition);
+    if (fault) return definition;
+    try {
+      const values = options?.params;
+      const params =
+        values && this.tables.of({ names: name, values, ids: options.ids, indirect: true }, declaration, options);
+      return Object.assign(definition, {
+        params,
+        scope: this.#scopeOf(declaration),
+        signature: declaration.signature(),
+      });
+    } catch (error) {
+      return Object.assign(definition, { fault: faultFrom(error, declaration) });
+    }
+  }
+
+  #scopeOf({ annotations, title, locate }: Declaration): Scope {
+    const given = ofKind(annotations, 'scope', 'fixture').findLast(({ scope }) => scope)?.scope ?? 'function';
+    const scope = typeof given === 'function' ? given({ options: this.settings.options }) : given;
+    if (isScope(scope)) return scope;
+    const remedy = `It must be one of ${SCOPES.join(', ')}.`;
+    throw new UsageError(`${title} computes ${show(scope)} for its scope.`, { at: locate(), remedy });
+  }
+}

@@ -1,0 +1,34 @@
+import { has, ofKind, type Annotation } from '../declare/annotation';
+import type { Options } from '../model/settings';
+import type { Marks } from '../model/suite';
+
+export const NO_MARKS: Marks = { labels: new Map() };
+
+const MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order'] as const;
+
+/** Lays the marks of one class, method or case over those farther out. The nearest of a kind wins. */
+export function withMarks(outer: Marks, annotations: readonly Annotation[], options: Options): Marks {
+  const own = ofKind(annotations, ...MARKS);
+  if (!own.length) return outer;
+  const holds = ({ condition }: { condition: unknown }): unknown =>
+    typeof condition === 'function' ? condition({ options }) : condition;
+  const skip = ofKind(own, 'skip').find(holds);
+  const xfail = ofKind(own, 'xfail').find(holds);
+  const [todo] = ofKind(own, 'todo');
+  const labels = ofKind(own, 'mark').map(({ name, data }) => [name, data] as const);
+  const expected = xfail && {
+    reason: xfail.reason ?? '',
+    strict: xfail.strict ?? true,
+    raises: xfail.raises && [xfail.raises].flat(),
+  };
+  return {
+    skip: has(own, 'skip') ? skip && (skip.reason ?? '') : outer.skip,
+    xfail: has(own, 'xfail') ? expected : outer.xfail,
+    todo: todo ? (todo.reason ?? '') : outer.todo,
+    only: has(own, 'only') || outer.only,
+    timeout: ofKind(own, 'timeout').at(-1)?.amount ?? outer.timeout,
+    retries: ofKind(own, 'retry').at(-1)?.amount ?? outer.retries,
+    order: ofKind(own, 'order').at(-1)?.amount ?? outer.order,
+    labels: labels.length ? new Map([...outer.labels, ...labels]) : outer.labels,
+  };
+}

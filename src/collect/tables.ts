@@ -1,0 +1,112 @@
+import type { Parametrization } from '../declare/annotation';
+import { isIterable } from '../declare/checks';
+import { Param, Ref } from '../declare/param';
+import { show, UsageError } from '../model/errors';
+import { idOfValue, printable, unique } from '../model/ids';
+import type { Locate } from '../model/location';
+import type { Settings } from '../model/settings';
+import type { Marks, Row, Table } from '../model/suite';
+import { entryOf } from '../model/values';
+import { withMarks } from './marks';
+
+export const MOST_CASES = 1_000_000;
+
+/** Whose values they are, for messages. */
+export interface Holder {
+  readonly title: string;
+  readonly locate: Locate;
+}
+
+// An iterator gives its values once, and several tests may be parametrized by the same one.
+const drained = new WeakMap<object, readonly unknown[]>();
+
+/** Turns the values that a parametrization has been found to give into named rows. */
+export function tableOf(given: Parametrization, values: unknown, holder: Holder, settings: Settings): Table {
+  const refuse = (problem: string, remedy: string): never => {
+    throw new UsageError(`${holder.title} ${problem}`, { at: holder.locate(), remedy });
+  };
+  if (!isIterable(values))
+    return refuse(`computes ${show(values)} for its values.`, 'Return an array or another iterable.');
+  const items = listOf(values);
+  if (items.length > MOST_CASES) refuse('has more than 1,000,000 values, and so too many cases.', 'Give it fewer.');
+  const { ids, indirect = false } = given;
+  if (Array.isArray(ids) && ids.length !== items.length) {
+    refuse(`has ${items.length} values and ${ids.length} ids.`, 'Give one id for each value.');
+  }
+
+  const plain = items.map((item) => (item instanceof Param ? item.value : item));
+  const { names, cells } = columnsOf(given.names, plain, refuse);
+  const stranger = typeof indirect === 'boolean' ? undefined : indirect.find((name) => !names.includes(name));
+  if (stranger && items.length) {
+    refuse(`lists "${stranger}" as indirect, but does not parametrize it.`, `Its names are ${names.join(', ')}.`);
+  }
+  const isDirect = (name: string): boolean => (typeof indirect === 'boolean' ? !indirect : !indirect.includes(name));
+
+  const cellId = (cell: unknown, name: string, index: number): string => {
+    if (cell instanceof Param) return cell.id ?? cellId(cell.value, name, index);
+    if (cell instanceof Ref) return cell.fixture;
+    const chosen = (typeof ids === 'function' ? ids(cell, name) : undefined) ?? settings.ids?.(cell, name);
+    return idOfValue(chosen ?? cell) ?? name + index;
+  };
+  const rowIds = unique(
+    items.map((item, index) => {
+      const chosen = (item instanceof Param ? item.id : undefined) ?? (Array.isArray(ids) ? ids[index] : undefined);
+      return printable(String(chosen ?? cells[index]!.map((cell, at) => cellId(cell, names[at]!, index)).join('-')));
+    }),
+  );
+
+  const rows = items.map((item, index): Row => {
+    const id = rowIds[index]!;
+    const marks = [item, ...cells[index]!].flatMap((one) => (one instanceof Param ? one.marks : []));
+    const bindings = cells[index]!.map((cell, at) => {
+      const value = cell instanceof Param ? cell.value : cell;
+      return {
+        name: names[at]!,
+        value,
+        id,
+        direct: isDirect(names[at]!),
+        ref: value instanceof Ref ? value.fixture : undefined,
+      };
+    });
+    return {
+      id,
+      bindings,
+      mark: marks.length ? (outer: Marks) => withMarks(outer, marks, settings.options) : undefined,
+    };
+  });
+  return { names, rows };
+}
+
+function listOf(values: Iterable<unknown>): readonly unknown[] {
+  if (Array.isArray(values) || typeof values === 'string') return [...values];
+  return entryOf(drained, values, () => {
+    const items: unknown[] = [];
+    for (const item of values) if (items.push(item) > MOST_CASES) break;
+    return items;
+  });
+}
+
+function columnsOf(
+  names: Parametrization['names'],
+  rows: readonly unknown[],
+  refuse: (problem: string, remedy: string) => never,
+): { names: readonly string[]; cells: readonly (readonly unknown[])[] } {
+  if (typeof names === 'string') return { names: [names], cells: rows.map((value) => [value]) };
+  const fits = (row: unknown): boolean =>
+    names
+      ? Array.isArray(row) && row.length === names.length
+      : typeof row === 'object' && row !== null && !Array.isArray(row);
+  const misfit = rows.findIndex((row) => !fits(row));
+  if (misfit >= 0) {
+    refuse(
+      `has ${show(rows[misfit])} for row ${misfit + 1} of its values.`,
+      names
+        ? `Each row must be a list with one value for each of ${names.join(', ')}.`
+        : "Each row must be an object. For plain values, give the name first: @parametrize('n', [1, 2]).",
+    );
+  }
+  if (names) return { names, cells: rows as unknown[][] };
+  const objects = rows as Record<string, unknown>[];
+  const keys = [...new Set(objects.flatMap((row) => Object.keys(row)))];
+  return { names: keys, cells: objects.map((row) => keys.map((key) => row[key])) };
+}
