@@ -1,0 +1,58 @@
+import { type Graph } from '../model/case';
+import { closest } from '../model/closest';
+import { UsageError } from '../model/errors';
+import type { Table, Test } from '../model/suite';
+
+export type Placed = Test['tables'][number];
+
+function refuse(test: Test, problem: string, remedy: string): never {
+  throw new UsageError(`${test.title} ${problem}`, { at: test.locate(), remedy });
+}
+
+/** A test's own tables, where one that parametrizes a name again has replaced the one farther out. */
+export function tablesInForce(test: Test, generated: readonly Table[]): Placed[] {
+  const inForce: Placed[] = [];
+  const shared = (a: Placed, b: Placed): string | undefined =>
+    a.table.names.find((name) => b.table.names.includes(name));
+  for (const placed of [...test.tables, ...generated.map((table) => ({ table, level: -1, onClass: false }))]) {
+    const rivals = inForce.filter((other) => shared(placed, other));
+    const twin = rivals.find(({ level }) => level === placed.level);
+    if (twin) refuse(test, `parametrizes "${shared(placed, twin)}" twice.`, 'Give all its values in one list.');
+    // What the test says of itself is nearer than what the config generates.
+    if (rivals.length && placed.level < 0) continue;
+    const place = rivals.length ? inForce.indexOf(rivals[0]!) : inForce.length;
+    for (const rival of rivals) inForce.splice(inForce.indexOf(rival), 1);
+    inForce.splice(place, 0, placed);
+  }
+  const fault = inForce.find(({ table }) => table.fault)?.table.fault;
+  if (fault) throw fault;
+  return inForce;
+}
+
+export function directNames(tables: readonly Placed[]): string[] {
+  return tables.flatMap(
+    ({ table }) => table.rows[0]?.bindings.filter(({ direct }) => direct).map(({ name }) => name) ?? [],
+  );
+}
+
+/** Rule 8: the params of the fixtures in a graph, in the order of rule 3's list, less the names that are `taken`. */
+export function fixtureTables(graph: Graph, taken: readonly Table[]): Table[] {
+  // An override comes after what it overrides, so its params win; without any, it inherits those.
+  const byName = new Map(graph.nodes.flatMap(({ definition: { name, params } }) => (params ? [[name, params]] : [])));
+  if (!byName.size) return [];
+  const isFree = (name: string): boolean => !taken.some(({ names }) => names.includes(name));
+  return graph.names.filter(isFree).flatMap((name) => byName.get(name) ?? []);
+}
+
+/** A table that nothing reads only repeats the test, which is most often a misspelt name. */
+export function checkTablesAreRead(test: Test, tables: readonly Placed[], graph: Graph): void {
+  for (const { table, onClass } of tables) {
+    if (onClass || !table.names.length || table.names.some((name) => graph.names.includes(name))) continue;
+    const name = table.names[0]!;
+    const near = closest(name, graph.names);
+    const ask = table.rows[0]!.bindings[0]!.direct
+      ? `Add it to the parameter: ({ ${name} }).`
+      : 'Ask for the fixture of that name.';
+    refuse(test, `parametrizes "${name}", and nothing asks for that name.`, near ? `Did you mean "${near}"?` : ask);
+  }
+}

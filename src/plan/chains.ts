@@ -1,0 +1,96 @@
+import type { Case, Prerequisite } from '../model/case';
+import { entryOf } from '../model/values';
+import { groupsOf, runsOf } from './runs';
+
+/** Moves cases as far as their dependencies ask, and no farther. */
+export function keepDependencies(cases: readonly Case[]): readonly Case[] {
+  if (!cases.some((one) => one.prerequisites.length)) return cases;
+  const chainOf = chainsOf(cases);
+  const gathered = groupsOf(withChainsInOneVisit(cases, chainOf), (one) => one.scenario ?? one).flat();
+
+  // First a whole chain waits for what any of its steps needs from another suite, so that it is not cut in two.
+  const fromOutside = new Map<object, Set<Prerequisite>>();
+  for (const one of cases) {
+    const foreign = one.prerequisites.filter(({ test }) => test.suite !== one.test.suite);
+    for (const prerequisite of foreign) entryOf(fromOutside, chainOf(one), () => new Set()).add(prerequisite);
+  }
+  const chainsWhole = afterPrerequisites(gathered, (one) => [...(fromOutside.get(chainOf(one)) ?? [])]);
+  return afterPrerequisites(chainsWhole, (one) => one.prerequisites);
+}
+
+/** Names, for each case, the chain of cases in its suite that depend on each other. */
+function chainsOf(cases: readonly Case[]): (one: Case) => object {
+  const parents = new Map<object, object>();
+  const rootOf = (start: object): object => {
+    let root = start;
+    while (parents.has(root)) root = parents.get(root)!;
+    for (let at = start, next; (next = parents.get(at)); at = next) parents.set(at, root);
+    return root;
+  };
+  const join = (a: object, b: object): void => {
+    if (rootOf(a) !== rootOf(b)) parents.set(rootOf(a), rootOf(b));
+  };
+  const seen = new Set<Prerequisite>();
+  for (const one of cases) {
+    for (const prerequisite of one.prerequisites) {
+      if (!prerequisite.mustPass || prerequisite.test.suite !== one.test.suite) continue;
+      join(one, prerequisite);
+      if (!seen.has(prerequisite)) for (const other of prerequisite.cases) join(other, prerequisite);
+      seen.add(prerequisite);
+    }
+  }
+  return rootOf;
+}
+
+/** A class's state lasts for one visit to it, so every step joins the visit in which its chain begins. */
+function withChainsInOneVisit(cases: readonly Case[], chainOf: (one: Case) => object): Case[] {
+  const visitOfChain = new Map<object, Case[]>();
+  const visits = runsOf(cases, (one) => one.test.suite).map((run) => ({ run, kept: [] as Case[] }));
+  for (const { run, kept } of visits) for (const one of run) entryOf(visitOfChain, chainOf(one), () => kept).push(one);
+  return visits.flatMap(({ kept }) => kept);
+}
+
+/**
+ * Holds each case back until what it waits for has had its turn. One of another suite then also lets the visit that
+ * is under way end. Those that would wait for ever come last.
+ */
+function afterPrerequisites(cases: readonly Case[], waitsFor: (one: Case) => readonly Prerequisite[]): Case[] {
+  const present = new Set(cases);
+  const groups = new Map<Prerequisite, { left: number; waiting: Case[] }>();
+  const groupsWith = new Map<Case, { left: number; waiting: Case[] }[]>();
+  for (const prerequisite of new Set(cases.flatMap(waitsFor))) {
+    const members = prerequisite.cases.filter((one) => present.has(one));
+    groups.set(prerequisite, { left: members.length, waiting: [] });
+    for (const member of members) entryOf(groupsWith, member, () => []).push(groups.get(prerequisite)!);
+  }
+
+  const ordered: Case[] = [];
+  const held = new Map<Case, number>();
+  const elsewhere: Case[] = [];
+  const release = (first: Case): void => {
+    const queue = [first];
+    for (const one of queue) {
+      ordered.push(one);
+      for (const group of groupsWith.get(one) ?? []) {
+        if (--group.left) continue;
+        for (const waiting of group.waiting) {
+          held.set(waiting, held.get(waiting)! - 1);
+          if (!held.get(waiting)) (waiting.test.suite === one.test.suite ? queue : elsewhere).push(waiting);
+        }
+      }
+    }
+  };
+  for (const visit of runsOf(cases, (one) => one.test.suite)) {
+    for (const one of visit) {
+      const unmet = waitsFor(one)
+        .map((prerequisite) => groups.get(prerequisite)!)
+        .filter(({ left }) => left);
+      for (const group of unmet) group.waiting.push(one);
+      if (unmet.length) held.set(one, unmet.length);
+      else release(one);
+    }
+    while (elsewhere.length)
+      for (const one of groupsOf(elsewhere.splice(0), (other) => other.test.suite).flat()) release(one);
+  }
+  return [...ordered, ...cases.filter((one) => held.get(one))];
+}

@@ -1,0 +1,141 @@
+import { faultFrom } from '../collect/computed';
+import { MOST_CASES } from '../collect/tables';
+import type { Builtin } from '../model/builtin';
+import { Case, paramsOf, type Graph } from '../model/case';
+import { closest } from '../model/closest';
+import { UsageError } from '../model/errors';
+import { printable, unique } from '../model/ids';
+import type { Settings } from '../model/settings';
+import type { Binding, Marks, Table, Test } from '../model/suite';
+import { checkTablesAreRead, directNames, fixtureTables, tablesInForce } from './axes';
+import { graphOf } from './graph';
+
+/** What is known of a test besides its declaration. */
+export interface Expansion {
+  readonly settings: Settings;
+  readonly builtins: readonly Builtin[];
+  /** The method names of the tests that it depends on. */
+  readonly results: readonly string[];
+  /** What the config's `generateTests` added. */
+  readonly generated: readonly Table[];
+  /** In a scenario, the tables that all steps run through. */
+  readonly shared?: readonly Table[];
+  readonly fault?: Error;
+}
+
+/** One choice of a row from each table so far. */
+interface Choice {
+  readonly id: string | undefined;
+  readonly bindings: readonly Binding[];
+  readonly marks: Marks;
+  readonly graph: Graph | undefined;
+  readonly fault?: Error;
+}
+
+/** Rule 8. A test that cannot be expanded is one case, which fails. */
+export function casesOf(test: Test, expansion: Expansion): Case[] {
+  const whole = { id: undefined, bindings: [], marks: test.marks, graph: undefined };
+  let choices: Choice[];
+  try {
+    choices = choicesOf(test, expansion, whole);
+  } catch (error) {
+    choices = [{ ...whole, fault: faultFrom(error, test) }];
+  }
+  const ids = choices.length > 1 ? unique(choices.map(({ id }) => id!)) : [choices[0]?.id];
+  const name = printable(test.name, Infinity);
+  return choices.map(({ bindings, marks, graph, fault }, index) => {
+    const id = ids[index];
+    const one = new Case(
+      test,
+      id === undefined ? name : `${name}[${id}]`,
+      bindings,
+      marks,
+      graph,
+      expansion.settings.root,
+    );
+    one.fault = unknownMark(test, marks, expansion.settings) ?? fault;
+    return one;
+  });
+}
+
+/** The tables of a test's fixtures and then its own, and its graph as long as no value is a `ref()`. */
+export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; graphWith(refs: Binding[]): Graph } {
+  const fault = test.fault ?? expansion.fault;
+  if (fault) throw fault;
+  const placed = tablesInForce(test, expansion.generated);
+  const own = placed.map(({ table }) => table);
+  const { builtins, results, shared = [] } = expansion;
+  const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct: directNames(placed), refs });
+  // With no rows, the names of object rows are unknown, so there is nothing to resolve.
+  if (own.some(({ rows }) => !rows.length)) return { tables: own, graphWith };
+  const graph = graphWith([]);
+  checkTablesAreRead(test, placed, graph);
+  const overlaps = (table: Table): boolean =>
+    own.some((mine) => mine !== table && mine.names.some((name) => table.names.includes(name)));
+  const common = shared.filter((table) => !overlaps(table));
+  return { tables: [...new Set([...common, ...fixtureTables(graph, [...own, ...common]), ...own])], graphWith };
+}
+
+function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
+  const { tables, graphWith } = axesOf(test, expansion);
+  const noValues = (choice: Choice, { names }: Table): Choice => {
+    const skip = `no values for ${names.map((name) => `"${name}"`).join(', ') || 'its params'}`;
+    return { ...choice, marks: { ...choice.marks, skip } };
+  };
+  const empty = tables.find(({ rows }) => !rows.length);
+  if (empty) return [noValues(whole, empty)];
+  const count = tables.reduce((product, { rows }) => product * rows.length, 1);
+  if (count > MOST_CASES) throw tooManyCases(test, count.toLocaleString('en-US'));
+
+  const choices: Choice[] = [];
+  const choose = (sofar: Choice, order: readonly Table[], at: number): void => {
+    const table = order[at];
+    if (!table) {
+      if (test.filters.every((keep) => keep(paramsOf(sofar.bindings)))) choices.push(sofar);
+      if (choices.length > MOST_CASES) throw tooManyCases(test, 'over 1,000,000');
+      return;
+    }
+    if (!table.rows.length) choices.push(noValues(sofar, table));
+    for (const row of table.rows) {
+      const id = sofar.id === undefined ? row.id : `${sofar.id}-${row.id}`;
+      const bindings = at ? [...sofar.bindings, ...row.bindings] : row.bindings;
+      let next: Choice = {
+        id,
+        bindings,
+        marks: row.mark?.(sofar.marks) ?? sofar.marks,
+        graph: sofar.graph,
+        fault: sofar.fault,
+      };
+      let brought: Table[] = [];
+      if (row.bindings.some(({ ref }) => ref !== undefined)) {
+        // The fixture that a `ref()` names joins the graph of these cases alone, and brings its params.
+        try {
+          next = { ...next, graph: graphWith(bindings.filter(({ ref }) => ref !== undefined)) };
+          brought = fixtureTables(next.graph!, order);
+        } catch (error) {
+          next = { ...next, fault: error as Error };
+        }
+      }
+      choose(next, brought.length ? order.toSpliced(at + 1, 0, ...brought) : order, at + 1);
+    }
+  };
+  choose({ ...whole, graph: graphWith([]) }, tables, 0);
+  return choices;
+}
+
+function tooManyCases(test: Test, count: string): UsageError {
+  return new UsageError(`${test.title} would have ${count} cases, and a test may have at most 1,000,000.`, {
+    at: test.locate(),
+    remedy: 'Give it fewer values, or list the combinations that matter as the rows of one @parametrize.',
+  });
+}
+
+function unknownMark(test: Test, { labels }: Marks, { marks }: Settings): UsageError | undefined {
+  const unknown = marks && [...labels.keys()].find((name) => !marks.includes(name));
+  if (unknown === undefined) return undefined;
+  const near = closest(unknown, marks!);
+  return new UsageError(`${test.title} has the mark "${unknown}", which the config does not list.`, {
+    at: test.locate(),
+    remedy: near ? `Did you mean "${near}"?` : 'Add it to "marks" in the config.',
+  });
+}

@@ -1,0 +1,66 @@
+import { closest } from '../model/closest';
+import { UsageError } from '../model/errors';
+import { formatLocation } from '../model/location';
+import type { Definition, Test } from '../model/suite';
+
+function placed({ scope, locate }: Definition): string {
+  return `${scope} scope, ${locate ? formatLocation(locate()) : 'built in'}`;
+}
+
+function askerError(test: Test, asker: Definition | undefined, problem: string, remedy: string): UsageError {
+  const who = asker ? `The fixture "${asker.name}", which ${test.title} needs,` : test.title;
+  return new UsageError(`${who} ${problem}`, { at: (asker?.locate ?? test.locate)(), remedy });
+}
+
+export function unknownName(
+  name: string,
+  test: Test,
+  asker: Definition | undefined,
+  others: readonly string[],
+): UsageError {
+  if (name === asker?.name) {
+    const remedy =
+      'A fixture that asks for its own name gets the one that it overrides. Remove the request, or add that one to uses().';
+    return askerError(test, asker, 'asks for its own name, and overrides no fixture.', remedy);
+  }
+  const known = [...test.suite.fixtures.keys(), ...others];
+  const near = closest(name, known);
+  const definition = near && test.suite.fixtures.get(near)?.[0];
+  let remedy = `Declare it with @fixture, or add its class to uses(). These are visible: ${known.toSorted().join(', ')}.`;
+  if (near) remedy = `Did you mean "${near}"${definition ? ` (${placed(definition)})` : ''}?`;
+  if (test.suite.tests.some(({ key }) => key === name))
+    remedy = `For what the test of that name returns, add @dependsOn('${name}').`;
+  return askerError(test, asker, `asks for "${name}", and no fixture has that name.`, remedy);
+}
+
+export function cycle(test: Test, ring: readonly Definition[]): UsageError {
+  const path = [...ring, ring[0]!].map(({ name }) => name).join(' -> ');
+  return new UsageError(`${test.title} needs fixtures that ask for each other: ${path}.`, {
+    at: (ring[0]!.locate ?? test.locate)(),
+    remedy: 'Move what they share to a fixture of its own, so that the requests go one way.',
+  });
+}
+
+export function narrowerFixture(test: Test, asker: Definition, asked: Definition): UsageError {
+  const narrow = `narrow "${asker.name}" to @scope('${asked.scope}')`;
+  return askerError(
+    test,
+    asker,
+    `has ${asker.scope} scope and asks for "${asked.name}" (${placed(asked)}), which would go down before it.`,
+    asked.locate ? `Widen "${asked.name}" to @scope('${asker.scope}'), or ${narrow}.` : `Do without it, or ${narrow}.`,
+  );
+}
+
+export function narrowerValue(test: Test, asker: Definition, name: string): UsageError {
+  return askerError(
+    test,
+    asker,
+    `has ${asker.scope} scope and asks for "${name}", a value of the test's own, which has function scope.`,
+    `Make "${name}" a fixture with @scope('${asker.scope}') that returns request.param, and parametrize it with { indirect: true }.`,
+  );
+}
+
+export function resultOrFixture(test: Test, fixture: Definition): UsageError {
+  const problem = `asks for "${fixture.name}", which is both a test that it depends on and a fixture (${placed(fixture)}).`;
+  return askerError(test, undefined, problem, 'Rename one of them.');
+}

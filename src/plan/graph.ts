@@ -1,0 +1,43 @@
+import type { Graph } from '../model/case';
+import type { Suite, Test } from '../model/suite';
+import { entryOf } from '../model/values';
+import { nodesOf, Resolver, type PointOfView } from './resolver';
+import { inBatches, inSetUpOrder, listWidestFirst } from './set-up-order';
+
+const graphs = new WeakMap<Suite, Map<string, Graph>>();
+
+/** Resolves all that a test needs. Throws a `UsageError` where rule 10 fails the test. */
+export function graphOf(test: Test, from: PointOfView): Graph {
+  const known = entryOf(graphs, test.suite, () => new Map());
+  const key = JSON.stringify([
+    test.signature.asks.map(({ name, optional, type }) => type?.id ?? (optional ? [name] : name)),
+    test.useFixtures,
+    from.direct,
+    from.results,
+    from.refs.map(({ name, direct, ref }) => [name, direct, ref]),
+  ]);
+  return entryOf(known, key, () => resolveGraph(test, from));
+}
+
+function resolveGraph(test: Test, from: PointOfView): Graph {
+  const { suite, signature, useFixtures } = test;
+  const resolver = new Resolver(from, test);
+  const unnamed = [...suite.autouse, ...useFixtures].map((name) =>
+    resolver.input({ name, optional: false }, undefined),
+  );
+  const inputs = signature.asks.map((ask) => resolver.input(ask, undefined));
+  const listed = listWidestFirst(nodesOf([...unnamed, ...inputs]));
+  const nodes = inSetUpOrder(listed);
+  const values = [...unnamed, ...inputs, ...nodes.flatMap((node) => node.inputs)].filter((input) => 'name' in input);
+  return {
+    inputs,
+    nodes,
+    batches: inBatches(nodes),
+    names: [...new Set([...listed.map(({ definition }) => definition.name), ...values.map(({ name }) => name)])],
+    results: [...new Set(values.filter(({ kind }) => kind === 'result').map(({ name }) => name))],
+    resolveLate(name, asker, running) {
+      resolver.test = running;
+      return resolver.input({ name, optional: false }, asker);
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import type { Builtin } from '../model/builtin';
+import type { FixtureNode, Input } from '../model/case';
+import { width } from '../model/scope';
+import type { Ask, Binding, Definition, Test } from '../model/suite';
+import { definitionOfBuiltin } from './builtin-definitions';
+import { cycle, narrowerFixture, narrowerValue, resultOrFixture, unknownName } from './graph-errors';
+
+/** What decides, beside its suite, what a name means to one test. */
+export interface PointOfView {
+  readonly builtins: readonly Builtin[];
+  /** The names that the test parametrizes directly. */
+  readonly direct: readonly string[];
+  /** The tests that it depends on, by method name. */
+  readonly results: readonly string[];
+  /** The params of the case that are a `ref()`. */
+  readonly refs: readonly Binding[];
+}
+
+/** Rules 2 and 10: gives each name its meaning, and throws on an unknown name, a cycle or a narrower scope. */
+export class Resolver {
+  readonly #nodes = new Map<Definition, FixtureNode>();
+  readonly #path: Definition[] = [];
+
+  constructor(
+    private readonly from: PointOfView,
+    /** Whom errors name. Tests share a graph, so a late request sets it anew. */
+    public test: Test,
+  ) {}
+
+  input({ name, optional, type }: Omit<Ask, 'position'>, asker: Definition | undefined): Input {
+    if (type) return this.#fixture(type, asker);
+    if (name === 'request') return { kind: 'request' };
+    const { direct, results, refs } = this.from;
+    const ref = refs.find((binding) => binding.direct && binding.name === name)?.ref;
+    // `ref('db')` as a value of `db` means the fixture, also to that fixture itself.
+    if (ref !== undefined && name !== asker?.name) return this.#named(ref, false, asker);
+    const kind = ref === undefined && direct.includes(name) ? 'param' : results.includes(name) ? 'result' : undefined;
+    if (!kind) return this.#named(name, optional, asker);
+
+    const rival = kind === 'result' && this.test.suite.fixtures.get(name)?.[0];
+    if (rival) throw resultOrFixture(this.test, rival);
+    if (asker && asker.scope !== 'function') throw narrowerValue(this.test, asker, name);
+    return { kind, name };
+  }
+
+  #named(name: string, optional: boolean, asker: Definition | undefined): Input {
+    const { builtins, direct } = this.from;
+    const chain = this.test.suite.fixtures.get(name) ?? [];
+    const definition = chain[asker ? chain.indexOf(asker) + 1 : 0];
+    if (definition) return this.#fixture(definition, asker);
+    const builtin = builtins.find((one) => one.name === name);
+    if (builtin) return this.#fixture(definitionOfBuiltin(builtin, asker?.scope ?? 'function'), asker);
+    if (optional) return { kind: 'absent' };
+    throw unknownName(name, this.test, asker, [...direct, 'request', ...builtins.map((one) => one.name)]);
+  }
+
+  #fixture(definition: Definition, asker: Definition | undefined): Input & { kind: 'fixture' } {
+    const fault = definition.fault ?? definition.params?.fault;
+    if (fault) throw fault;
+    if (asker && width(definition.scope) < width(asker.scope)) throw narrowerFixture(this.test, asker, definition);
+    return { kind: 'fixture', node: this.#nodes.get(definition) ?? this.#resolve(definition) };
+  }
+
+  #resolve(definition: Definition): FixtureNode {
+    if (this.#path.includes(definition)) throw cycle(this.test, this.#path.slice(this.#path.indexOf(definition)));
+    this.#path.push(definition);
+    try {
+      const inputs = definition.signature.asks.map((ask) => this.input(ask, definition));
+      const ref = this.from.refs.find(({ name, direct }) => !direct && name === definition.name)?.ref;
+      const source = ref === undefined ? [] : nodesOf([this.#named(ref, false, definition)]);
+      const node = { definition, inputs, paramSource: source[0], needs: [...nodesOf(inputs), ...source] };
+      this.#nodes.set(definition, node);
+      return node;
+    } finally {
+      this.#path.pop();
+    }
+  }
+}
+
+export function nodesOf(inputs: readonly Input[]): FixtureNode[] {
+  return inputs.flatMap((input) => (input.kind === 'fixture' ? input.node : []));
+}

@@ -1,0 +1,44 @@
+import { type Case, type Scenario } from '../model/case';
+import { UsageError } from '../model/errors';
+import type { Suite, Table, Test } from '../model/suite';
+import { entryOf } from '../model/values';
+import { axesOf, type Expansion } from './expand';
+
+/** The tables that every step of a scenario runs through: those of any step's fixtures, then those of the class. */
+export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansion): Table[] {
+  const [ofFixtures, ofClass] = [new Set<Table>(), new Set<Table>()];
+  for (const step of suite.tests) {
+    const expansion = expansionOf(step);
+    let tables: Table[] = [];
+    try {
+      ({ tables } = axesOf(step, expansion));
+    } catch {
+      // The step meets the same fault again when it is expanded, and reports it.
+    }
+    for (const table of tables) {
+      const placed = step.tables.find((one) => one.table === table);
+      if (placed?.onClass) ofClass.add(table);
+      else if (!placed && !expansion.generated.includes(table)) ofFixtures.add(table);
+    }
+  }
+  return [...ofFixtures, ...ofClass];
+}
+
+/** Gives the cases that agree on all shared tables one scenario. */
+export function assignScenarios(cases: readonly Case[], shared: readonly Table[]): void {
+  const scenarios = new Map<string, Scenario>();
+  const names = shared.flatMap((table) => table.names.slice(0, 1));
+  for (const one of cases) {
+    if (!one.graph) continue;
+    const own = one.test.tables.flatMap(({ table, onClass }) => (onClass ? [] : table.names));
+    const clash = own.find((name) => shared.some((table) => table.names.includes(name)));
+    if (clash === undefined) {
+      one.scenario = entryOf(scenarios, JSON.stringify(names.map((name) => one.binding(name)?.id)), () => ({}));
+      continue;
+    }
+    one.fault ??= new UsageError(`${one.test.title} parametrizes "${clash}", which all steps of its scenario share.`, {
+      at: one.locate(),
+      remedy: 'Move that @parametrize to the class.',
+    });
+  }
+}

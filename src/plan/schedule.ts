@@ -1,0 +1,107 @@
+import type { Collector } from '../collect/collector';
+import type { Builtin } from '../model/builtin';
+import type { Case } from '../model/case';
+import type { Suite, Test } from '../model/suite';
+import type { Class } from '../model/values';
+import { keepDependencies } from './chains';
+import { casesOf, type Expansion } from './expand';
+import { generateTables } from './generate';
+import { linkTests } from './links';
+import { pairCases } from './pairing';
+import { regroup } from './regroup';
+import { groupsOf } from './runs';
+import { assignScenarios, sharedTables } from './scenarios';
+import { selectCases, withPrerequisites } from './select';
+import { shuffle } from './shuffle';
+
+/** A runner's own say in what runs, and when. */
+export interface Selection {
+  /** Narrows the cases that `-k`, `-m` and `@only` have left. Their prerequisites are added afterwards. */
+  readonly select?: (cases: readonly Case[]) => readonly Case[];
+  /** These run before the others, as far as their prerequisites allow. */
+  readonly first?: (one: Case) => boolean;
+}
+
+export interface Schedule {
+  readonly suites: readonly Suite[];
+  /** What is to be reported, in order. A prerequisite from another suite is not here: it runs when it is needed. */
+  readonly cases: readonly Case[];
+  /** How many cases the suites have, selected or not. */
+  readonly collected: number;
+}
+
+/** Expands, selects and orders the cases of the suites `classes`. */
+export async function scheduleOf(
+  classes: readonly Class[],
+  collector: Collector,
+  builtins: readonly Builtin[],
+  { select, first }: Selection = {},
+): Promise<Schedule> {
+  const { settings } = collector;
+  const own = new Set(classes);
+  const isOwn = ({ test }: Case): boolean => own.has(test.suite.class);
+  const suites = groupsOf(collector.withPrerequisites(classes), ({ file }) => file).flat();
+  const all = await expandSuites(suites, collector, builtins);
+
+  const candidates = all.filter(isOwn);
+  const selected = selectCases(candidates, settings);
+  const needed = withPrerequisites(select?.(selected) ?? selected);
+  let cases: readonly Case[] = all.filter((one) => needed.has(one));
+  if (settings.shuffle !== undefined) cases = shuffle(cases, settings.shuffle, settings.root);
+  cases = regroup(byOrderMark(cases));
+  if (first) {
+    const early = withPrerequisites(cases.filter(first));
+    cases = [...cases.filter((one) => early.has(one)), ...cases.filter((one) => !early.has(one))];
+  }
+  cases = keepDependencies(cases);
+
+  for (const [position, one] of cases.entries()) {
+    one.position = position;
+    if (one.scenario) one.scenario.last = one;
+  }
+  return {
+    suites: suites.filter((suite) => own.has(suite.class)),
+    cases: cases.filter(isOwn),
+    collected: candidates.length,
+  };
+}
+
+async function expandSuites(
+  suites: readonly Suite[],
+  collector: Collector,
+  builtins: readonly Builtin[],
+): Promise<Case[]> {
+  const { settings, tables } = collector;
+  await tables.settled();
+  const generated = await generateTables(
+    suites.flatMap(({ tests }) => tests),
+    settings,
+    tables,
+  );
+  const links = linkTests(suites, (target) => collector.suite(target));
+  const expansionOf = (test: Test): Expansion => {
+    const { after = [], fault } = links.get(test) ?? {};
+    const results = [...after].flatMap(([other, mustPass]) => (mustPass ? other.key : []));
+    return { settings, builtins, results, fault, generated: generated.get(test) ?? [] };
+  };
+
+  const casesByTest = new Map<Test, Case[]>();
+  for (const suite of suites) {
+    const shared = suite.scenario ? sharedTables(suite, expansionOf) : undefined;
+    for (const test of suite.tests) casesByTest.set(test, casesOf(test, { ...expansionOf(test), shared }));
+    if (shared)
+      assignScenarios(
+        suite.tests.flatMap((test) => casesByTest.get(test)!),
+        shared,
+      );
+  }
+  pairCases(links, casesByTest);
+  return [...casesByTest.values()].flat();
+}
+
+/** `@order`: numbers from 0 up, then the unmarked, then negative numbers, so that -1 is last. */
+function byOrderMark(cases: readonly Case[]): readonly Case[] {
+  const band = ({ marks: { order } }: Case): number => (order === undefined ? 1 : order < 0 ? 2 : 0);
+  if (cases.every((one) => band(one) === 1)) return cases;
+  return cases.toSorted((a, b) => band(a) - band(b) || (a.marks.order ?? 0) - (b.marks.order ?? 0));
+}
