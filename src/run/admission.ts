@@ -1,0 +1,50 @@
+import type { Case, FixtureNode } from '../model/case';
+import { paramIdentity } from '../model/identity';
+import { Changes, type Task } from './task';
+
+/** Lets cases start in the order in which they came, each once it can take no instance away from a running one. */
+export class Admission {
+  readonly running: Case[] = [];
+  readonly #changes = new Changes();
+  #tickets = 0;
+  #serving = 0;
+
+  /** `prepare` runs when its turn has come, before the next case is let in. */
+  *enter(one: Case, prepare: () => Task): Task {
+    const ticket = this.#tickets++;
+    if (ticket !== this.#serving || this.running.length) {
+      yield* this.#changes.until(
+        () => ticket === this.#serving && this.running.every((other) => mayOverlap(one, other)),
+      );
+    }
+    this.running.push(one);
+    yield* prepare();
+    this.#serving++;
+    this.#changes.announce();
+  }
+
+  leave(one: Case): void {
+    this.running.splice(this.running.indexOf(one), 1);
+    this.#changes.announce();
+  }
+
+  idle(): Task {
+    return this.#changes.until(() => !this.running.length && this.#serving === this.#tickets);
+  }
+}
+
+function mayOverlap(a: Case, b: Case): boolean {
+  const [mine, theirs] = [a.test.suite, b.test.suite];
+  if (!mine.standalone && !theirs.standalone && (mine !== theirs || mine.concurrency === 1)) return false;
+  return a.graph!.nodes.every((node) => {
+    const twin =
+      node.definition.scope !== 'function' && b.graph!.nodes.find(({ definition }) => definition === node.definition);
+    return !twin || instanceKey(a, node) === instanceKey(b, twin);
+  });
+}
+
+function instanceKey(one: Case, { definition, needs }: FixtureNode): string {
+  const param = one.paramOf(definition);
+  const owner = definition.scope === 'class' ? one.suiteName : definition.scope === 'module' ? one.file : '';
+  return JSON.stringify([owner, param && paramIdentity(param), needs.map((need) => need.definition.id)]);
+}

@@ -1,0 +1,93 @@
+import { type Case, type FixtureNode, type Input } from '../model/case';
+import { Skip } from '../model/errors';
+import type { Failure, InstanceInfo } from '../model/events';
+import type { Signature } from '../model/suite';
+import type { RunnerTest } from './environment';
+import type { Instance } from './instance';
+import type { Lifetime } from './lifetime';
+import type { Waiter } from './waits';
+
+/** One try at one case. */
+export class Attempt implements Waiter {
+  phase: 'setup' | 'body' | 'teardown' | 'ended' = 'setup';
+  readonly failures: Failure[] = [];
+  skipReason: string | undefined;
+  /** The instance that each fixture of the graph has turned out to be. */
+  readonly opened = new Map<FixtureNode, Instance>();
+  /** An interrupt or the runner has ended it, which is neither an expected failure nor worth a retry. */
+  wasStopped = false;
+  abandon: Waiter['abandon'];
+
+  constructor(
+    readonly one: Case,
+    readonly runner: RunnerTest,
+    readonly lifetime: Lifetime,
+    /** What its prerequisites returned. */
+    private readonly resultOf: (name: string) => unknown,
+    /** Lines for the report, shared by all attempts at the case. */
+    readonly notes: string[],
+  ) {
+    lifetime.attempt = this;
+  }
+
+  get title(): string {
+    return this.one.test.title;
+  }
+
+  /** Whether there is no point in setting more up, or in running the body. */
+  get isDecided(): boolean {
+    return this.failures.length > 0 || this.skipReason !== undefined;
+  }
+
+  /** The instance or the plain value behind an input. `request` is the asker's own business. */
+  sourceOf(input: Input): unknown {
+    if (input.kind === 'fixture') return this.opened.get(input.node);
+    if (input.kind === 'param') return this.one.binding(input.name)!.value;
+    return input.kind === 'result' ? this.resultOf(input.name) : undefined;
+  }
+
+  /** Takes in what a set-up or the body threw, which is a skip or a failure. */
+  caught(error: unknown, phase: Failure['phase'], fixture?: InstanceInfo): void {
+    const reason = error instanceof Skip ? error.message : this.runner.skipReason?.(error);
+    const isSkip = error instanceof Skip || (reason !== undefined && this.runner.skipReason!() === undefined);
+    if (isSkip) this.skipReason ??= reason;
+    else this.fail({ phase, error, fixture });
+  }
+
+  fail(failure: Failure): void {
+    // What ends a wait from outside also comes out of that wait.
+    const known = this.failures.some(({ error }) => error === failure.error) && failure.phase !== 'teardown';
+    if (!known) this.failures.push(failure);
+  }
+
+  /** Fails it from outside, and stops waiting for its body. */
+  cutShort(error: unknown, fixture?: InstanceInfo): void {
+    this.fail({ phase: fixture || this.phase === 'ended' ? 'body' : this.phase, error, fixture });
+    this.abandon?.(error);
+  }
+
+  stop(reason: unknown): void {
+    this.wasStopped = true;
+    if (this.phase === 'teardown') return;
+    this.cutShort(reason);
+    this.abortSignals(reason);
+  }
+
+  abortSignals(reason: unknown): void {
+    for (const instance of this.lifetime.instances.values()) instance.abort(reason);
+  }
+}
+
+/** Puts each value where the function's parameters expect it. */
+export function argumentsOf({ asks, patternAt }: Signature, values: readonly unknown[]): unknown[] {
+  const args: unknown[] = [];
+  // No prototype, so that an optional key called `constructor` takes its default.
+  const named: Record<string, unknown> = { __proto__: null };
+  if (patternAt !== undefined) args[patternAt] = named;
+  for (let index = 0; index < asks.length; index++) {
+    const { name, position, type } = asks[index]!;
+    if (type) args[position] = values[index];
+    else named[name] = values[index];
+  }
+  return args;
+}

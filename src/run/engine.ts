@@ -1,0 +1,217 @@
+import type { Case } from '../model/case';
+import { messageOf } from '../model/errors';
+import type { CaseResult, InstanceInfo } from '../model/events';
+import { shortPath } from '../model/location';
+import { SCOPES, width, type Scope } from '../model/scope';
+import type { MaybePromise } from '../model/values';
+import { neverRuns, withPrerequisites } from '../plan/select';
+import { Admission } from './admission';
+import { Attempt } from './attempt';
+import type { Environment, RunnerTest } from './environment';
+import { execute, outcomeOf, type Verdict } from './execute';
+import { Ledger } from './ledger';
+import { Store, scopeKey } from './store';
+import { blameStray } from './stray';
+import { perform, type Task } from './task';
+
+const WIDE_SCOPES = SCOPES.slice(1);
+
+/** One call from a runner: a case, and the prerequisites that it pulls in. */
+interface Turn {
+  readonly one: Case;
+  readonly runner: RunnerTest;
+  attempt?: Attempt;
+  /** Why no more of it is to run. */
+  stopped?: string;
+}
+
+/** Runs cases in the order in which a runner asks for them. It makes no promise until the user's code returns one. */
+export class Engine {
+  readonly #store: Store;
+  readonly #ledger = new Ledger();
+  readonly #admission = new Admission();
+  readonly #turns = new Set<Turn>();
+  #stopped: string | undefined;
+
+  constructor(private readonly environment: Environment) {
+    this.#store = new Store(environment);
+  }
+
+  /** Never throws: whatever goes wrong is in the result. `onValue` is given what the body returned. */
+  runCase(one: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
+    const turn: Turn = { one, runner };
+    const result = perform(this.#take(turn, onValue));
+    const signal = result instanceof Promise ? runner.signal : undefined;
+    signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
+    return result;
+  }
+
+  /** Ends the class and module scopes that `next` does not share, without waiting for it to start. */
+  leaveFor(next?: Case): MaybePromise<void> {
+    return perform(this.#leaveFor(next ? [next] : []));
+  }
+
+  /** Waits for the cases that are running, and ends every scope. */
+  close(): MaybePromise<void> {
+    return perform(this.#close());
+  }
+
+  /** No new case starts: each is skipped, for this reason. */
+  stop(reason: string): void {
+    this.#stopped ??= reason;
+  }
+
+  /** Rule 12: also fails the cases that are running, and aborts every `request.signal`. Call `close` next. */
+  interrupt(reason: Error): void {
+    this.stop(reason.message);
+    for (const attempt of this.#attempts()) attempt.stop(reason);
+    for (const lifetime of this.#store.lifetimes.values())
+      for (const instance of lifetime.instances.values()) instance.abort(reason);
+  }
+
+  /** Blames an uncaught error on whoever started the code that is running, so call it where the error was thrown. */
+  failRunning(error: unknown): void {
+    blameStray(error, this.#attempts(), this.#store);
+  }
+
+  /** Fails every body, set-up and clean-up that is being awaited, and says whether there was one. */
+  abandonWaits(error: unknown): boolean {
+    return this.#store.waits.abandonAll(error);
+  }
+
+  /** Whether some of the user's code was left running, and so may keep the process alive. */
+  get hasAbandoned(): boolean {
+    return this.#store.waits.hasAbandoned;
+  }
+
+  get isRunning(): boolean {
+    return this.#turns.size > 0;
+  }
+
+  /** What has not gone down yet, in order of set-up. */
+  liveInstances(): InstanceInfo[] {
+    const lifetimes = new Set([...this.#store.lifetimes.values(), ...this.#attempts().map(({ lifetime }) => lifetime)]);
+    return [...lifetimes]
+      .flatMap(({ instances }) => [...instances.values()].map(({ info }) => info))
+      .sort((a, b) => a.id - b.id);
+  }
+
+  #attempts(): Attempt[] {
+    return [...this.#turns].flatMap(({ attempt }) => (attempt && attempt.phase !== 'ended' ? attempt : []));
+  }
+
+  *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
+    const { one } = turn;
+    this.#turns.add(turn);
+    this.environment.emit({ type: 'case-start', case: one });
+    let result = one.awaitedFor && (yield* this.#ledger.claim(one));
+    if (!result) {
+      const missing = one.prerequisites.length ? this.#missingPrerequisites(one) : [];
+      for (const other of missing) this.#ledger.begin(other, true);
+      this.#ledger.begin(one, false);
+      const notes = missing.length ? [noteOn(missing, one)] : [];
+      for (const other of missing) notes.push(...(yield* this.#run(other, turn, [])).notes);
+      result = yield* this.#run(one, turn, notes, onValue);
+    }
+    this.#turns.delete(turn);
+    this.environment.emit({ type: 'case-end', case: one, result });
+    // A runner that has given up no longer listens.
+    const unheard = turn.stopped === undefined ? [] : result.failures.filter(({ phase }) => phase === 'teardown');
+    for (const failure of unheard) this.environment.emit({ type: 'failure', failure });
+    return result;
+  }
+
+  /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
+  #missingPrerequisites(one: Case): Case[] {
+    const all = withPrerequisites([one], (other) => this.#ledger.has(other));
+    return [...all].slice(1).sort((a, b) => a.position - b.position);
+  }
+
+  *#run(one: Case, turn: Turn, notes: string[], onValue?: (value: unknown) => void): Task<CaseResult> {
+    let verdict = neverRuns(one)
+      ? verdictOfMarks(one)
+      : one.prerequisites.length
+        ? yield* this.#ledger.verdictOn(one)
+        : undefined;
+    let attempts = 0;
+    if (!verdict) {
+      yield* this.#admission.enter(one, () => this.#leaveFor([turn.one]));
+      const retries = one.scenario ? 0 : (one.marks.retries ?? this.environment.settings.retries);
+      let firstError: unknown;
+      while (
+        attempts <= retries &&
+        (this.#stopped ?? turn.stopped) === undefined &&
+        (!verdict || isWorthRetrying(verdict))
+      ) {
+        if (attempts++ === 1) firstError = verdict!.failures[0]!.error;
+        const resultOf = (name: string): unknown => this.#ledger.valueFor(one, name);
+        turn.attempt = new Attempt(one, turn.runner, this.#store.lifetimeOf(one, 'function'), resultOf, notes);
+        verdict = yield* execute(turn.attempt, this.#store);
+      }
+      verdict ??= { status: 'skipped', failures: [], reason: this.#stopped ?? turn.stopped };
+      if (attempts > 1) notes.push(noteOnRetries(verdict, attempts, firstError));
+      if (one.scenario?.last === one) this.#store.lifetimes.delete(one.scenario);
+      for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(one, scope).record(outcomeOf(verdict));
+      this.#admission.leave(one);
+    }
+    const result = { status: verdict.status, failures: verdict.failures, reason: verdict.reason, notes, attempts };
+    this.#ledger.finish(one, result, verdict.value);
+    onValue?.(verdict.value);
+    return result;
+  }
+
+  #leaveFor(next: readonly Case[]): Task {
+    const shares = (one: Case, key: unknown, scope: Scope): boolean => scopeKey(one, scope) === key;
+    const cases = [...next, ...this.#admission.running];
+    return this.#store.endScopes(
+      (key, scope) => width(scope) > width('module') || cases.some((one) => shares(one, key, scope)),
+    );
+  }
+
+  *#close(): Task {
+    yield* this.#admission.idle();
+    yield* this.#store.awaitLate();
+    yield* this.#store.endScopes(() => false);
+  }
+
+  #giveUp(turn: Turn, reason: unknown): void {
+    if (!this.#turns.has(turn)) return;
+    turn.stopped = 'the runner gave up on it';
+    const { attempt } = turn;
+    if (!attempt || attempt.phase === 'ended') return;
+    attempt.stop(reason);
+    for (const instance of attempt.lifetime.instances.values())
+      if (instance.state === 'starting') instance.abandon?.(reason);
+  }
+}
+
+function verdictOfMarks({ marks, fault }: Case): Verdict {
+  if (marks.skip !== undefined) return { status: 'skipped', failures: [], reason: marks.skip };
+  if (marks.todo !== undefined) return { status: 'todo', failures: [], reason: marks.todo };
+  return { status: 'failed', failures: [{ phase: 'plan', error: fault }] };
+}
+
+/** A wide fixture's set-up is tried once, so another attempt would only meet the same error. */
+function isWorthRetrying({ status, failures }: Verdict): boolean {
+  return (
+    status === 'failed' &&
+    !failures.some(({ phase, fixture }) => phase === 'setup' && fixture && fixture.scope !== 'function')
+  );
+}
+
+function noteOnRetries({ status }: Verdict, attempts: number, firstError: unknown): string {
+  const first = messageOf(firstError).split('\n')[0];
+  return status === 'failed'
+    ? `Failed in ${attempts} attempts, first with: ${first}`
+    : `Flaky: took ${attempts} attempts, and first failed with: ${first}`;
+}
+
+function noteOn(pulledIn: readonly Case[], dependent: Case): string {
+  const names = pulledIn
+    .slice(-5)
+    .map(({ name, suiteName, file }) =>
+      file === dependent.file ? name : `${suiteName}.${name} (from ${shortPath(file)}, again in this process)`,
+    );
+  const more = pulledIn.length > names.length ? `${pulledIn.length - names.length} earlier steps, ` : '';
+  return `Ran its prerequisites first: ${more}${names.join(', ')}`;
+}

@@ -1,0 +1,34 @@
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import type { RunEvent } from '../model/events';
+import type { Settings, WorkerInfo } from '../model/settings';
+import type { MaybePromise } from '../model/values';
+
+/** All that the engine knows of the world. */
+export interface Environment {
+  readonly settings: Settings;
+  emit(event: RunEvent): void;
+  runId(): string;
+  worker(): MaybePromise<WorkerInfo>;
+  spawn(
+    command: string,
+    args: readonly string[],
+    options: SpawnOptions,
+  ): { child: ChildProcess; stop(): Promise<void> };
+  /** Go through the same steps and tell the same events, but call no fixture and no test. */
+  readonly dry?: boolean;
+}
+
+/**
+ * The runner's side of one case.
+ *
+ * @example
+ * it(entry.name, (t) => entry.run({ context: t, signal: t.signal }));
+ */
+export interface RunnerTest {
+  /** What the built-in `t` gives. */
+  readonly context?: unknown;
+  /** Aborts when the runner gives up on the test, as its own timeout does. */
+  readonly signal?: AbortSignal;
+  /** The reason, if the test has skipped itself through `context`. Some runners do that by a throw, which is passed. */
+  skipReason?(thrown?: unknown): string | undefined;
+}

@@ -1,0 +1,120 @@
+import type { FixtureNode } from '../model/case';
+import { messageOf, UsageError } from '../model/errors';
+import type { CaseResult } from '../model/events';
+import type { Outcome } from '../model/request';
+import { now } from '../model/timers';
+import { isThenable } from '../model/values';
+import { argumentsOf, type Attempt } from './attempt';
+import { deadlineOfBody } from './deadline';
+import { valueOf, type Instance } from './instance';
+import { callAs } from './origin';
+import { TEST_REQUEST } from './request';
+import type { Store } from './store';
+import { awaited, perform, type Task } from './task';
+import { isGenerator } from './yielding';
+
+export interface Verdict extends Pick<CaseResult, 'status' | 'failures' | 'reason'> {
+  /** What the body returned. */
+  readonly value?: unknown;
+}
+
+const REQUEST_NODE: FixtureNode = { definition: TEST_REQUEST, inputs: [], needs: [] };
+const PASSED: Outcome = { status: 'passed' };
+
+export function outcomeOf({ status, failures }: Verdict): Outcome {
+  if (status === 'passed') return PASSED;
+  return status === 'failed' ? { status, error: failures[0]!.error } : { status: 'skipped' };
+}
+
+/** One attempt from start to end: set-ups, the body, and the teardown of its function scope. */
+export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
+  const { one, lifetime } = attempt;
+  let value: unknown;
+  try {
+    const self = store.environment.dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(one.test.suite.class));
+    yield* openAll(attempt, store);
+    if (!attempt.isDecided) value = yield* runBody(attempt, self, store);
+  } catch (error) {
+    attempt.caught(error, attempt.phase === 'body' ? 'body' : 'setup');
+  }
+  const bodyRan = attempt.phase === 'body' && !store.environment.dry;
+  if (attempt.phase === 'body') store.environment.emit({ type: 'body-end', case: one });
+  attempt.skipReason ??= attempt.runner.skipReason?.();
+  const expected = bodyRan ? applyExpectedFailure(attempt) : undefined;
+
+  attempt.phase = 'teardown';
+  lifetime.record(outcomeOf(verdictOf(attempt, expected)));
+  if (!one.scenario || one.scenario.last === one) yield* store.end(lifetime);
+  attempt.phase = 'ended';
+  attempt.opened.clear();
+  return { ...verdictOf(attempt, expected), value };
+}
+
+function* openAll(attempt: Attempt, store: Store): Task {
+  const { batches, inputs } = attempt.one.graph!;
+  const take = (instance: Instance): void => {
+    if (instance.state === 'failed') attempt.caught(instance.error, 'setup', instance.info);
+  };
+  for (const batch of batches) {
+    if (attempt.isDecided) return;
+    if (batch.length === 1) take(yield* store.open(batch[0]!, attempt));
+    else
+      for (const instance of yield* awaited(Promise.all(batch.map((node) => perform(store.open(node, attempt))))))
+        take(instance);
+  }
+  if (!attempt.isDecided && inputs.some(({ kind }) => kind === 'request')) yield* store.open(REQUEST_NODE, attempt);
+}
+
+function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
+  const { one, lifetime } = attempt;
+  attempt.phase = 'body';
+  store.environment.emit({ type: 'body-start', case: one });
+  if (store.environment.dry) return undefined;
+
+  const values = one.graph!.inputs.map((input) => {
+    // The steps of a scenario share their instances, but each has a context of its own in the runner.
+    const maker = one.scenario && input.kind === 'fixture' ? input.node.definition.maker : undefined;
+    if (maker?.kind === 'builtin' && maker.builtin.name === 't') return attempt.runner.context;
+    return valueOf(input.kind === 'request' ? attempt.opened.get(REQUEST_NODE) : attempt.sourceOf(input));
+  });
+  const deadline = deadlineOfBody(attempt);
+  const started = deadline ? now() : 0;
+  let result = callAs(attempt, lifetime.context, () =>
+    Reflect.apply(one.test.method, self, argumentsOf(one.test.signature, values)),
+  );
+  if (isGenerator(result) && !one.test.suite.standalone) {
+    throw new UsageError(`${attempt.title} is a generator, so its body never runs.`, {
+      at: one.locate(),
+      remedy: 'Drop the *, or make it a @fixture.',
+    });
+  }
+  if (isThenable(result)) result = yield store.waits.for(result, attempt, deadline);
+  // No timer can fire while the body keeps the thread busy.
+  if (deadline && now() - started > deadline.ms) throw deadline.expire();
+  return result;
+}
+
+/** `@xfail`: gives the reason when the body failed as expected, and fails a pass that it forbids. */
+function applyExpectedFailure(attempt: Attempt): string | undefined {
+  const { one, failures, skipReason } = attempt;
+  const { xfail } = one.marks;
+  if (!xfail || skipReason !== undefined || attempt.wasStopped) return undefined;
+  const [failure] = failures;
+  if (!failure && xfail.strict) {
+    const problem = `${attempt.title} passed, but was expected to fail${xfail.reason && `: ${xfail.reason}`}.`;
+    const error = new UsageError(problem, {
+      at: one.locate(),
+      remedy: 'Remove its @xfail, or pass { strict: false }.',
+    });
+    attempt.fail({ phase: 'body', error });
+  }
+  if (!failure || failure.fixture || xfail.raises?.every((type) => !(failure.error instanceof type))) return undefined;
+  failures.shift();
+  return xfail.reason || `expected failure: ${messageOf(failure.error).split('\n')[0]}`;
+}
+
+function verdictOf({ failures, skipReason }: Attempt, expected: string | undefined): Verdict {
+  if (failures.length) return { status: 'failed', failures };
+  if (skipReason !== undefined) return { status: 'skipped', failures, reason: skipReason };
+  return expected === undefined ? { status: 'passed', failures } : { status: 'todo', failures, reason: expected };
+}

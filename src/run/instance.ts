@@ -1,0 +1,93 @@
+import type { InstanceInfo } from '../model/events';
+import type { Outcome } from '../model/request';
+import { width } from '../model/scope';
+import type { Binding, Definition } from '../model/suite';
+import type { Attempt } from './attempt';
+import type { Lifetime } from './lifetime';
+import type { Context } from './origin';
+import type { Waiter } from './waits';
+
+export interface CleanUp {
+  call(): unknown;
+  /** Looks at what `call` gave, once that is awaited. */
+  accept?(result: unknown): unknown;
+}
+
+let nextId = 0;
+
+/** One live fixture. */
+export class Instance implements Waiter {
+  readonly info: InstanceInfo;
+  /** A `failed` one stays until its scope ends, so that its set-up is tried once. */
+  state: 'starting' | 'up' | 'failed' | 'closing' | 'down' = 'starting';
+  value: unknown;
+  /** What its set-up threw. */
+  error: unknown;
+  outcome: Outcome | undefined;
+  /** In order of registration. */
+  readonly cleanUps: CleanUp[] = [];
+  /** The instances that were given its value. */
+  users: Set<Instance> | undefined;
+  /** What it asked for with `request.get`. */
+  late: Map<string, unknown> | undefined;
+  /** The instance whose `request.get` is waiting for this one to come up. */
+  askedBy: Instance | undefined;
+  /** What its factories are still making. */
+  inFlight: Set<Promise<unknown>> | undefined;
+  readonly context: Context | undefined;
+  abandon: Waiter['abandon'];
+  #controller: AbortController | undefined;
+
+  constructor(
+    readonly definition: Definition,
+    readonly lifetime: Lifetime,
+    readonly param: Binding | undefined,
+    /** For each ask an instance or a plain value, and last the source of a `ref()` param. */
+    public given: readonly unknown[],
+    /** The latest attempt that needed it. Its late requests are resolved from there. */
+    public attempt: Attempt,
+  ) {
+    const { name, scope, locate } = definition;
+    this.info = { id: nextId++, name, scope, paramId: param?.id, locate };
+    this.context = lifetime.context;
+    for (const input of given) this.use(input);
+  }
+
+  get signal(): AbortSignal {
+    return (this.#controller ??= new AbortController()).signal;
+  }
+
+  abort(reason: unknown): void {
+    (this.#controller ??= new AbortController()).abort(reason);
+  }
+
+  use(input: unknown): void {
+    if (isInstance(input)) (input.users ??= new Set()).add(this);
+  }
+
+  /** Rule 13: lets go of its value and of what it was given, and returns the instances among that. */
+  release(): Instance[] {
+    const used = [...this.given, ...(this.late?.values() ?? [])].filter(isInstance);
+    for (const instance of used) instance.users?.delete(this);
+    this.state = 'down';
+    this.given = [];
+    this.value = this.error = this.late = undefined;
+    return used;
+  }
+
+  /** All that hold its value, directly or not, in the order in which they must go down. */
+  dependents(): Instance[] {
+    const all = new Set(this.users);
+    for (const { users } of all) for (const user of users ?? []) all.add(user);
+    return [...all].sort((a, b) => width(a.info.scope) - width(b.info.scope) || b.info.id - a.info.id);
+  }
+}
+
+export function isInstance(value: unknown): value is Instance {
+  return value instanceof Instance;
+}
+
+/** What user code receives for an instance or a plain value. */
+export function valueOf(input: unknown): unknown {
+  return isInstance(input) ? input.value : input;
+}

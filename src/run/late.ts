@@ -1,0 +1,74 @@
+import { cycle } from '../plan/graph-errors';
+import { inSetUpOrder } from '../plan/set-up-order';
+import { type Input } from '../model/case';
+import { UsageError } from '../model/errors';
+import type { Definition } from '../model/suite';
+import type { Attempt } from './attempt';
+import { isInstance, type Instance } from './instance';
+import type { Store } from './store';
+import type { Task } from './task';
+
+/** `request.get`: opens a fixture for `asker`, and makes that one of its requests. Gives the instance or the value. */
+export function* getLate(name: string, asker: Instance, store: Store): Task<unknown> {
+  const { attempt, definition } = asker;
+  if (asker.state === 'down') {
+    const remedy = 'Ask for it before the teardown.';
+    throw new UsageError(`"${definition.name}" calls request.get('${name}') after it went down.`, {
+      at: definition.locate?.(),
+      remedy,
+    });
+  }
+  const input = resolveLate(name, asker, attempt);
+  const source = input.kind === 'fixture' ? yield* store.open(input.node, attempt, asker) : attempt.sourceOf(input);
+  (asker.late ??= new Map()).set(name, source);
+  asker.use(source);
+  if (isInstance(source) && source.state === 'failed') throw source.error;
+  return source;
+}
+
+/** Rule 5: whether each late request of a live instance still means the same thing to this attempt. */
+export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store): Task<boolean> {
+  for (const [name, before] of live.late ?? []) {
+    let input: Input;
+    try {
+      input = resolveLate(name, live, attempt);
+    } catch {
+      // Setting it up anew will meet the same error, as its own.
+      return false;
+    }
+    const now = input.kind === 'fixture' ? yield* store.open(input.node, attempt) : attempt.sourceOf(input);
+    if (!Object.is(now, before)) return false;
+  }
+  return true;
+}
+
+function resolveLate(name: string, asker: Instance, { one }: Attempt): Input {
+  const { test } = one;
+  // Only the test's own `request` has no place.
+  const input = one.graph!.resolveLate(name, asker.definition.locate && asker.definition, test);
+  if (input.kind !== 'fixture') return input;
+  const needed = inSetUpOrder([input.node]).map(({ definition }) => definition);
+
+  const ring = ringThrough(asker, needed, new Set());
+  if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
+  const unchosen = needed.find((definition) => definition.params && !one.paramOf(definition));
+  if (!unchosen) return input;
+  throw new UsageError(
+    `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`,
+    {
+      at: (asker.definition.locate ?? test.locate)(),
+      remedy: `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`,
+    },
+  );
+}
+
+/** The way from one of `needed` down to `instance`, through those that hold its value or are waiting for it. */
+function ringThrough(instance: Instance, needed: readonly Definition[], seen: Set<Instance>): Definition[] | undefined {
+  if (needed.includes(instance.definition)) return [instance.definition];
+  seen.add(instance);
+  for (const above of [instance.askedBy, ...(instance.users ?? [])]) {
+    const ring = above && !seen.has(above) ? ringThrough(above, needed, seen) : undefined;
+    if (ring) return [...ring, instance.definition];
+  }
+  return undefined;
+}

@@ -1,0 +1,92 @@
+import type { Case, Prerequisite } from '../model/case';
+import type { CaseResult } from '../model/events';
+import { entryOf } from '../model/values';
+import type { Verdict } from './execute';
+import { Changes, type Task } from './task';
+
+interface Entry {
+  /** It was run for a dependent's sake, so the runner has not reported it. */
+  pulledIn: boolean;
+  result?: CaseResult;
+  value?: unknown;
+  /** For one that was skipped because of another: the case that first did not pass. */
+  cause?: Case;
+}
+
+const PAST_TENSE = { failed: 'failed', skipped: 'was skipped', todo: 'is expected to fail, or still to do' };
+
+/** How the cases that others wait for have ended. */
+export class Ledger {
+  readonly #entries = new Map<Case, Entry>();
+  readonly #changes = new Changes();
+  readonly #firstNotPassed = new Map<Prerequisite, Case | null>();
+
+  has(one: Case): boolean {
+    return this.#entries.has(one);
+  }
+
+  begin(one: Case, pulledIn: boolean): void {
+    if (this.#entries.has(one)) this.#firstNotPassed.clear();
+    if (one.awaitedFor) this.#entries.set(one, { pulledIn });
+  }
+
+  finish(one: Case, result: CaseResult, value: unknown): void {
+    const entry = this.#entries.get(one);
+    if (!entry) return;
+    entry.result = result;
+    if (one.awaitedFor === 'result') entry.value = value;
+    this.#changes.announce();
+  }
+
+  /** The result of a case that a dependent has already run, for a runner that comes to it afterwards. */
+  *claim(one: Case): Task<CaseResult | undefined> {
+    const entry = this.#entries.get(one);
+    if (!entry?.pulledIn) return undefined;
+    yield* this.#changes.until(() => entry.result !== undefined);
+    entry.pulledIn = false;
+    return entry.result;
+  }
+
+  /** Waits for the prerequisites that are still running, and gives the verdict on a case that they keep from running. */
+  *verdictOn(one: Case): Task<Verdict | undefined> {
+    const causes: Case[] = [];
+    for (const prerequisite of one.prerequisites) {
+      const { test, cases, mustPass } = prerequisite;
+      for (const other of this.#firstNotPassed.has(prerequisite) ? [] : cases) {
+        const entry = this.#entries.get(other);
+        if (entry && !entry.result) yield* this.#changes.until(() => entry.result !== undefined);
+      }
+      if (!mustPass) continue;
+      if (!cases.length)
+        return { status: 'skipped', failures: [], reason: `no case of ${test.name} has the same params` };
+      const notPassed = (other: Case): boolean => this.#entries.get(other)!.result!.status !== 'passed';
+      const first = entryOf(this.#firstNotPassed, prerequisite, () => cases.find(notPassed) ?? null);
+      if (first) causes.push(...cases.filter(notPassed).map((other) => this.#entries.get(other)!.cause ?? other));
+    }
+    return causes.length ? this.#blame(one, [...new Set(causes)]) : undefined;
+  }
+
+  #blame(one: Case, causes: readonly Case[]): Verdict {
+    const nameOf = ({ test, name, suiteName }: Case): string =>
+      test.suite === one.test.suite ? name : `${suiteName}.${name}`;
+    // Nobody else will report the failure of a prerequisite that the runner left out.
+    const unreported = causes.filter(
+      (cause) => this.#entries.get(cause)!.pulledIn && this.#entries.get(cause)!.result!.failures.length,
+    );
+    const cause = unreported[0] ?? causes[0]!;
+    const own = this.#entries.get(one);
+    if (own) own.cause = cause;
+    const failures = unreported.flatMap((other) =>
+      this.#entries.get(other)!.result!.failures.map((failure) => ({ prerequisite: nameOf(other), ...failure })),
+    );
+    if (failures.length) return { status: 'failed', failures };
+    const status = this.#entries.get(cause)!.result!.status as keyof typeof PAST_TENSE;
+    return { status: 'skipped', failures, reason: `depends on ${nameOf(cause)}, which ${PAST_TENSE[status]}` };
+  }
+
+  /** What the prerequisite called `name` returned. */
+  valueFor(one: Case, name: string): unknown {
+    const prerequisite = one.prerequisites.find(({ test, mustPass }) => mustPass && test.key === name)!;
+    return this.#entries.get(prerequisite.cases[0]!)!.value;
+  }
+}

@@ -1,0 +1,143 @@
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import { show, Skip, UsageError } from '../model/errors';
+import type { Outcome, Request, TestInfo } from '../model/request';
+import { width, type Scope } from '../model/scope';
+import { nextDefinitionId, type Definition } from '../model/suite';
+import { enter } from './enter';
+import { factoryOf } from './factory';
+import { valueOf, type CleanUp, type Instance } from './instance';
+import { getLate } from './late';
+import type { Store } from './store';
+import { perform } from './task';
+import { disposalOf } from './yielding';
+
+/** A test that asks for `request` gets that of this fixture, which is set up last. */
+export const TEST_REQUEST: Definition = {
+  id: nextDefinitionId(),
+  name: 'request',
+  scope: 'function',
+  maker: { kind: 'builtin', builtin: { name: 'request', summary: '', setUp: ({ request }) => request } },
+  signature: { asks: [] },
+  autouse: false,
+  overlap: false,
+};
+
+/** The methods are getters that give bound functions, so that they work destructured and cost nothing unused. */
+export class InstanceRequest implements Request {
+  readonly param: unknown;
+  readonly scope: Scope;
+  readonly fixtureName: string | undefined;
+  readonly #instance: Instance;
+  readonly #store: Store;
+
+  constructor(instance: Instance, store: Store) {
+    const { definition, param, given } = instance;
+    this.param = param?.ref === undefined ? param?.value : valueOf(given.at(-1));
+    this.scope = definition.scope;
+    this.fixtureName = definition === TEST_REQUEST ? undefined : definition.name;
+    this.#instance = instance;
+    this.#store = store;
+  }
+
+  get marks(): Request['marks'] {
+    const { marks, test } = this.#instance.attempt.one;
+    return new Map(this.scope === 'function' ? marks.labels : this.scope === 'class' ? test.suite.marks.labels : []);
+  }
+
+  get signal(): AbortSignal {
+    return this.#instance.signal;
+  }
+
+  get test(): TestInfo {
+    this.#atMost('function', 'test');
+    const { lifetime } = this.#instance;
+    const { name, suiteName, file, params, test } = lifetime.attempt!.one;
+    return { name, suite: suiteName, file, params, instance: lifetime.selfOf(test.suite.class) };
+  }
+
+  get file(): string {
+    this.#atMost('module', 'file');
+    return this.#instance.attempt.one.file;
+  }
+
+  get outcome(): Outcome {
+    const { state, outcome } = this.#instance;
+    if (state === 'closing' || state === 'down') return outcome ?? { status: 'skipped' };
+    return this.#refuse('reads request.outcome before its teardown.', 'Read it after the yield, or in a finalizer.');
+  }
+
+  get addFinalizer(): Request['addFinalizer'] {
+    return (cleanUp) => {
+      this.#mustBeFunction('addFinalizer', cleanUp);
+      this.#register({ call: () => cleanUp() });
+    };
+  }
+
+  get use(): Request['use'] {
+    return (resource) => {
+      if (resource === null || resource === undefined) return resource;
+      const remedy = 'Await it first if it is a promise; otherwise close it in request.addFinalizer().';
+      const problem = (): string =>
+        `passes ${show(resource)} to request.use(), and it has no Symbol.dispose or Symbol.asyncDispose.`;
+      this.#register(disposalOf(resource) ?? this.#refuse(problem(), remedy));
+      return resource;
+    };
+  }
+
+  get get(): Request['get'] {
+    return async <Value>(name: string) => {
+      const input = await perform(getLate(name, this.#instance, this.#store));
+      return (name === 'request' ? this : valueOf(input)) as Value;
+    };
+  }
+
+  get factory(): Request['factory'] {
+    return (make, { cache = false } = {}) => {
+      this.#mustBeFunction('factory', make);
+      return factoryOf(make as never, cache, this.#instance, (cleanUp) => this.#register(cleanUp)) as never;
+    };
+  }
+
+  get enter(): Request['enter'] {
+    return (open, { abort = false } = {}) => {
+      this.#mustBeFunction('enter', open);
+      return enter(open, abort, this.#instance, (cleanUp) => this.#register(cleanUp));
+    };
+  }
+
+  get spawn(): Request['spawn'] {
+    return ((command: string, ...rest: unknown[]): ChildProcess => {
+      const [args = [], options = {}] = Array.isArray(rest[0]) || rest.length > 1 ? rest : [[], ...rest];
+      const { child, stop } = this.#store.environment.spawn(command, args as string[], options as SpawnOptions);
+      this.#register({ call: stop });
+      return child;
+    }) as Request['spawn'];
+  }
+
+  get skip(): Request['skip'] {
+    return (reason = '') => {
+      throw new Skip(reason);
+    };
+  }
+
+  #register(cleanUp: CleanUp): void {
+    this.#store.addCleanUp(this.#instance, cleanUp);
+  }
+
+  #atMost(widest: Scope, property: string): void {
+    if (width(this.scope) <= width(widest)) return;
+    const problem = `has ${this.scope} scope and reads request.${property}, which changes while it is up.`;
+    this.#refuse(problem, `Give it @scope('${widest}'), or read that in a fixture of that scope.`);
+  }
+
+  #mustBeFunction(method: string, value: unknown): void {
+    if (typeof value === 'function') return;
+    this.#refuse(`passes ${show(value)} to request.${method}().`, 'Pass a function, without calling it.');
+  }
+
+  #refuse(problem: string, remedy: string): never {
+    const { definition, attempt } = this.#instance;
+    const who = this.fixtureName === undefined ? attempt.title : `The fixture "${this.fixtureName}"`;
+    throw new UsageError(`${who} ${problem}`, { at: (definition.locate ?? attempt.one.locate)(), remedy });
+  }
+}

@@ -1,0 +1,114 @@
+import type { BuiltinContext } from '../model/builtin';
+import type { FixtureNode } from '../model/case';
+import { describeFixture } from '../model/failure';
+import type { Definition } from '../model/suite';
+import { isThenable, type Class } from '../model/values';
+import { argumentsOf } from './attempt';
+import { deadlineOf } from './deadline';
+import { valueOf, type CleanUp, type Instance } from './instance';
+import { callAs } from './origin';
+import { InstanceRequest } from './request';
+import type { Store } from './store';
+import type { Task } from './task';
+import { disposalOf, isGenerator, takeYielded } from './yielding';
+
+const warned = new WeakSet<Definition>();
+
+/** Calls a fixture and gives its value. What it throws, this throws. */
+export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, store: Store): Task<unknown> {
+  const { maker, signature, scope } = definition;
+  const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
+  const values = inputs.map(({ kind }, at) =>
+    kind === 'request' ? new InstanceRequest(instance, store) : valueOf(instance.given[at]),
+  );
+  const args = argumentsOf(signature, values);
+  const call = <T>(run: () => T): T => callAs(instance, instance.context, run);
+
+  if (maker.kind === 'builtin')
+    return yield* settle(
+      call(() => maker.builtin.setUp(builtinContext(instance, store))),
+      instance,
+      store,
+    );
+  if (maker.kind === 'class') {
+    const made: { setUp?(): unknown } = call(() => Reflect.construct(maker.owner, args));
+    // Before `setUp`, so that what it has half opened is closed.
+    const disposal = disposalOf(made);
+    if (disposal) register(disposal);
+    yield* settle(
+      call(() => made.setUp?.()),
+      instance,
+      store,
+    );
+    return made;
+  }
+
+  const self = call(() => instance.lifetime.selfOf(classToRunOn(maker.owner, instance)));
+  const before = scope === 'function' || warned.has(definition) ? undefined : { ...self };
+  const value = yield* settle(
+    call(() => Reflect.apply(maker.method, self, args)),
+    instance,
+    store,
+  );
+  if (before) warnOfAssignment(before, self, instance, store);
+  return value;
+}
+
+/** Waits for what a fixture returned, and takes a generator as far as its `yield`. */
+function* settle(result: unknown, instance: Instance, store: Store): Task<unknown> {
+  let take: ((first: unknown) => unknown) | undefined;
+  if (isGenerator(result)) {
+    const generator = result;
+    const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
+    take = (first) => takeYielded(generator, first, register, 'The fixture', instance.definition);
+    result = callAs<unknown>(instance, instance.context, () => generator.next());
+  }
+  if (!isThenable(result)) return take ? take(result) : result;
+  const promise = Promise.resolve(result);
+  try {
+    return yield store.waits.for(promise, instance, deadlineOf(instance, store.environment.settings), take);
+  } catch (error) {
+    // If it was cut short it is still running, and may yet bring something up.
+    store.expectLate(promise);
+    throw error;
+  }
+}
+
+/** A function or class fixture that the suite declares or inherits sees the suite's own settings. */
+function classToRunOn(owner: Class, { attempt, definition }: Instance): Class {
+  const suite = attempt.one.test.suite.class;
+  const isNarrow = definition.scope === 'function' || definition.scope === 'class';
+  return isNarrow && suite.prototype instanceof owner ? suite : owner;
+}
+
+function warnOfAssignment(before: Record<string, unknown>, self: object, instance: Instance, store: Store): void {
+  const [changed] =
+    Object.entries(self).find(([key, value]) => !(key in before && Object.is(before[key], value))) ?? [];
+  if (changed === undefined) return;
+  warned.add(instance.definition);
+  const text =
+    `The fixture ${describeFixture(instance.info)} assigns to this.${changed}, which no test will see: each test has ` +
+    'a "this" of its own.\nReturn or yield the value, and ask for the fixture by name.';
+  store.environment.emit({ type: 'warning', text });
+}
+
+export function builtinContext(instance: Instance, store: Store): BuiltinContext {
+  const { environment } = store;
+  const { attempt, lifetime } = instance;
+  return {
+    request: new InstanceRequest(instance, store),
+    settings: environment.settings,
+    get runnerContext() {
+      return attempt.runner.context;
+    },
+    concurrent: lifetime.scope === 'function' && attempt.one.test.suite.concurrency > 1,
+    get runId() {
+      return environment.runId();
+    },
+    worker: () => environment.worker(),
+    note(text) {
+      if (lifetime.attempt && lifetime.attempt.phase !== 'ended') lifetime.attempt.notes.push(text);
+      else environment.emit({ type: 'note', text });
+    },
+  };
+}

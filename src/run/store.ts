@@ -1,0 +1,201 @@
+import type { Case, FixtureNode } from '../model/case';
+import { Skip, UsageError } from '../model/errors';
+import type { Failure } from '../model/events';
+import { paramIdentity } from '../model/identity';
+import { width, type Scope } from '../model/scope';
+import type { Binding, Definition } from '../model/suite';
+import { entryOf, isThenable } from '../model/values';
+import type { Attempt } from './attempt';
+import { deadlineOf } from './deadline';
+import type { Environment } from './environment';
+import { Instance, type CleanUp } from './instance';
+import { lateRequestsHold } from './late';
+import { Lifetime } from './lifetime';
+import { callAs } from './origin';
+import { setUp } from './set-up';
+import { awaited, Changes, perform, type Task } from './task';
+import { Waits, withinGrace } from './waits';
+
+/** What two cases have in common when they share a scope. */
+export function scopeKey(one: Case, scope: Scope): unknown {
+  if (scope === 'function') return one.scenario;
+  return scope === 'class' ? one.test.suite : scope === 'module' ? one.file : scope;
+}
+
+/** The live instances, and rules 4 to 7: when each comes up, is reused, and goes down. */
+export class Store {
+  readonly waits = new Waits();
+  /** The scopes that outlast one case, by their key. */
+  readonly lifetimes = new Map<unknown, Lifetime>();
+  /** Rule 5: one live instance of each wide definition. */
+  readonly #wide = new Map<Definition, Instance>();
+  readonly #changes = new Changes();
+  /** Set-ups that were cut short, and the clean-ups that came after their teardown. */
+  readonly #late = new Set<Promise<unknown>>();
+
+  constructor(readonly environment: Environment) {}
+
+  lifetimeOf(one: Case, scope: Scope): Lifetime {
+    const key = scopeKey(one, scope);
+    return key === undefined ? new Lifetime(scope) : entryOf(this.lifetimes, key, () => new Lifetime(scope));
+  }
+
+  /** Gives the instance that a node means to an attempt, or the failed instance of something that it needs. */
+  *open(node: FixtureNode, attempt: Attempt, askedBy?: Instance): Task<Instance> {
+    const { definition, inputs, paramSource } = node;
+    const param = attempt.one.paramOf(definition);
+    for (;;) {
+      for (const need of node.needs) {
+        if (attempt.opened.get(need)?.state === 'up') continue;
+        const needed = yield* this.open(need, attempt, askedBy);
+        if (needed.state === 'failed') return needed;
+      }
+      const given = inputs.map((input) => attempt.sourceOf(input));
+      if (paramSource) given.push(attempt.opened.get(paramSource));
+      const lifetime =
+        definition.scope === 'function' ? attempt.lifetime : this.lifetimeOf(attempt.one, definition.scope);
+      const live = (definition.scope === 'function' ? lifetime.instances : this.#wide).get(definition);
+
+      if (!live) return yield* this.#bringUp(new Instance(definition, lifetime, param, given, attempt), node, askedBy);
+      if (live.state === 'starting') yield* this.#changes.until(() => live.state !== 'starting');
+      else if (
+        live.lifetime === lifetime &&
+        isFedBy(live, param, given) &&
+        (!live.late || (yield* lateRequestsHold(live, attempt, this)))
+      ) {
+        live.attempt = attempt;
+        attempt.opened.set(node, live);
+        return live;
+      } else yield* this.#takeDown(live);
+    }
+  }
+
+  *#bringUp(instance: Instance, node: FixtureNode, askedBy: Instance | undefined): Task<Instance> {
+    const { definition, lifetime, attempt, info } = instance;
+    const { environment } = this;
+    if (lifetime.ended) throw new UsageError(`"${definition.name}" was asked for after its test had ended.`);
+    lifetime.add(instance);
+    if (definition.scope !== 'function') this.#wide.set(definition, instance);
+    attempt.opened.set(node, instance);
+    instance.askedBy = askedBy;
+    environment.emit({ type: 'setup-start', instance: info });
+    try {
+      if (!environment.dry) instance.value = yield* setUp(instance, node, this);
+      instance.state = 'up';
+    } catch (error) {
+      instance.error = error;
+      instance.state = 'failed';
+    }
+    instance.askedBy = undefined;
+    environment.emit({
+      type: 'setup-end',
+      instance: info,
+      failed: instance.state === 'failed' && !(instance.error instanceof Skip),
+    });
+    this.#changes.announce();
+    return instance;
+  }
+
+  /** Ends the scopes that outlast one case, narrowest first, but for those whose key is to `stay`. */
+  *endScopes(stay: (key: unknown, scope: Scope) => boolean): Task {
+    const ending = [...this.lifetimes].filter(([key, { scope }]) => !stay(key, scope));
+    for (const [key, lifetime] of ending.sort(([, a], [, b]) => width(a.scope) - width(b.scope))) {
+      yield* this.end(lifetime);
+      if (this.lifetimes.get(key) === lifetime) this.lifetimes.delete(key);
+    }
+  }
+
+  *end(lifetime: Lifetime): Task {
+    // Again and again, because a clean-up may ask for a fixture late.
+    while (lifetime.instances.size) {
+      for (const instance of [...lifetime.instances.values()].reverse()) yield* this.#takeDown(instance);
+    }
+    lifetime.end();
+  }
+
+  *#takeDown(instance: Instance): Task {
+    const { definition, lifetime, info } = instance;
+    if (instance.state === 'starting') yield* this.#changes.until(() => instance.state !== 'starting');
+    if (instance.inFlight?.size) yield* awaited(withinGrace(instance.inFlight));
+    while (instance.users?.size) for (const user of instance.dependents()) yield* this.#takeDown(user);
+    if (instance.state === 'closing') yield* this.#changes.until(() => instance.state !== 'closing');
+    if (instance.state === 'down') return;
+
+    instance.state = 'closing';
+    this.environment.emit({ type: 'teardown-start', instance: info });
+    const failed = yield* this.#cleanUp(instance);
+    const used = instance.release();
+    lifetime.remove(instance);
+    this.#wide.delete(definition);
+    this.environment.emit({ type: 'teardown-end', instance: info, failed });
+    this.#changes.announce();
+    if (definition.scope === 'function') return;
+    // So that a fixture's next param starts with an empty folder and no patches.
+    for (const one of used.reverse())
+      if (one.definition.maker.kind === 'builtin' && !one.users?.size) yield* this.#takeDown(one);
+  }
+
+  /** Runs every clean-up, last first, and says whether any failed. */
+  *#cleanUp(instance: Instance): Task<boolean> {
+    let failed = false;
+    for (let cleanUp; (cleanUp = instance.cleanUps.pop());) {
+      try {
+        const result = callAs(instance, instance.context, cleanUp.call);
+        if (isThenable(result))
+          yield this.waits.for(result, instance, deadlineOf(instance, this.environment.settings), cleanUp.accept);
+        else cleanUp.accept?.(result);
+      } catch (error) {
+        failed = true;
+        this.failTeardown(instance, error);
+      }
+    }
+    return failed;
+  }
+
+  /** Rule 7: a function fixture's error fails its test. Any other fails the run. */
+  failTeardown({ lifetime, info }: Instance, error: unknown): void {
+    const failure: Failure = { phase: 'teardown', error, fixture: info };
+    if (!lifetime.attempt || lifetime.attempt.phase === 'ended')
+      return this.environment.emit({ type: 'failure', failure });
+    lifetime.attempt.fail(failure);
+    lifetime.record({ status: 'failed', error });
+  }
+
+  /** One that comes after the teardown, from a set-up that finished late, runs at once. */
+  addCleanUp(instance: Instance, cleanUp: CleanUp): void {
+    instance.cleanUps.push(cleanUp);
+    if (instance.state !== 'down' || instance.abandon) return;
+    const work = perform(this.#cleanUp(instance));
+    if (work instanceof Promise) this.expectLate(work);
+  }
+
+  expectLate(work: Promise<unknown>): void {
+    const forget = (): unknown => this.#late.delete(work);
+    this.#late.add(work);
+    work.then(forget, forget);
+  }
+
+  /** Gives set-ups that were cut short a last chance to finish, and then waits for their clean-ups. */
+  *awaitLate(): Task {
+    if (!this.#late.size) return;
+    const setUps = [...this.#late];
+    yield* awaited(withinGrace(setUps));
+    for (const work of setUps) this.#late.delete(work);
+    yield* awaited(Promise.allSettled(this.#late));
+  }
+}
+
+function isFedBy(
+  { state, param, given }: Instance,
+  nextParam: Binding | undefined,
+  nextGiven: readonly unknown[],
+): boolean {
+  const sameParam =
+    param === nextParam || (!!param && !!nextParam && paramIdentity(param) === paramIdentity(nextParam));
+  return (
+    state !== 'closing' &&
+    sameParam &&
+    given.length === nextGiven.length &&
+    given.every((one, at) => Object.is(one, nextGiven[at]))
+  );
+}
