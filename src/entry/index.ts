@@ -1,0 +1,25 @@
+import { prepareMetadata } from '../declare/metadata';
+import { whenTestsAreDeclared } from '../declare/registry';
+import { nodeRun } from './node-test';
+
+export { defineConfig } from '../config/define-config';
+export { mark, only, retry, skip, skipIf, timeout, todo, xfail } from '../declare/marks';
+export { param, ref } from '../declare/param';
+export { parametrize, where } from '../declare/parametrize';
+export { fixture, scope, suite, test, useFixtures, uses } from '../declare/roles';
+export { dependsOn, order, runsAfter } from '../declare/steps';
+export { inject } from './node-test';
+
+export type { Config } from '../config/define-config';
+export type { Uses } from '../declare/fixture-types';
+export type { Register } from '../model/register';
+export type { Request as FixtureRequest } from '../model/request';
+export type { Scope } from '../model/scope';
+export type { Fixtures, Outer, WithParam } from './types';
+
+// swc keeps the import of a type that appears in decorator metadata, so each needs a name at run time.
+exports.Config = exports.Uses = exports.Register = exports.FixtureRequest = exports.Scope = undefined;
+exports.Fixtures = exports.Outer = exports.WithParam = undefined;
+
+prepareMetadata();
+whenTestsAreDeclared((record) => nodeRun().declared(record));

@@ -1,0 +1,31 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { TestContext } from 'node:test';
+import { callSite } from '../declare/call-site';
+import type { Class } from '../model/values';
+import type { NodeRun } from '../runners/node-run';
+import type { Fixtures } from './types';
+
+// Bound at import, which is outside any test.
+const root = new AsyncResource('testjig');
+let run: NodeRun | undefined;
+
+/** Loads the engine and node:test, when the first test is declared. */
+export function nodeRun(): NodeRun {
+  return (run ??= new (require('../runners/node-run') as typeof import('../runners/node-run')).NodeRun(root));
+}
+
+/**
+ * Gives fixtures to a plain node:test test. With params, each case is a subtest.
+ *
+ * @example
+ * it('answers', inject(Backend, async ({ server }) => { await fetch(server.url); }));
+ */
+export function inject<T>(
+  fixtures: Class<T>,
+  body: (fixtures: Fixtures<T>) => unknown,
+): (t: TestContext) => Promise<void> {
+  const injected = { ...callSite(), via: 'inject', fixtures: fixtures as Class, body };
+  const { runInjected } = require('../runners/inject') as typeof import('../runners/inject');
+  nodeRun().closeAtEnd();
+  return (t) => runInjected(injected, t, nodeRun().session);
+}
