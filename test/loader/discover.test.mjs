@@ -152,7 +152,8 @@ describe('node --test', () => {
   it('takes the files of each config of a monorepo', async (t) => {
     const { code, trace } = await project(t, {
       ...tracing(['spec/a.ts', 'a.test.ts', 'api/checks/b.ts', 'api/b.test.ts', 'web/c.test.ts']),
-      'testjig.config.ts': `setInterval(() => {}, 1000); export default { files: ['spec/*.ts'] as string[] };`,
+      'testjig.config.ts': `if (!process.env.NODE_TEST_CONTEXT) setInterval(() => {}, 1000);
+        export default { files: ['spec/*.ts'] as string[] };`,
       'api/testjig.config.ts': `export { default } from './base';`,
       'api/base.ts': `export default { files: ['checks/*.ts'] };`,
       'web/testjig.config.ts': `export default {};`,
