@@ -1,5 +1,5 @@
 import type { BuiltinContext } from '../model/builtin';
-import { caller } from '../model/caller';
+import { caller } from '../model/stack';
 import { UsageError } from '../model/errors';
 
 /** An error for a wrong call of a built-in, which points at that call. */

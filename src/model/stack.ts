@@ -40,3 +40,12 @@ export function placeOfError({ stack = '' }: Error): Location | undefined {
   if (place === undefined) return undefined;
   return { file: place.startsWith('file:') ? fileURLToPath(place) : place, line: Number(line), column: Number(column) };
 }
+
+/** The place in the user's code that called into the library, for an error message. */
+export function caller(): Location | undefined {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 30;
+  const error = new Error();
+  Error.stackTraceLimit = stackTraceLimit;
+  return placeOfError(error);
+}

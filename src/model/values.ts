@@ -23,3 +23,8 @@ export function entryOf<K, V>(
   if (value === undefined) map.set(key, (value = make()));
   return value;
 }
+
+/** Of any realm: under Jest, Node's own objects end in another `Object.prototype` than the test's. */
+export function isObjectPrototype(value: object): boolean {
+  return Object.getPrototypeOf(value) === null && Object.hasOwn(value, 'isPrototypeOf');
+}

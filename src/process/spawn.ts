@@ -2,7 +2,7 @@ import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process'
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { Readable } from 'node:stream';
-import { caller } from '../model/caller';
+import { caller } from '../model/stack';
 import { show, UsageError } from '../model/errors';
 import type { Location } from '../model/location';
 import { withRealFs } from '../model/real-fs';

@@ -1,5 +1,5 @@
 import { show } from '../../model/errors';
-import type { Class } from '../../model/values';
+import { isObjectPrototype, type Class } from '../../model/values';
 import { lookUp } from '../patching/property';
 import { wrongCall } from '../refusals';
 import type { Recorder } from './recorder';
@@ -26,9 +26,4 @@ export function methodNames(target: object): (string | symbol)[] {
     for (const key of Reflect.ownKeys(holder)) keys.add(key);
   }
   return [...keys].filter((key) => key !== 'constructor' && typeof lookUp(target, key)?.value === 'function');
-}
-
-/** Of any realm: under Jest, Node's own classes end in another `Object.prototype` than the test's. */
-function isObjectPrototype(holder: object): boolean {
-  return Object.getPrototypeOf(holder) === null && Object.hasOwn(holder, 'isPrototypeOf');
 }

@@ -23,7 +23,7 @@ export function memberOf(action: string, target: object, key: PropertyKey): Memb
   }
   const found = findExport(target, key);
   if (!found) return property(target, key);
-  if ('refusal' in found) throw wrongCall(`${action} cannot change ${show(key)}.`, found.refusal);
+  if ('refusal' in found) throw wrongCall(`${action} cannot patch ${show(key)}.`, found.refusal);
   return found.property ? ofNodeModule(property(...found.property)) : variable(found, key);
 }
 

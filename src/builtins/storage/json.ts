@@ -1,4 +1,5 @@
 import { show } from '../../model/errors';
+import { isObjectPrototype } from '../../model/values';
 
 /** Says which part of `value` would not come back from JSON as it is, if any. */
 export function findNonJson(value: unknown, path = 'value', ancestors: readonly object[] = []): string | undefined {
@@ -28,5 +29,5 @@ export function findNonJson(value: unknown, path = 'value', ancestors: readonly 
 function isPlain(value: object): boolean {
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (Array.isArray(value)) return Array.isArray(prototype);
-  return prototype === null || (Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf'));
+  return prototype === null || isObjectPrototype(prototype);
 }
