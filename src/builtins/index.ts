@@ -32,7 +32,7 @@ export interface BuiltinValues {
 /** Every test process loads this list, so a built-in's own file is loaded only when it is first asked for. */
 function builtin(name: keyof BuiltinValues, summary: string, load: () => Pick<Builtin, 'setUp'>): Builtin {
   let loaded: Pick<Builtin, 'setUp'> | undefined;
-  return { name, summary, setUp: (context) => (loaded ??= withRealFs(load)).setUp(context) };
+  return { name, summary, setUp: (context) => withRealFs(() => (loaded ??= load()).setUp(context)) };
 }
 
 export const BUILTINS: readonly Builtin[] = [

@@ -7,7 +7,7 @@ import { makeFolder, removeFolder } from './storage/tmp-folders';
 export function setUp(context: BuiltinContext): string {
   const { request, settings, runId } = context;
   const label = request.scope === 'function' ? request.test.name : request.scope;
-  const folder = withRealFs(() => makeFolder(label, { project: settings.root, runId }));
+  const folder = makeFolder(label, { project: settings.root, runId });
   const cameFrom = currentDirectory();
   request.addFinalizer(() => {
     if ((currentDirectory() + sep).startsWith(folder + sep)) returnTo(cameFrom);

@@ -83,3 +83,18 @@ it('refuses what changes the whole process in a concurrent test', (t) => {
   assert.equal(mock.fn(() => 1)(), 1);
   assert.throws(() => mock.timers, /mock\.timers changes the whole process/);
 });
+
+it('sets every built-in up under a wider mock of node:fs, in a real run', async (t) => {
+  const box = project(t, {
+    'a.test.ts': `import fs from 'node:fs';
+      import { fixture, scope, suite, test } from 'testjig';
+      @suite class A {
+        @fixture({ autouse: true }) @scope('class') noFiles({ mock }) {
+          for (const name of ['readFileSync', 'realpathSync', 'mkdirSync']) mock.method(fs, name, () => { throw new Error(name); });
+        }
+        @test all({ t, options, worker, tmpPath, monkeypatch, capture, cache }) { cache.set('index', worker.index); }
+      }`,
+  });
+  const { results } = await box.run(undefined, { env: { TMPDIR: box.dir } });
+  assert.deepEqual(results, ['pass all']);
+});

@@ -90,6 +90,7 @@ it('is removed with read-only contents, and without what its links point to', po
     fs.chmodSync(folder + '/a/b', 0);
     fs.chmodSync(folder + '/a', 0o500);
     close();
+    process.seteuid(process.getuid());
     console.log(fs.existsSync(folder), (fs.statSync('outside').mode & 0o777).toString(8));`);
   assert.equal(output, 'false 500');
 });
