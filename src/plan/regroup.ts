@@ -1,115 +1,130 @@
-import type { Case, FixtureNode, Graph } from '../model/case';
-import { paramIdentity } from '../model/identity';
-import type { Scope } from '../model/scope';
+import type { Case } from '../model/case';
+import { width, type Scope } from '../model/scope';
 import type { Definition } from '../model/suite';
 import { entryOf } from '../model/values';
+import { wideNeedsOf, type Need } from './needs';
 import { groupsOf, runsOf } from './runs';
-import { neverRuns } from './select';
-
-/** One instance that a case needs of a parametrized wide fixture. */
-interface Use {
-  readonly definition: Definition;
-  readonly param: string;
-}
 
 interface Item {
   readonly case: Case;
-  /** Widest first, then in the order in which they vary. */
-  readonly uses: readonly Use[];
+  readonly needs: readonly Need[];
 }
 
-/** Widest first. Params of a scope are regrouped only among the cases that share that scope. */
-const LEVELS: readonly { scopes: readonly Scope[]; within: (one: Case) => unknown }[] = [
+interface Level {
+  /** Widest first. */
+  readonly scopes: readonly Scope[];
+  /** What the cases that share these scopes have in common. */
+  within(item: Item): unknown;
+}
+
+/** The cases from the first to the last that need one parametrized fixture. */
+interface Span {
+  readonly definition: Definition;
+  readonly first: number;
+  last: number;
+  weight: number;
+}
+
+const WIDEST_FIRST: readonly Level[] = [
   { scopes: ['session', 'worker'], within: () => undefined },
-  { scopes: ['module'], within: (one) => one.file },
-  { scopes: ['class'], within: (one) => one.test.suite },
+  { scopes: ['module'], within: (item) => item.case.file },
+  { scopes: ['class'], within: (item) => item.case.test.suite },
 ];
 
 /** Rule 9: moves cases so that those which need the same param of a wide fixture run together. */
 export function regroup(cases: readonly Case[]): readonly Case[] {
-  const wideNodes = new Map<Graph, FixtureNode[]>();
-  const items = cases.map((one) => ({ case: one, uses: usesOf(one, wideNodes) }));
-  return items.some(({ uses }) => uses.length) ? arrangeLevel(items, 0).map((item) => item.case) : cases;
+  const needs = wideNeedsOf(cases);
+  if (!needs) return cases;
+  let items: readonly Item[] = cases.map((one, at) => ({ case: one, needs: needs[at]! }));
+  for (const level of WIDEST_FIRST) items = steadyRuns(items, level).flatMap((run) => arrange(run, level));
+  return items.map((item) => item.case);
 }
 
-function usesOf(one: Case, wideNodes: Map<Graph, FixtureNode[]>): Use[] {
-  const { graph, bindings } = one;
-  if (!graph || !bindings.length || neverRuns(one)) return [];
-  const wide = entryOf(wideNodes, graph, () => graph.nodes.filter(({ definition }) => definition.scope !== 'function'));
-  return bindings.flatMap((binding) => {
-    const node = binding.direct ? undefined : wide.find(({ definition }) => definition.name === binding.name);
-    return node ? { definition: node.definition, param: paramIdentity(binding) } : [];
-  });
+/** Cuts the list where the level's scope ends or a wider param changes, so that no move can undo a wider saving. */
+function steadyRuns(items: readonly Item[], { scopes, within }: Level): Item[][] {
+  const live = new Map<Definition, string>();
+  let changes = 0;
+  const changesUpTo = ({ needs }: Item): number => {
+    for (const { definition, param } of needs) {
+      if (param === undefined || width(definition.scope) <= width(scopes[0]!)) continue;
+      if ((live.get(definition) ?? param) !== param) changes++;
+      live.set(definition, param);
+    }
+    return changes;
+  };
+  return runsOf(items, within).flatMap((run) => runsOf(run, changesUpTo));
 }
 
-function arrangeLevel(items: readonly Item[], level: number): readonly Item[] {
-  if (level === LEVELS.length) return items;
-  return runsOf(items, (item) => LEVELS[level]!.within(item.case)).flatMap((run) => arrange(run, level, []));
+/** Splits by one fixture's param, then each part by another's, until none of this level varies in a part. */
+function arrange(items: readonly Item[], level: Level): readonly Item[] {
+  const parts: (readonly Item[])[] = [];
+  let done = 0;
+  for (const { definition, first, last } of merged(varyingSpans(items, level))) {
+    const stretch = items.slice(first, last + 1);
+    const moved = splitBy(definition, stretch).flatMap((group) => arrange(group, level));
+    parts.push(items.slice(done, first), setUpsIn(moved, level) < setUpsIn(stretch, level) ? moved : stretch);
+    done = last + 1;
+  }
+  return parts.length ? [...parts, items.slice(done)].flat() : items;
 }
 
-/** Splits by one fixture's param after another, and leaves each part to the narrower levels when none varies in it. */
-function arrange(items: readonly Item[], level: number, settled: readonly Definition[]): readonly Item[] {
-  const { scopes } = LEVELS[level]!;
-  const isOpen = ({ definition }: Use): boolean => scopes.includes(definition.scope) && !settled.includes(definition);
-  return stretchesOf(items, isOpen).flatMap(({ items: stretch, varying }) => {
-    if (!varying) return arrangeLevel(stretch, level + 1);
-    const paramOf = ({ uses }: Item): string | undefined =>
-      uses.find(({ definition }) => definition === varying)?.param;
-    // Cases that do not need the fixture stay with its first param, and so among their neighbours.
-    const first = paramOf(stretch[0]!);
-    const groups = groupsOf(stretch, (item) => paramOf(item) ?? first);
-    const moved = groups.flatMap((group) => arrange(group, level, [...settled, varying]));
-    return saves(moved, stretch) ? moved : stretch;
-  });
+/** Cases that do not need the fixture stay with its first param, and so among their neighbours. */
+function splitBy(definition: Definition, items: readonly Item[]): Item[][] {
+  const paramOf = ({ needs }: Item): string | undefined => needs.find((need) => need.definition === definition)?.param;
+  const first = paramOf(items.find((item) => paramOf(item) !== undefined)!);
+  return groupsOf(items, (item) => paramOf(item) ?? first);
 }
 
-/**
- * Cuts a list into the stretches in which some param varies, each with the first such fixture, and what lies between
- * them. Nothing need move from one stretch to another, which keeps the work about linear.
- */
-function stretchesOf(items: readonly Item[], isOpen: (use: Use) => boolean): { items: Item[]; varying?: Definition }[] {
-  const spans = new Map<Definition, { first: number; last: number; param: string; varies: boolean }>();
-  for (const [index, { uses }] of items.entries()) {
-    for (const { definition, param } of uses.filter(isOpen)) {
-      const span = entryOf(spans, definition, () => ({ first: index, last: index, param, varies: false }));
-      span.last = index;
+function varyingSpans(items: readonly Item[], { scopes }: Level): Span[] {
+  const spans = new Map<Definition, Span & { param: string; varies: boolean }>();
+  for (const [at, { needs }] of items.entries()) {
+    for (const { definition, param, weight } of needs) {
+      if (param === undefined || !scopes.includes(definition.scope)) continue;
+      const span = entryOf(spans, definition, () => ({
+        definition,
+        first: at,
+        last: at,
+        weight,
+        param,
+        varies: false,
+      }));
+      span.last = at;
+      span.weight = Math.max(span.weight, weight);
       span.varies ||= param !== span.param;
     }
   }
-  const merged: { first: number; last: number; varying: Definition }[] = [];
-  for (const [varying, { first, last, varies }] of spans) {
-    const previous = merged.at(-1);
-    if (varies && previous && first <= previous.last) previous.last = Math.max(previous.last, last);
-    else if (varies) merged.push({ first, last, varying });
-  }
-  let from = 0;
-  const stretches = merged.flatMap(({ first, last, varying }) => {
-    const before = items.slice(from, first);
-    from = last + 1;
-    return [{ items: before }, { items: items.slice(first, from), varying }];
-  });
-  return [...stretches, { items: items.slice(from) }].filter((stretch) => stretch.items.length);
+  return [...spans.values()].filter(({ varies }) => varies);
 }
 
-/** Whether one order needs fewer set-ups than another, in the widest scope where they differ. */
-function saves(moved: readonly Item[], declared: readonly Item[]): boolean {
-  for (const level of LEVELS) {
-    const saved = setUpsIn(declared, level) - setUpsIn(moved, level);
-    if (saved) return saved > 0;
+/**
+ * Joins spans that overlap, under the fixture that is dearest to change. No case need move from one of the results to
+ * another, which keeps the work about linear.
+ */
+function merged(spans: readonly Span[]): Span[] {
+  const joined: Span[] = [];
+  for (const span of spans) {
+    const previous = joined.at(-1);
+    if (!previous || span.first > previous.last) joined.push(span);
+    else {
+      const dearest = isDearer(span, previous) ? span : previous;
+      joined[joined.length - 1] = { ...dearest, first: previous.first, last: Math.max(previous.last, span.last) };
+    }
   }
-  return false;
+  return joined;
 }
 
-function setUpsIn(items: readonly Item[], { scopes, within }: (typeof LEVELS)[number]): number {
+function isDearer(a: Span, b: Span): boolean {
+  return a.definition.scope === b.definition.scope ? a.weight > b.weight : a.definition.scope === 'session';
+}
+
+function setUpsIn(items: readonly Item[], { scopes }: Level): number {
+  const live = new Map<Definition, number>();
   let count = 0;
-  for (const run of runsOf(items, (item) => within(item.case))) {
-    const live = new Map<Definition, string>();
-    for (const { uses } of run) {
-      for (const { definition, param } of uses) {
-        if (!scopes.includes(definition.scope) || live.get(definition) === param) continue;
-        live.set(definition, param);
-        count++;
-      }
+  for (const { needs } of items) {
+    for (const { definition, instance } of needs) {
+      if (!scopes.includes(definition.scope) || live.get(definition) === instance) continue;
+      live.set(definition, instance);
+      count++;
     }
   }
   return count;
