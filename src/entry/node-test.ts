@@ -27,5 +27,5 @@ export function inject<T>(
   const injected = { ...callSite(), via: 'inject', fixtures: fixtures as Class, body };
   const { runInjected } = require('../runners/inject') as typeof import('../runners/inject');
   nodeRun().closeAtEnd();
-  return (t) => runInjected(injected, t, nodeRun().session);
+  return (t) => runInjected(injected, t, nodeRun());
 }

@@ -1,3 +1,4 @@
+import { withRealFs } from '../model/real-fs';
 import type { WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import type { Channel, Methods } from './channel';
@@ -50,8 +51,8 @@ export class RunLink {
   }
 
   #dial<Theirs extends Methods<Theirs>>(address: string, ours: object): Channel<Theirs> {
-    const { Channel } = require('./channel') as typeof import('./channel');
-    const { dial } = require('./sockets') as typeof import('./sockets');
+    const { Channel } = withRealFs(() => require('./channel') as typeof import('./channel'));
+    const { dial } = withRealFs(() => require('./sockets') as typeof import('./sockets'));
     return new Channel(dial(address, this.#access!.secret), ours);
   }
 }

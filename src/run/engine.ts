@@ -84,6 +84,11 @@ export class Engine {
     return this.#store.waits.hasAbandoned;
   }
 
+  /** While this stays the same, no body, set-up or clean-up has begun to wait. */
+  get waitsBegun(): number {
+    return this.#store.waits.begun;
+  }
+
   get isRunning(): boolean {
     return this.#turns.size > 0;
   }

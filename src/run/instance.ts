@@ -23,6 +23,8 @@ export class Instance implements Waiter {
   value: unknown;
   /** What its set-up threw. */
   error: unknown;
+  /** What was blamed on its teardown from outside. The clean-up may go on to throw the same. */
+  stray: { readonly error: unknown } | undefined;
   outcome: Outcome | undefined;
   /** In order of registration. */
   readonly cleanUps: CleanUp[] = [];
@@ -71,7 +73,7 @@ export class Instance implements Waiter {
     for (const instance of used) instance.users?.delete(this);
     this.state = 'down';
     this.given = [];
-    this.value = this.error = this.late = undefined;
+    this.value = this.error = this.late = this.stray = undefined;
     return used;
   }
 

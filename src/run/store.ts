@@ -146,7 +146,7 @@ export class Store {
         else cleanUp.accept?.(result);
       } catch (error) {
         failed = true;
-        this.failTeardown(instance, error);
+        if (!instance.stray || instance.stray.error !== error) this.failTeardown(instance, error);
       }
     }
     return failed;

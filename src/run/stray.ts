@@ -8,7 +8,10 @@ export function blameStray(error: unknown, running: readonly Attempt[], store: S
   const origin = currentOrigin();
   const instance = isInstance(origin) ? origin : undefined;
   if (instance?.state === 'starting' && instance.abandon) return instance.abandon(error);
-  if (instance?.state === 'closing') return store.failTeardown(instance, error);
+  if (instance?.state === 'closing') {
+    instance.stray = { error };
+    return store.failTeardown(instance, error);
+  }
 
   // What a wide fixture started serves whichever tests are running.
   const own = origin instanceof Attempt ? origin : instance?.lifetime.attempt;

@@ -23,6 +23,7 @@ export class Waits {
   readonly #waiters = new Set<Waiter>();
   /** Whether user code has ever been left running. It may then keep the process alive. */
   hasAbandoned = false;
+  begun = 0;
 
   /** `accept` turns what the promise gives into the result. It is called even if that comes too late. */
   for(promise: PromiseLike<unknown>, waiter: Waiter, deadline?: Deadline, accept?: (value: unknown) => unknown): Wait {
@@ -56,6 +57,7 @@ export class Waits {
       if (!deadline?.stated) timer?.unref();
       waiter.abandon = abandon;
       this.#waiters.add(waiter);
+      this.begun++;
       void Promise.resolve(promise).then(fulfilled, rejected);
     };
   }

@@ -1,17 +1,16 @@
 import type { TestContext } from 'node:test';
 import { CaseEntry } from './entry';
-import { runEntry } from './node';
-import type { LiveSession } from './session';
+import type { NodeRun } from './node-run';
 import type { Standalone } from './standalone';
 
 /** Runs a function as the body of a plain node:test test. When its fixtures have params, each case is a subtest. */
 export async function runInjected(
   injected: Omit<Standalone, 'name'>,
   t: TestContext,
-  session: LiveSession,
+  { session, run }: NodeRun,
 ): Promise<void> {
   const { cases, engine } = await session.casesOf({ ...injected, name: t.name });
   const entries = cases.map((one) => new CaseEntry(one, engine));
-  if (cases.length === 1 && !cases[0]!.bindings.length) return runEntry(entries[0]!, t);
-  for (const entry of entries) await t.test(entry.name, (subtest) => runEntry(entry, subtest));
+  if (cases.length === 1 && !cases[0]!.bindings.length) return run(entries[0]!, t);
+  for (const entry of entries) await t.test(entry.name, (subtest) => run(entry, subtest));
 }

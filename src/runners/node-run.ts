@@ -1,11 +1,15 @@
 // Runs the suites that a process declares under node:test, with no call from the user.
 import type { AsyncResource } from 'node:async_hooks';
-import { after, before, it } from 'node:test';
+import { after, before, it, type TestContext } from 'node:test';
 import { declaredClasses, isSuite, type ClassRecord } from '../declare/registry';
 import { messageOf } from '../model/errors';
+import { formatLocation } from '../model/location';
 import { placeOfError } from '../model/stack';
-import { clearTimeout, setTimeout } from '../model/timers';
-import { registerGroups } from './node';
+import { clearTimeout, setImmediate, setTimeout } from '../model/timers';
+import { andThen, type MaybePromise } from '../model/values';
+import { TestProcess } from '../process/test-process';
+import type { Entry, Report } from './adapter';
+import { registerGroups, runEntry } from './node';
 import { entryFile, whenLoaded } from './node-loading';
 import { callFromPlacesOf } from './node-locations';
 import { failProcess, LiveSession } from './session';
@@ -19,6 +23,7 @@ export class NodeRun {
   readonly session = new LiveSession();
   #loading = false;
   #closing = false;
+  #process: TestProcess | undefined;
 
   /** Tests that are registered in the scope of `root` belong to no `describe`. */
   constructor(private readonly root: AsyncResource) {}
@@ -51,7 +56,21 @@ export class NodeRun {
     if (this.#closing) return;
     this.#closing = true;
     this.root.runInAsyncScope(after, undefined, () => this.#close(), { timeout: Infinity });
+    this.#process = new TestProcess(this.session, () => void this.#close());
   }
+
+  /** After a signal no test ends, as node:test sees it, so it starts no other, plain ones included. */
+  readonly run = (entry: Entry, t: TestContext): MaybePromise<void> => {
+    const forever = (): Promise<never> => new Promise(() => {});
+    const unlessInterrupted = (report: Report): MaybePromise<Report> => {
+      if (!this.#process?.interrupted) return report;
+      const lines = [report.error?.message ?? [], report.notes].flat();
+      if (lines.length) this.#process.say(`${entry.name} (${formatLocation(entry.locate())}): ${lines.join('\n')}`);
+      return forever();
+    };
+    if (this.#process?.interrupted) return forever();
+    return runEntry({ run: (test) => andThen(entry.run(test), unlessInterrupted) }, t);
+  };
 
   async #register(): Promise<void> {
     const entry = entryFile();
@@ -60,7 +79,7 @@ export class NodeRun {
       // A file that has suites runs only its own, so that importing another test file does not run that twice.
       const groups = await this.session.plan(hasSuites ? [entry!] : undefined);
       const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
-      registerGroups(groups, { callAt, failRun: (error) => void this.#failRun(error) });
+      registerGroups(groups, { callAt, run: this.run, failRun: (error) => void this.#failRun(error) });
       if (groups.length) this.closeAtEnd();
       else if (!this.#closing) await this.#close();
     } catch (error) {
@@ -70,12 +89,18 @@ export class NodeRun {
 
   async #close(): Promise<void> {
     this.#closing = false;
-    await this.session.close().catch((error: Error) => this.#failRun(error));
+    const guard = this.#process;
+    const error = await this.session.close().catch((thrown: Error) => thrown);
+    guard?.release();
+    if (error) await this.#failRun(error);
+    // After a stall, this gives node:test the `beforeExit` that it has not heard.
+    setImmediate(() => {});
     if (this.session.engines.some((engine) => engine.hasAbandoned)) setTimeout(exitAnyway, LINGER_MS).unref();
   }
 
   /** A failing test at the root is the one thing that fails the run on every Node and in every reporter. */
   async #failRun(error: Error): Promise<void> {
+    if (this.#process?.interrupted) return this.#process.say(error.message);
     process.exitCode = 1;
     let reported = false;
     const fail = (): never => {

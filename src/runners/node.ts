@@ -6,19 +6,18 @@ import type { Entry, Group, Report } from './adapter';
 import type { CallAt } from './node-locations';
 
 export interface Registering {
+  run(entry: Entry, t: TestContext): MaybePromise<void>;
   /** Makes node:test believe that `describe` or `it` was called from the user's line. */
   readonly callAt: CallAt;
   /** Is given what a group's `end` throws. A throwing `after` hook does not fail the run on every Node. */
   failRun(error: Error): void;
 }
 
-export function registerGroups(groups: readonly Group[], { callAt, failRun }: Registering): void {
+export function registerGroups(groups: readonly Group[], { callAt, run, failRun }: Registering): void {
   for (const group of groups) {
     const body = (): void => {
       for (const entry of group.entries) {
-        callAt(entry, it, entry.name, entry.timeout ? { timeout: Infinity } : {}, (t: TestContext) =>
-          runEntry(entry, t),
-        );
+        callAt(entry, it, entry.name, entry.timeout ? { timeout: Infinity } : {}, (t: TestContext) => run(entry, t));
       }
       after(
         () => {
@@ -35,7 +34,7 @@ export function registerGroups(groups: readonly Group[], { callAt, failRun }: Re
   }
 }
 
-export function runEntry(entry: Entry, t: TestContext): MaybePromise<void> {
+export function runEntry(entry: Pick<Entry, 'run'>, t: TestContext): MaybePromise<void> {
   return andThen(entry.run(new NodeTest(t)), (report) => tell(t, report));
 }
 
