@@ -1,4 +1,4 @@
-import { register, registerHooks } from 'node:module';
+import { register, registerHooks, type LoadFnOutput } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { hookRequire } from './require-hooks';
@@ -32,8 +32,19 @@ function hookImportHere(): void {
         return next(sourceOfMissing(error), context);
       }
     },
-    load: (url, context, next) => (isRequire(context.conditions) ? undefined : loadCompiled(url)) ?? next(url, context),
+    load(url, context, next) {
+      if (isRequire(context.conditions)) return next(url, context);
+      return loadCompiled(url) ?? withRealRequire(next(url, context));
+    },
   });
+}
+
+/**
+ * In the first releases of `registerHooks`, any load hook makes imported CommonJS run without `require.cache` and
+ * `require.extensions`. They are known by the lack of a `responseURL`, and have a format that avoids it.
+ */
+function withRealRequire(loaded: LoadFnOutput): LoadFnOutput {
+  return loaded.format === 'commonjs' && !('responseURL' in loaded) ? { ...loaded, format: 'commonjs-sync' } : loaded;
 }
 
 /** The thread takes long to start. It runs the preloads too, and must not then start another. */
