@@ -1,4 +1,4 @@
-import { register, registerHooks, type LoadFnOutput } from 'node:module';
+import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { hookRequire } from './require-hooks';
@@ -11,11 +11,18 @@ const INSTALLED = Symbol.for('testjig.loader');
 export function installLoader(): void {
   if (INSTALLED in globalThis) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
-  process.setSourceMapsEnabled(true);
   const hasSyncHooks = typeof registerHooks === 'function';
   hookRequire(hasSyncHooks);
+  enableSourceMaps();
   if (hasSyncHooks) hookImportHere();
   else if (needsHooksThread()) register(pathToFileURL(join(__dirname, 'thread-hooks.mjs')));
+}
+
+/** Where Node can, it is spared the maps of packages, unless the user has asked for them. */
+function enableSourceMaps(): void {
+  if (process.sourceMapsEnabled) return;
+  if (typeof setSourceMapsSupport === 'function') setSourceMapsSupport(true, { nodeModules: false });
+  else process.setSourceMapsEnabled(true);
 }
 
 function hookImportHere(): void {

@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { compileFile, needsCompiling } from './compile';
-import { formatOf, type Format } from './files';
+import { formatOf, isOwnFile, type Format } from './files';
 import { resolveImport, sourceOf } from './resolve';
 
 interface LoadingModule {
@@ -22,6 +23,8 @@ export function hookRequire(requiresModules: boolean): void {
   const loader = require('node:module') as CommonJsLoader;
   const { _resolveFilename: resolveFilename, _extensions: extensions } = loader;
   const loadJavaScript = extensions['.js'];
+  // Reading the maps of testjig's own files would slow every process down, for frames that reports leave out.
+  const skipsOwnMaps = !process.sourceMapsEnabled && !process.env.NODE_V8_COVERAGE;
 
   loader._resolveFilename = function (specifier, parent, isMain, options) {
     const found = parent?.filename && !options?.paths ? resolveImport(specifier, parent.filename) : undefined;
@@ -36,10 +39,18 @@ export function hookRequire(requiresModules: boolean): void {
 
   // Node hands every extension that it does not know to this one.
   extensions['.js'] = function (module, file) {
+    if (skipsOwnMaps && isOwnFile(file) && file.endsWith('.js'))
+      return module._compile(withoutMap(file), file, 'commonjs');
     if (!needsCompiling(file)) return loadJavaScript.call(this, module, file);
     const isModule = formatOf(file) === 'module';
     if (isModule && module.id === '.') return void import(pathToFileURL(file).href);
     const format = isModule && requiresModules ? 'module' : 'commonjs';
     module._compile(compileFile(file, format), file, format);
   };
+}
+
+function withoutMap(file: string): string {
+  const code = readFileSync(file, 'utf8');
+  const comment = code.lastIndexOf('\n//# ');
+  return comment < 0 ? code : code.slice(0, comment);
 }
