@@ -74,12 +74,14 @@ function defaultExport(item: ModuleItem, body: ModuleItem[]): DefaultExport | un
   return { name: DEFAULT, edit, trailer: RESTORE_NAME };
 }
 
-/** Ends the source map where the appended code starts, so that coverage does not count it as the user's. */
+/** Maps the appended code to no source, so that coverage does not count it as the user's. */
 export function withoutSetterMappings(mappings: string, code: string): string {
   const start = code.lastIndexOf(`globalThis.Symbol.for('${BINDINGS}')`);
   if (start < 0) return mappings;
   const linesBefore = code.slice(0, start).split('\n').length - 1;
-  return mappings.split(';').slice(0, linesBefore).join(';');
+  const linesAfter = code.slice(start).split('\n').length - 1;
+  // `A` maps a line to nothing. `AAAA` goes back to the last position, since Node drops a module whose end is unmapped.
+  return [...mappings.split(';').slice(0, linesBefore), ...Array<string>(linesAfter).fill('A'), 'AAAA'].join(';');
 }
 
 /** `text` in the place of `old`, padded to its width, and with its line breaks. */

@@ -52,13 +52,14 @@ export function transform(source: string, file: string, format: Format, jsc: Jsc
 
   const { code, map = '{}' } = runWithSetters(text, parser, run) ?? reportingErrors(file, () => run(text));
   if (format === 'commonjs') refuseTopLevelAwait(code, map, file);
+  const finished = format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code);
   const { mappings, ...rest } = JSON.parse(map) as { mappings: string };
   return {
-    code: format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code),
+    code: finished,
     map: JSON.stringify({
       ...rest,
       sources: [pathToFileURL(file).href],
-      mappings: withoutSetterMappings(mappings, code),
+      mappings: withoutSetterMappings(mappings, finished),
     }),
   };
 }
