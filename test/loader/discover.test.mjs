@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
+import { configOf } from '../../dist/entry/config-files.js';
 import { findTestFiles } from '../../dist/loader/discover.js';
 import { globToRegExp } from '../../dist/loader/glob.js';
 import { shortPath } from '../../dist/model/location.js';
@@ -82,6 +83,23 @@ describe('findTestFiles', () => {
     assert.throws(() => found(t, {}, ['gone.ts']), /Could not find "gone\.ts"/);
     assert.throws(() => found(t, {}, ['gone/*.ts']), /Could not find "gone\/\*\.ts"/);
     assert.throws(() => found(t, {}, ['--watch']), /Flags go before the paths/);
+  });
+});
+
+describe('configOf', () => {
+  it("gives the nearest config's files, however they are written", (t) => {
+    const { dir } = project(t, {
+      'testjig.config.ts': `import base from './base'; export default { ...base };`,
+      'base.ts': `export default { files: ['spec/*.ts'] };`,
+    });
+    assert.deepEqual(configOf(join(dir, 'spec')), { root: dir, files: ['spec/*.ts'] });
+  });
+
+  it('does not load a config that plainly has no files', (t) => {
+    const { dir, trace } = project(t, {
+      'testjig.config.ts': `import { log } from './log.cjs'; log('loaded'); export default {};`,
+    });
+    assert.deepEqual([configOf(dir), trace()], [{ root: dir, files: undefined }, []]);
   });
 });
 

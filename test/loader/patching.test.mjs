@@ -121,6 +121,16 @@ for (const type of ['module', 'commonjs']) {
       );
     });
 
+    it('gain no default from a type', async (t) => {
+      const files = {
+        ...manifest,
+        'own.ts': 'export interface Shape {} export default Shape; export const n = 1;',
+        'passed.ts': `import type { Shape } from './own'; export default Shape; export const n = 1;`,
+      };
+      const main = `import * as own from './own'; import * as passed from './passed'; log([own, passed].map(Object.keys));`;
+      assert.deepEqual(await traceOf(t, files, main), ['n,n']);
+    });
+
     it('load in the same order in a cycle, with functions hoisted', async (t) => {
       const files = {
         ...manifest,
