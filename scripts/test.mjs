@@ -17,7 +17,8 @@ const files = (paths.length ? paths : ['test']).flatMap((path) =>
     : path,
 );
 const node = ['--require', 'testjig/register', '--test', `--test-concurrency=${availableParallelism()}`];
-const { status } = spawnSync(process.execPath, [...node, '--test-reporter=spec', ...flags, ...files], {
+const reporter = flags.some((flag) => flag.startsWith('--test-reporter=')) ? [] : ['--test-reporter=spec'];
+const { status } = spawnSync(process.execPath, [...node, ...reporter, ...flags, ...files], {
   stdio: 'inherit',
 });
 process.exitCode = status ?? 1;
