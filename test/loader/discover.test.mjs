@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { configOf } from '../../dist/entry/config-files.js';
@@ -145,9 +146,8 @@ describe('node --test', () => {
     assert.match(output, /^There is no test file in /);
   });
 
-  const isolation = ['--test-isolation', '--experimental-test-isolation'].find((flag) =>
-    process.allowedNodeEnvironmentFlags.has(flag),
-  );
+  const help = execFileSync(process.execPath, ['--help'], { encoding: 'utf8' });
+  const isolation = /--(experimental-)?test-isolation/.exec(help)?.[0];
   it('runs the files in one process', { skip: !isolation }, async (t) => {
     const { code, trace } = await project(t, tracing(ODD)).run([...NODE_TEST, `${isolation}=none`]);
     assert.deepEqual([code, trace.sort()], [0, ODD]);
