@@ -31,7 +31,7 @@ export interface Session extends AsyncDisposable {
  */
 export function openSession({ runsSuites = false }: { readonly runsSuites?: boolean } = {}): Session {
   if (runsSuites) claimTests();
-  const session = new LiveSession();
+  const session = new LiveSession({ hosted: runsSuites });
   return {
     run: (fixtures, body) => session.run(fixtures as Class, body) as Promise<never>,
     plan: (files) => session.plan(files),

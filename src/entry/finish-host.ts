@@ -2,14 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { serialize } from 'node:v8';
 import { Channel } from '../host/channel';
-import type { ControlMethods } from '../host/protocol';
+import type { ControlMethods, Finish } from '../host/protocol';
 import type { Access } from '../host/run-environment';
 import { dial } from '../host/sockets';
 
-async function finishHost({ address, secret }: Access): Promise<void> {
+async function finishHost({ address, secret, failed }: Access & Finish): Promise<void> {
   const socket = dial(address, secret);
   const host = new Channel<ControlMethods>(socket, {});
-  const failures = await host.call('finish', { blockedPid: process.ppid });
+  const failures = await host.call('finish', { blockedPid: process.ppid, failed });
   socket.ref();
   await host.closed;
   process.stdout.write(serialize(failures));

@@ -94,7 +94,7 @@ export class HostProcess {
     this.#child.stderr?.destroy();
     const { address, secret } = this.#start;
     const { status, stdout } = spawnSync(process.execPath, [join(__dirname, '../entry/finish-host.js')], {
-      input: JSON.stringify({ address, secret }),
+      input: JSON.stringify({ address, secret, failed: Boolean(process.exitCode) }),
       env: { ...process.env, NODE_OPTIONS: '' },
       stdio: ['pipe', 'pipe', 'inherit'],
       maxBuffer: Infinity,

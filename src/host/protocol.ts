@@ -2,6 +2,10 @@
 // each config. Test processes call both.
 import type { Failure, InstanceInfo } from '../model/events';
 import type { Location } from '../model/location';
+import type { Outcome } from '../model/request';
+import type { EnvChanges } from './env-changes';
+import type { Packed } from './plain';
+import type { Reference } from './reference';
 import type { Access } from './run-environment';
 import { packThrown, unpackThrown, type Thrown } from './thrown';
 
@@ -34,6 +38,8 @@ export interface Finish {
   readonly patient?: boolean;
   /** A process that is blocked until the host is done, so that its connections cannot be waited for. */
   readonly blockedPid?: number;
+  /** Whether the runner knows of a failure. */
+  readonly failed?: boolean;
 }
 
 /** What a supervisor asks of its host. */
@@ -43,6 +49,63 @@ export interface ControlMethods {
   interrupt(reason: string): void;
   /** Waits for the test processes to leave, tears everything down, answers and exits. */
   finish(finish: Finish): Promise<PackedFailure[]>;
+}
+
+/** The id of a hosted instance, the name of a built-in, or nothing. */
+export type WireInput = number | string | undefined;
+
+/** It has one of: the fixture that a `ref()` names, a copy, or a place among the fixture's own `params`. */
+export interface WireParam {
+  readonly id: string;
+  readonly ref?: string;
+  readonly value?: Packed;
+  readonly row?: number;
+}
+
+export interface OpenRequest {
+  /** Names the request when the host calls back. */
+  readonly ticket: number;
+  readonly reference: Reference;
+  readonly param: WireParam | undefined;
+  readonly inputs: readonly WireInput[];
+  readonly receive: boolean;
+  readonly nested: boolean;
+}
+
+export interface Opened {
+  readonly id: number;
+  readonly env: EnvChanges;
+  readonly askedLate: boolean;
+  readonly error?: Thrown;
+  readonly value?: Packed;
+}
+
+/** The test process has to set the fixture up itself. `why` is for a warning. */
+export interface Local {
+  readonly local: true;
+  readonly why?: string;
+}
+
+export interface WireOutcome {
+  readonly status: Outcome['status'];
+  readonly error: Thrown;
+}
+
+/** What a test process asks of a host. */
+export interface HostMethods {
+  join(pid: number): void;
+  open(request: OpenRequest): Promise<Opened | Local>;
+  /** How the tests that an instance served here have ended. */
+  record(outcome: WireOutcome & { readonly id: number }): void;
+  /** A connection that closes without this is that of a process that died. */
+  leave(): void;
+}
+
+/** What a host asks of a test process. */
+export interface ClientMethods {
+  resolveLate(late: { readonly ticket: number; readonly name: string }): Promise<{ input: WireInput } | undefined>;
+  end(cause: string): void;
+  stray(failure: PackedFailure): void;
 }
 
 /** What a host tells its supervisor. */

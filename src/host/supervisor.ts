@@ -89,7 +89,7 @@ export class Supervisor {
   /** Tears the session fixtures down, after those of any test process that is still there. Gives what went wrong. */
   async close(): Promise<Failure[]> {
     this.#endedBy ??= 'the run has ended';
-    const failures = await this.#finishHosts({});
+    const failures = await this.#finishHosts({ failed: Boolean(process.exitCode) });
     this.#release();
     return failures;
   }

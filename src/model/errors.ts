@@ -14,6 +14,12 @@ export class UsageError extends Error {
 /** Thrown by `request.skip()`. It is an outcome, not a failure. */
 export class Skip extends Error {}
 
+/** What a test that was cut short fails with, and the reason of every `request.signal`. */
+export function interruptedBy(cause: string): Error {
+  const error = new UsageError(`Interrupted by ${cause}.`);
+  return Object.assign(error, { name: 'Interrupted', stack: error.message });
+}
+
 /** One line that shows a user's value in a message. */
 export function show(value: unknown): string {
   return inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 });

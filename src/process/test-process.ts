@@ -1,5 +1,5 @@
 // A process that runs tests for a runner which knows nothing of fixtures, and so cannot be left to end it.
-import { messageOf, UsageError } from '../model/errors';
+import { interruptedBy, messageOf } from '../model/errors';
 import { withRealFs } from '../model/real-fs';
 import { setImmediate } from '../model/timers';
 import type { Engine } from '../run/engine';
@@ -72,12 +72,6 @@ export class TestProcess {
   #restore(): void {
     for (const step of this.#undo.splice(0)) step();
   }
-}
-
-/** What a test that was cut short fails with, and the reason of every `request.signal`. */
-export function interruptedBy(cause: string): Error {
-  const error = new UsageError(`Interrupted by ${cause}.`);
-  return Object.assign(error, { name: 'Interrupted', stack: error.message });
 }
 
 function linkIfSupervised(): import('../host/link').RunLink | undefined {

@@ -74,6 +74,11 @@ export class Engine {
     blameStray(error, this.#attempts(), this.#store);
   }
 
+  /** For an uncaught error in the host: the tests that are running may be waiting for what threw it. */
+  failRunningFor(error: unknown, fixture: InstanceInfo | undefined): void {
+    for (const attempt of this.#attempts()) attempt.cutShort(error, fixture);
+  }
+
   /** Fails every body, set-up and clean-up that is being awaited, and says whether there was one. */
   abandonWaits(error: unknown): boolean {
     return this.#store.waits.abandonAll(error);
@@ -97,7 +102,7 @@ export class Engine {
   liveInstances(): InstanceInfo[] {
     const lifetimes = new Set([...this.#store.lifetimes.values(), ...this.#attempts().map(({ lifetime }) => lifetime)]);
     return [...lifetimes]
-      .flatMap(({ instances }) => [...instances.values()].map(({ info }) => info))
+      .flatMap(({ instances }) => [...instances.values()].flatMap(({ info, hosted }) => (hosted ? [] : info)))
       .sort((a, b) => a.id - b.id);
   }
 
@@ -177,6 +182,7 @@ export class Engine {
     yield* this.#admission.idle();
     yield* this.#store.awaitLate();
     yield* this.#store.endScopes(() => false);
+    yield* this.#store.closeHost();
   }
 
   #giveUp(turn: Turn, reason: unknown): void {

@@ -52,15 +52,18 @@ export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
 
 function* openAll(attempt: Attempt, store: Store): Task {
   const { batches, inputs } = attempt.one.graph!;
-  const take = (instance: Instance): void => {
-    if (instance.state === 'failed') attempt.caught(instance.error, 'setup', instance.info);
+  const { fallbacks } = store;
+  const open = (node: FixtureNode): Task<Instance | undefined> =>
+    store.standInsFor(node)?.openListed(node, attempt) ?? store.open(node, attempt);
+  const take = (instance: Instance | undefined): void => {
+    if (instance?.state === 'failed') attempt.caught(instance.error, 'setup', instance.info);
   };
   for (const batch of batches) {
     if (attempt.isDecided) return;
-    if (batch.length === 1) take(yield* store.open(batch[0]!, attempt));
-    else
-      for (const instance of yield* awaited(Promise.all(batch.map((node) => perform(store.open(node, attempt))))))
-        take(instance);
+    if (batch.length === 1) take(yield* open(batch[0]!));
+    else for (const instance of yield* awaited(Promise.all(batch.map((node) => perform(open(node)))))) take(instance);
+    if (store.fallbacks !== fallbacks && batch[0]!.definition.scope === 'session')
+      return yield* openAll(attempt, store);
   }
   if (!attempt.isDecided && inputs.some(({ kind }) => kind === 'request')) yield* store.open(REQUEST_NODE, attempt);
 }

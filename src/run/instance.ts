@@ -3,6 +3,7 @@ import type { Outcome } from '../model/request';
 import { width } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import type { Attempt } from './attempt';
+import type { Hosted } from './host';
 import type { Lifetime } from './lifetime';
 import type { Context } from './origin';
 import type { Waiter } from './waits';
@@ -36,6 +37,8 @@ export class Instance implements Waiter {
   askedBy: Instance | undefined;
   /** What its factories are still making. */
   inFlight: Set<Promise<unknown>> | undefined;
+  /** Set when it only stands in for an instance in the host. */
+  hosted: Hosted | undefined;
   readonly context: Context | undefined;
   abandon: Waiter['abandon'];
   #controller: AbortController | undefined;

@@ -1,16 +1,16 @@
 import { cycle } from '../plan/graph-errors';
 import { inSetUpOrder } from '../plan/set-up-order';
-import { type Input } from '../model/case';
+import { type Case, type Input } from '../model/case';
 import { UsageError } from '../model/errors';
 import type { Definition } from '../model/suite';
 import type { Attempt } from './attempt';
 import { isInstance, type Instance } from './instance';
 import type { Store } from './store';
-import type { Task } from './task';
+import { awaited, type Task } from './task';
 
 /** `request.get`: opens a fixture for `asker`, and makes that one of its requests. Gives the instance or the value. */
 export function* getLate(name: string, asker: Instance, store: Store): Task<unknown> {
-  const { attempt, definition } = asker;
+  const { definition } = asker;
   if (asker.state === 'down') {
     const remedy = 'Ask for it before the teardown.';
     throw new UsageError(`"${definition.name}" calls request.get('${name}') after it went down.`, {
@@ -18,12 +18,18 @@ export function* getLate(name: string, asker: Instance, store: Store): Task<unkn
       remedy,
     });
   }
-  const input = resolveLate(name, asker, attempt);
-  const source = input.kind === 'fixture' ? yield* store.open(input.node, attempt, asker) : attempt.sourceOf(input);
+  const { findLate } = store.environment;
+  const source = yield* findLate ? awaited(findLate(name, asker)) : openLate(name, asker, store);
   (asker.late ??= new Map()).set(name, source);
   asker.use(source);
   if (isInstance(source) && source.state === 'failed') throw source.error;
   return source;
+}
+
+function* openLate(name: string, asker: Instance, store: Store): Task<unknown> {
+  const { attempt } = asker;
+  const input = resolveFor(name, asker, attempt);
+  return input.kind === 'fixture' ? yield* store.open(input.node, attempt, asker) : attempt.sourceOf(input);
 }
 
 /** Rule 5: whether each late request of a live instance still means the same thing to this attempt. */
@@ -31,7 +37,7 @@ export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store
   for (const [name, before] of live.late ?? []) {
     let input: Input;
     try {
-      input = resolveLate(name, live, attempt);
+      input = resolveFor(name, live, attempt);
     } catch {
       // Setting it up anew will meet the same error, as its own.
       return false;
@@ -42,21 +48,31 @@ export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store
   return true;
 }
 
-function resolveLate(name: string, asker: Instance, { one }: Attempt): Input {
+function resolveFor(name: string, asker: Instance, { one }: Attempt): Input {
+  return resolveLate(name, asker.definition, one, (needed) => ringThrough(asker, needed, new Set()));
+}
+
+/** What `request.get(name)` means to a case. `ringTo` finds a way from what that needs back to the asker. */
+export function resolveLate(
+  name: string,
+  asker: Definition,
+  one: Case,
+  ringTo: (needed: readonly Definition[]) => Definition[] | undefined,
+): Input {
   const { test } = one;
   // Only the test's own `request` has no place.
-  const input = one.graph!.resolveLate(name, asker.definition.locate && asker.definition, test);
+  const input = one.graph!.resolveLate(name, asker.locate && asker, test);
   if (input.kind !== 'fixture') return input;
   const needed = inSetUpOrder([input.node]).map(({ definition }) => definition);
 
-  const ring = ringThrough(asker, needed, new Set());
+  const ring = ringTo(needed);
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
   const unchosen = needed.find((definition) => definition.params && !one.paramOf(definition));
   if (!unchosen) return input;
   throw new UsageError(
     `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`,
     {
-      at: (asker.definition.locate ?? test.locate)(),
+      at: (asker.locate ?? test.locate)(),
       remedy: `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`,
     },
   );

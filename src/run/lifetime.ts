@@ -52,6 +52,6 @@ export class Lifetime {
 }
 
 /** The first failure stands, and tests count as skipped only when all were. */
-function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
+export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
   return sofar && (sofar.status === 'failed' || next.status === 'skipped') ? sofar : next;
 }

@@ -2,6 +2,7 @@ import type { Case, FixtureNode } from '../model/case';
 import { Skip, UsageError } from '../model/errors';
 import type { Failure } from '../model/events';
 import { paramIdentity } from '../model/identity';
+import { withRealFs } from '../model/real-fs';
 import { width, type Scope } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf, isThenable } from '../model/values';
@@ -13,6 +14,7 @@ import { lateRequestsHold } from './late';
 import { Lifetime } from './lifetime';
 import { callAs } from './origin';
 import { setUp } from './set-up';
+import type { StandIns } from './stand-ins';
 import { awaited, Changes, perform, type Task } from './task';
 import { Waits, withinGrace } from './waits';
 
@@ -33,7 +35,42 @@ export class Store {
   /** Set-ups that were cut short, and the clean-ups that came after their teardown. */
   readonly #late = new Set<Promise<unknown>>();
 
+  #standIns: StandIns | null | undefined;
+
   constructor(readonly environment: Environment) {}
+
+  /** There are none until a session fixture is needed, and none without a host. */
+  standInsFor({ definition }: FixtureNode): StandIns | undefined {
+    if (definition.scope !== 'session') return undefined;
+    if (this.#standIns === undefined) {
+      const host = this.environment.host?.();
+      const load = () => require('./stand-ins') as typeof import('./stand-ins');
+      this.#standIns = host ? new (withRealFs(load).StandIns)(host, this) : null;
+    }
+    return this.#standIns ?? undefined;
+  }
+
+  /** How often a hosted fixture has fallen back to this process. That may take down what an attempt has opened. */
+  get fallbacks(): number {
+    return this.#standIns?.fallbacks ?? 0;
+  }
+
+  get wideInstances(): Instance[] {
+    return [...this.#wide.values()];
+  }
+
+  liveOf(wide: Definition): Instance | undefined {
+    return this.#wide.get(wide);
+  }
+
+  add(instance: Instance): void {
+    instance.lifetime.add(instance);
+    if (instance.definition.scope !== 'function') this.#wide.set(instance.definition, instance);
+  }
+
+  closeHost(): Task {
+    return awaited(this.#standIns?.host.close());
+  }
 
   lifetimeOf(one: Case, scope: Scope): Lifetime {
     const key = scopeKey(one, scope);
@@ -44,12 +81,17 @@ export class Store {
   *open(node: FixtureNode, attempt: Attempt, askedBy?: Instance): Task<Instance> {
     const { definition, inputs, paramSource } = node;
     const param = attempt.one.paramOf(definition);
+    const standIns = this.standInsFor(node);
+    const standIn = standIns && (yield* standIns.receive(node, attempt, askedBy !== undefined));
+    if (standIn) return standIn;
     for (;;) {
+      const { fallbacks } = this;
       for (const need of node.needs) {
         if (attempt.opened.get(need)?.state === 'up') continue;
         const needed = yield* this.open(need, attempt, askedBy);
         if (needed.state === 'failed') return needed;
       }
+      if (this.fallbacks !== fallbacks) continue;
       const given = inputs.map((input) => attempt.sourceOf(input));
       if (paramSource) given.push(attempt.opened.get(paramSource));
       const lifetime =
@@ -66,7 +108,7 @@ export class Store {
         live.attempt = attempt;
         attempt.opened.set(node, live);
         return live;
-      } else yield* this.#takeDown(live);
+      } else yield* this.takeDown(live);
     }
   }
 
@@ -74,8 +116,7 @@ export class Store {
     const { definition, lifetime, attempt, info } = instance;
     const { environment } = this;
     if (lifetime.ended) throw new UsageError(`"${definition.name}" was asked for after its test had ended.`);
-    lifetime.add(instance);
-    if (definition.scope !== 'function') this.#wide.set(definition, instance);
+    this.add(instance);
     attempt.opened.set(node, instance);
     instance.askedBy = askedBy;
     environment.emit({ type: 'setup-start', instance: info });
@@ -108,31 +149,33 @@ export class Store {
   *end(lifetime: Lifetime): Task {
     // Again and again, because a clean-up may ask for a fixture late.
     while (lifetime.instances.size) {
-      for (const instance of [...lifetime.instances.values()].reverse()) yield* this.#takeDown(instance);
+      for (const instance of [...lifetime.instances.values()].reverse()) yield* this.takeDown(instance);
     }
     lifetime.end();
   }
 
-  *#takeDown(instance: Instance): Task {
+  /** Rule 4: whatever was given its value goes first. */
+  *takeDown(instance: Instance): Task {
     const { definition, lifetime, info } = instance;
     if (instance.state === 'starting') yield* this.#changes.until(() => instance.state !== 'starting');
     if (instance.inFlight?.size) yield* awaited(withinGrace(instance.inFlight));
-    while (instance.users?.size) for (const user of instance.dependents()) yield* this.#takeDown(user);
+    while (instance.users?.size) for (const user of instance.dependents()) yield* this.takeDown(user);
     if (instance.state === 'closing') yield* this.#changes.until(() => instance.state !== 'closing');
     if (instance.state === 'down') return;
 
     instance.state = 'closing';
-    this.environment.emit({ type: 'teardown-start', instance: info });
+    // The host tells of its own instances.
+    if (!instance.hosted) this.environment.emit({ type: 'teardown-start', instance: info });
     const failed = yield* this.#cleanUp(instance);
     const used = instance.release();
     lifetime.remove(instance);
     this.#wide.delete(definition);
-    this.environment.emit({ type: 'teardown-end', instance: info, failed });
+    if (!instance.hosted) this.environment.emit({ type: 'teardown-end', instance: info, failed });
     this.#changes.announce();
     if (definition.scope === 'function') return;
     // So that a fixture's next param starts with an empty folder and no patches.
     for (const one of used.reverse())
-      if (one.definition.maker.kind === 'builtin' && !one.users?.size) yield* this.#takeDown(one);
+      if (one.definition.maker.kind === 'builtin' && !one.users?.size) yield* this.takeDown(one);
   }
 
   /** Runs every clean-up, last first, and says whether any failed. */

@@ -24,6 +24,8 @@ export interface SessionOptions extends Selection {
   readonly onEvent?: (event: RunEvent) => void;
   /** Walk the schedule and tell its events, but call no fixture and no test. */
   readonly dry?: boolean;
+  /** False keeps session fixtures in this process, even when the run has a host. */
+  readonly hosted?: boolean;
 }
 
 export interface Planned extends Schedule {
@@ -88,7 +90,7 @@ export class LiveSession {
       const { shuffle } = settings;
       const seed = `Shuffled with --shuffle=${shuffle}`;
       if (shuffle !== undefined && !this.options.onEvent) this.#hear({ type: 'note', text: seed });
-      return new Project(settings, (event) => this.#hear(event), this.options.dry);
+      return new Project(settings, (event) => this.#hear(event), this.options.dry, this.options.hosted ?? true);
     });
   }
 

@@ -1,0 +1,155 @@
+import { declaredClasses, isSuite } from '../declare/registry';
+import type { Case } from '../model/case';
+import { messageOf } from '../model/errors';
+import type { InstanceInfo } from '../model/events';
+import { paramIdentity } from '../model/identity';
+import { withRealFs } from '../model/real-fs';
+import type { Binding, Definition } from '../model/suite';
+import { entryOf, type MaybePromise } from '../model/values';
+import type { Host, Hosted, HostInput, HostRequest } from '../run/host';
+import { Disconnected, type Channel } from './channel';
+import { HostedInstance } from './hosted-instance';
+import type { RunLink } from './link';
+import { NotPlain, pack } from './plain';
+import { infoOf, type ClientMethods, type HostMethods, type WireInput, type WireParam } from './protocol';
+import { referenceTo, type Reference } from './reference';
+import { packThrown, unpackThrown } from './thrown';
+import { changedCopy, noHost, perProcess } from './warnings';
+
+export interface ClientListeners {
+  /** The host is about to tear down, so this process should do the same first. */
+  onEnd(reason: string): void;
+  /** Nothing caught an error in the host, and tests here may be waiting for whatever threw it. */
+  onStray(error: unknown, fixture: InstanceInfo | undefined): void;
+  /** For a warning that no supervisor can show. */
+  onWarning(text: string): void;
+}
+
+/** A test process's side of one config's host. It connects when the first fixture is opened. */
+export class HostClient implements Host {
+  readonly #references = new Map<Definition, Reference | null>();
+  /** The definitions, each with a param, that have fallen back to this process. */
+  readonly #local = new Set<string>();
+  /** Only instances that asked for nothing late, since what such a request means depends on the test. */
+  readonly #byKey = new Map<string, HostedInstance>();
+  readonly #byId = new Map<number, HostedInstance>();
+  readonly #requests = new Map<number, HostRequest>();
+  #lastTicket = 0;
+  #channel: Promise<Channel<HostMethods>> | undefined;
+
+  constructor(
+    private readonly link: RunLink,
+    private readonly configFile: string | undefined,
+    private readonly listeners: ClientListeners,
+  ) {}
+
+  accepts(definition: Definition, one: Case): boolean {
+    const reference = entryOf(this.#references, definition, () => {
+      const found = withRealFs(() => referenceTo(definition));
+      const hasSuites = declaredClasses().some((record) => record.file === found?.file && isSuite(record));
+      return found && !hasSuites && found.file !== one.file ? found : null;
+    });
+    return reference !== null && !this.#local.has(nameOf(definition, one));
+  }
+
+  open(request: HostRequest): MaybePromise<Hosted | undefined> {
+    const { definition, one, inputs, receive } = request;
+    const key = JSON.stringify([nameOf(definition, one), inputs.map(toWire)]);
+    const known = this.#byKey.get(key);
+    if (known && (!receive || known.failure || known.packed)) return known;
+    if (!this.link.supervised) {
+      if (this.#local.size === 0) this.listeners.onWarning(noHost(definition));
+      return this.#fallBack(request);
+    }
+    // No need to set it up in the host to learn that.
+    if (receive && definition.maker.kind === 'class')
+      return this.#fallBack(request, `its value is an instance of ${definition.name}`);
+    return this.#ask(request, key).catch((error: unknown) => {
+      if (error instanceof NotPlain) return this.#fallBack(request, `its param cannot be copied: ${error.message}`);
+      const failed = new HostedInstance(-this.#lastTicket, { error: packThrown(explain(error)), env: [] });
+      this.#byKey.set(key, failed);
+      return failed;
+    });
+  }
+
+  async close(): Promise<void> {
+    const connecting = this.#channel;
+    this.#channel = undefined;
+    this.#byKey.clear();
+    this.#byId.clear();
+    const channel = await connecting?.catch(() => undefined);
+    channel?.tell('leave', undefined);
+    await channel?.close();
+  }
+
+  async #ask(request: HostRequest, key: string): Promise<Hosted | undefined> {
+    const { definition, one, inputs, receive, nested } = request;
+    const ticket = ++this.#lastTicket;
+    const param = toWireParam(one.paramOf(definition), definition);
+    const channel = await (this.#channel ??= this.#connect(one.file));
+    const reference = this.#references.get(definition)!;
+    this.#requests.set(ticket, request);
+    const answer = await channel
+      .call('open', { ticket, reference, param, inputs: inputs.map(toWire), receive, nested })
+      .finally(() => this.#requests.delete(ticket));
+    if ('local' in answer) return this.#fallBack(request, answer.why);
+
+    const instance = entryOf(this.#byId, answer.id, () => {
+      return new HostedInstance(answer.id, answer, {
+        onChanged: () => this.link.tell('warn', changedCopy(definition)),
+        onDetached: (outcome) => channel.tell('record', { id: answer.id, ...outcome }),
+      });
+    });
+    instance.packed ??= answer.value;
+    if (!answer.askedLate) this.#byKey.set(key, instance);
+    return instance;
+  }
+
+  async #connect(testFile: string): Promise<Channel<HostMethods>> {
+    const channel = await this.link.dialHost<HostMethods>({ configFile: this.configFile, testFile }, {
+      resolveLate: async ({ ticket, name }) => {
+        const resolved = await this.#requests.get(ticket)!.resolveLate(name);
+        return resolved && { input: toWire(resolved.input) };
+      },
+      end: (reason) => this.listeners.onEnd(reason),
+      stray: ({ error, fixture }) => this.listeners.onStray(unpackThrown(error), fixture && infoOf(fixture)),
+    } satisfies ClientMethods);
+    channel.tell('join', process.pid);
+    return channel;
+  }
+
+  #fallBack({ definition, one }: HostRequest, why?: string): undefined {
+    this.#local.add(nameOf(definition, one));
+    if (why !== undefined) this.link.tell('warn', perProcess(definition, why));
+    return undefined;
+  }
+}
+
+function nameOf(definition: Definition, one: Case): string {
+  const param = one.paramOf(definition);
+  return `${definition.id} ${param ? paramIdentity(param) : ''}`;
+}
+
+function toWire(input: HostInput): WireInput {
+  return typeof input === 'object' ? (input as HostedInstance).id : input;
+}
+
+/** One of the fixture's own `params` need not be plain, since the host has the same list. */
+function toWireParam(param: Binding | undefined, { params }: Definition): WireParam | undefined {
+  if (!param) return undefined;
+  const { id, ref } = param;
+  if (ref !== undefined) return { id, ref };
+  try {
+    return { id, value: pack(param.value) };
+  } catch (error) {
+    const row = params?.rows.findIndex(({ bindings }) => bindings[0]!.value === param.value) ?? -1;
+    if (row < 0) throw error;
+    return { id, row };
+  }
+}
+
+function explain(error: unknown): unknown {
+  if (!(error instanceof Disconnected)) return error;
+  const gone = new Error(`The host of the session fixtures is gone. ${messageOf(error)}`);
+  return Object.assign(gone, { stack: `Error: ${gone.message}` });
+}

@@ -1,0 +1,49 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Outcome } from '../model/request';
+import type { Hosted } from '../run/host';
+import { applyEnv, type EnvChanges } from './env-changes';
+import { pack, packIfPlain, unpack, type Packed } from './plain';
+import type { Opened, WireOutcome } from './protocol';
+import { packThrown, unpackThrown } from './thrown';
+
+export interface HostedListeners {
+  /** Somebody in this process has changed the copy. */
+  onChanged(): void;
+  onDetached(outcome: WireOutcome): void;
+}
+
+/** An instance in the host, as a test process knows it. */
+export class HostedInstance implements Hosted {
+  readonly failure: Hosted['failure'];
+  /** The value, once this process has asked for it. */
+  packed: Packed | undefined;
+  readonly #env: EnvChanges;
+  #envBefore: EnvChanges = [];
+  #copy: { readonly value: unknown } | undefined;
+
+  constructor(
+    readonly id: number,
+    { error, env }: Pick<Opened, 'error' | 'env'>,
+    private readonly listeners?: HostedListeners,
+  ) {
+    this.failure = error && { error: unpackThrown(error) };
+    this.#env = env;
+  }
+
+  attach(): void {
+    this.#envBefore = applyEnv(this.#env);
+  }
+
+  copy(): unknown {
+    return (this.#copy ??= { value: unpack(this.packed!) }).value;
+  }
+
+  detach(outcome: Outcome | undefined): void {
+    applyEnv(this.#envBefore);
+    // Both are packed here, since what came over the wire may have the prototypes of another realm.
+    const changed = this.#copy && !isDeepStrictEqual(packIfPlain(this.#copy.value), pack(unpack(this.packed!)));
+    this.#copy = undefined;
+    if (changed) this.listeners?.onChanged();
+    if (outcome) this.listeners?.onDetached({ status: outcome.status, error: packThrown(outcome.error) });
+  }
+}

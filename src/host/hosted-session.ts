@@ -1,0 +1,137 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Collector } from '../collect/collector';
+import { messageOf } from '../model/errors';
+import { paramIdentity } from '../model/identity';
+import type { Binding, Definition } from '../model/suite';
+import { entryOf } from '../model/values';
+import type { Environment } from '../run/environment';
+import type { Channel } from './channel';
+import { NotPlain, pack, unpack } from './plain';
+import type { ClientMethods, Local, Opened, OpenRequest, WireParam } from './protocol';
+import { definitionAt } from './reference';
+import { packThrown } from './thrown';
+import { Turns } from './turns';
+import { Variant, type LateAnswer } from './variant';
+import { Variants } from './variants';
+
+export type Client = Channel<ClientMethods>;
+
+/** The variants of one definition, param and list of inputs. There are several only where late requests differ. */
+interface Family {
+  readonly turns: Turns;
+  members: Variant[];
+  /** Why its value cannot be copied, once that is known. */
+  notPlain?: string;
+}
+
+/** Answers the test processes' requests for session fixtures. */
+export class HostedSession {
+  readonly variants: Variants;
+  /** Once set, it is what every request for a new set-up fails with. */
+  stoppedBy: Error | undefined;
+  readonly #collector: Collector;
+  readonly #definitions = new Map<string, Promise<Definition>>();
+  readonly #families = new Map<string, Family>();
+  /** As in one process, set-ups run one after another unless they say `overlap`. */
+  readonly #setUps = new Turns();
+
+  constructor(environment: Environment) {
+    this.#collector = new Collector(environment.settings);
+    this.variants = new Variants(environment, this.#collector);
+  }
+
+  async open(request: OpenRequest, client: Client): Promise<Opened | Local> {
+    const { reference, inputs, nested } = request;
+    let definition: Definition;
+    let param: Binding | undefined;
+    try {
+      const reach = () => definitionAt(reference, this.#collector);
+      definition = await entryOf(this.#definitions, JSON.stringify(reference), reach);
+      param = request.param && (await this.#bindingOf(request.param, definition));
+    } catch (error) {
+      const reason = messageOf(error).split('\n')[0];
+      return { local: true, why: `the host cannot reach its class ${reference.className}: ${reason}` };
+    }
+    const key = JSON.stringify([definition.id, param && paramIdentity(param), inputs]);
+    const family = entryOf(this.#families, key, () => ({ turns: new Turns(), members: [] }));
+
+    // What is up already does not wait for the set-ups of others.
+    const ready = family.members.find(({ instance, late }) => instance && late.size === 0);
+    const answer = ready && this.#answer(ready, family, request, client);
+    if (answer && !('local' in answer)) return answer;
+
+    const serve = () => family.turns.take(() => this.#serve(family, definition, param, request, client));
+    return nested ? serve() : this.#setUps.take(serve, definition.overlap);
+  }
+
+  async #serve(
+    family: Family,
+    definition: Definition,
+    param: Binding | undefined,
+    request: OpenRequest,
+    client: Client,
+  ): Promise<Opened | Local> {
+    const askLate = (name: string) => client.call('resolveLate', { ticket: request.ticket, name });
+    let variant = await firstThatFits(family.members, askLate);
+    if (variant === 'local') return { local: true };
+    if (!variant) {
+      if (request.receive && family.notPlain) return { local: true, why: family.notPlain };
+      if (this.stoppedBy) throw this.stoppedBy;
+      variant = new Variant(definition, param, await this.variants.inputsOf(definition, request.inputs));
+      variant.askLate = askLate;
+      family.members.push(await this.variants.setUp(variant));
+    }
+    const needsTheTest = [...variant.late.values()].includes('local');
+    const answer = needsTheTest ? { local: true as const } : this.#answer(variant, family, request, client);
+    if (!('local' in answer)) return answer;
+
+    // The test process is about to set up its own, which may need the same port or lock.
+    variant.holders.delete(client);
+    if (variant.holders.size === 0 && !variant.instance!.users?.size) {
+      family.members = family.members.filter((member) => member !== variant);
+      await this.variants.takeDown(variant);
+    }
+    return answer;
+  }
+
+  #answer(variant: Variant, family: Family, { receive }: OpenRequest, client: Client): Opened | Local {
+    const { state, value, error } = variant.instance!;
+    const opened = { id: variant.id, env: variant.env, askedLate: variant.late.size > 0 };
+    variant.holders.add(client);
+    if (state === 'failed') return { ...opened, error: packThrown(error) };
+    try {
+      return { ...opened, value: receive ? pack(value) : undefined };
+    } catch (refusal) {
+      if (!(refusal instanceof NotPlain)) throw refusal;
+      return { local: true, why: (family.notPlain ??= `its ${refusal.message}, which cannot be copied`) };
+    }
+  }
+
+  /** The fixture's own param where it has an equal one, so that `request.param === PARAMS[0]` holds. */
+  async #bindingOf({ id, ref, value, row }: WireParam, { name, params }: Definition): Promise<Binding> {
+    if (row !== undefined) await this.#collector.tables.settled();
+    const own = params?.rows.map(({ bindings }) => bindings[0]!) ?? [];
+    if (row !== undefined && !own[row]) throw new Error('it has other params there');
+    const sent = { name, id, ref, direct: false, value: row === undefined ? value && unpack(value) : own[row]!.value };
+    return own.find((binding) => binding.id === id && paramIdentity(binding) === paramIdentity(sent)) ?? sent;
+  }
+}
+
+/** Rule 5 for late requests: the first variant for which each of them means the same to the asking test. */
+async function firstThatFits(
+  variants: readonly Variant[],
+  askLate: NonNullable<Variant['askLate']>,
+): Promise<Variant | 'local' | undefined> {
+  next: for (const variant of variants) {
+    for (const [name, before] of variant.late) {
+      const now = await askLate(name).then<LateAnswer, LateAnswer>(
+        (answer) => answer ?? 'local',
+        () => 'failed',
+      );
+      if (now === 'local') return now;
+      if (!isDeepStrictEqual(now, before)) continue next;
+    }
+    return variant;
+  }
+  return undefined;
+}

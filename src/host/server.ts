@@ -1,0 +1,191 @@
+import type { Socket } from 'node:net';
+import { loadSettings } from '../config/settings';
+import { interruptedBy } from '../model/errors';
+import type { Failure, InstanceInfo, RunEvent } from '../model/events';
+import type { Outcome } from '../model/request';
+import { clearTimeout, now, setTimeout } from '../model/timers';
+import type { Environment } from '../run/environment';
+import { blameStray } from '../run/stray';
+import { perform } from '../run/task';
+import { Channel } from './channel';
+import { HostedSession, type Client } from './hosted-session';
+import { failRun, printMessage } from './print';
+import {
+  factsOf,
+  packFailure,
+  type ControlMethods,
+  type Finish,
+  type HostMethods,
+  type HostReports,
+  type HostStart,
+  type PackedFailure,
+} from './protocol';
+import { runId } from './run-environment';
+import { listen } from './sockets';
+import { unpackThrown } from './thrown';
+
+/** How long test processes have to tear down what they built on the session. One in an endless loop never does. */
+const LEAVING_MS = 120_000;
+
+/** The host's process: it serves test processes until its supervisor says so or dies, and then tears down. */
+export class HostServer {
+  /** Resolves when everything is down and whoever asked has been answered. */
+  readonly done: Promise<void>;
+  readonly #supervisor: Channel<HostReports>;
+  readonly #spawn: Environment['spawn'];
+  readonly #connections = new Set<Channel<object>>();
+  /** The test processes, with their ids. */
+  readonly #clients = new Map<Client, number>();
+  readonly #failures: Failure[] = [];
+  /** Lets go of the process while work is in flight, so that a wait which can never settle is noticed. */
+  readonly #keepAlive = setInterval(() => {}, 2 ** 30);
+  #inFlight = 0;
+  #session: HostedSession | undefined;
+  #finished: Promise<PackedFailure[]> | undefined;
+  /** Nobody is left to show what we send. */
+  #onOurOwn = false;
+  #announceDone!: () => void;
+
+  constructor(supervisor: Socket, spawn: Environment['spawn']) {
+    this.#spawn = spawn;
+    this.done = new Promise((resolve) => (this.#announceDone = resolve));
+    this.#supervisor = new Channel(supervisor, {
+      start: (start) => this.#working(() => this.#start(start)),
+      interrupt: (reason) => this.#interrupt(reason.replace(/^interrupted by /, '')),
+      finish: (finish) => this.#finish(finish),
+    } satisfies ControlMethods);
+    void this.#supervisor.closed.then(() => this.stop('the end of the runner'));
+  }
+
+  /** Tears down without having been asked to. */
+  stop(cause: string): void {
+    this.#onOurOwn = true;
+    if (!this.#finished) this.#interrupt(cause);
+    void this.#finish({});
+  }
+
+  // What guards a process asks these of an engine.
+  readonly isRunning = true;
+
+  get waitsBegun(): number {
+    return this.#session?.variants.store.waits.begun ?? 0;
+  }
+
+  abandonWaits(error: unknown): boolean {
+    return this.#session?.variants.store.waits.abandonAll(error) ?? false;
+  }
+
+  failRunning(error: unknown): void {
+    if (this.#session) blameStray(error, [], this.#session.variants.store);
+    else this.#failures.push({ phase: 'setup', error });
+  }
+
+  liveInstances(): InstanceInfo[] {
+    return this.#session?.variants.store.wideInstances.map(({ info }) => info) ?? [];
+  }
+
+  async #start({ address, secret, testFile, args }: HostStart): Promise<void> {
+    const settings = await loadSettings(testFile, args);
+    const session = new HostedSession({
+      settings,
+      runId,
+      spawn: this.#spawn,
+      emit: (event) => this.#hear(event),
+      worker: () => ({ index: 0, runId: runId() }),
+    });
+    this.#session = session;
+    await new Promise((resolve, reject) => {
+      listen(address, secret, (socket) => this.#serve(socket, session))
+        .on('listening', resolve)
+        .on('error', reject);
+    });
+  }
+
+  #serve(socket: Socket, session: HostedSession): void {
+    let left = false;
+    const client: Client = new Channel(socket, {
+      join: (pid) => {
+        this.#clients.set(client, pid);
+        if (this.#finished) client.tell('end', 'the end of the run');
+      },
+      open: (request) => this.#working(() => session.open(request, client)),
+      record: ({ id, status, error }) =>
+        session.variants.withId(id).record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
+      leave: () => void (left = true),
+      finish: (finish) => this.#finish(finish),
+    } satisfies HostMethods & Pick<ControlMethods, 'finish'>);
+    this.#connections.add(client);
+    void client.closed.then(() => {
+      const died: Outcome = { status: 'failed', error: new Error('A test process ended without tearing down.') };
+      for (const variant of session.variants.all) if (variant.holders.delete(client) && !left) variant.record(died);
+      this.#clients.delete(client);
+      this.#connections.delete(client);
+    });
+  }
+
+  async #working<T>(work: () => Promise<T>): Promise<T> {
+    this.#inFlight++;
+    this.#keepAlive.unref();
+    try {
+      return await work();
+    } finally {
+      if (--this.#inFlight === 0) this.#keepAlive.ref();
+    }
+  }
+
+  #interrupt(cause: string): void {
+    if (!this.#session) return;
+    const reason = (this.#session.stoppedBy ??= interruptedBy(cause));
+    for (const instance of this.#session.variants.store.wideInstances) instance.abort(reason);
+  }
+
+  #finish(finish: Finish): Promise<PackedFailure[]> {
+    return (this.#finished ??= this.#tearDown(finish).then(() => {
+      if (this.#onOurOwn) failRun(this.#failures);
+      // A tick later the answers have been written, and closing sends them on their way.
+      const closeAll = () => Promise.all([this.#supervisor, ...this.#connections].map((channel) => channel.close()));
+      setTimeout(() => void closeAll().then(this.#announceDone));
+      return this.#failures.map(packFailure);
+    }));
+  }
+
+  async #tearDown({ patient, blockedPid, failed }: Finish): Promise<void> {
+    if (!this.#session) return;
+    const { variants } = this.#session;
+    const clients = [...this.#clients].flatMap(([client, pid]) => (pid === blockedPid ? [] : client));
+    if (!patient)
+      for (const client of clients) client.tell('end', this.#onOurOwn ? 'the end of the runner' : 'the end of the run');
+    await new Promise((resolve) => {
+      const timer = setTimeout(resolve, LEAVING_MS);
+      void Promise.all(clients.map(({ closed }) => closed)).then(() => resolve(clearTimeout(timer)));
+    });
+
+    this.#session.stoppedBy ??= interruptedBy('the end of the run');
+    // A test of a process that never came here counts for the session too, though for none of its params.
+    const error = new Error('A test of the run has failed.');
+    if (failed)
+      for (const one of variants.all)
+        if (!one.isBuiltin && !one.dependsOnParams) one.record({ status: 'failed', error });
+    await this.#working(async () => {
+      await perform(variants.store.awaitLate());
+      await perform(variants.store.endScopes(() => false));
+    });
+  }
+
+  #hear(event: RunEvent): void {
+    if (event.type === 'failure') return this.#fail(event.failure);
+    if ('text' in event) return this.#onOurOwn ? printMessage(event) : this.#supervisor.tell('report', event);
+    if (!('instance' in event)) return;
+    const { instance } = event;
+    const facts = { lane: 'host', at: now(), instance: instance.id, fixture: factsOf(instance) };
+    this.#supervisor.tell('report', { ...event, ...facts });
+  }
+
+  #fail(failure: Failure): void {
+    this.#failures.push(failure);
+    if (failure.phase !== 'body') return;
+    const variant = this.#session!.variants.all.find(({ instance }) => instance?.info === failure.fixture);
+    for (const client of this.#clients.keys())
+      if (variant?.holders.has(client)) client.tell('stray', packFailure(failure));
+  }
+}

@@ -1,0 +1,138 @@
+import { BUILTINS } from '../builtins';
+import type { Collector } from '../collect/collector';
+import type { FixtureNode } from '../model/case';
+import { UsageError } from '../model/errors';
+import type { Definition } from '../model/suite';
+import { entryOf } from '../model/values';
+import { definitionOfBuiltin } from '../plan/builtin-definitions';
+import { cycle } from '../plan/graph-errors';
+import { Resolver } from '../plan/resolver';
+import type { Environment } from '../run/environment';
+import type { Instance } from '../run/instance';
+import { currentOrigin } from '../run/origin';
+import { Store } from '../run/store';
+import { perform } from '../run/task';
+import { EnvWatcher } from './env-changes';
+import type { WireInput } from './protocol';
+import { Variant } from './variant';
+
+/** The live instances of a host. They run on an ordinary store, so every rule of set-up and teardown holds here too. */
+export class Variants {
+  readonly store: Store;
+  readonly #byId = new Map<number, Variant>();
+  readonly #env = new EnvWatcher(currentOrigin);
+
+  constructor(
+    environment: Environment,
+    private readonly collector: Collector,
+  ) {
+    this.store = new Store({ ...environment, findLate: (name, asker) => this.#findLate(name, asker) });
+  }
+
+  /** Those that are starting, up or failed, in the order in which they began. */
+  get all(): Variant[] {
+    return [...this.#byId.values()].filter(({ instance }) => instance?.state !== 'down');
+  }
+
+  withId(id: number): Variant {
+    const variant = this.#byId.get(id);
+    if (!variant) throw new Error(`The host has no instance ${id}.`);
+    return variant;
+  }
+
+  /** The variants that a test process means by these inputs of `definition`. */
+  async inputsOf(definition: Definition, inputs: readonly WireInput[]): Promise<(Variant | undefined)[]> {
+    const hosted = inputs.flatMap((input) => (typeof input === 'number' ? this.withId(input) : []));
+    const found: (Variant | undefined)[] = [];
+    for (const input of inputs) {
+      if (typeof input === 'string') found.push(await this.#builtin(input, definition, hosted));
+      else found.push(input === undefined ? undefined : this.withId(input));
+    }
+    return found;
+  }
+
+  async setUp(variant: Variant): Promise<Variant> {
+    this.#byId.set(variant.id, variant);
+    // Another param of something that it needs may have set the same variables since.
+    const restoreEnv = (): void => variant.withNeeds().forEach(({ env }) => this.#env.restore(env));
+    restoreEnv();
+    const changesOf = this.#env.watch();
+    const instance = await perform(this.store.open(variant.node, variant.attempt));
+    variant.env = changesOf(instance);
+    variant.instance = instance;
+    variant.askLate = undefined;
+    instance.cleanUps.push({ call: restoreEnv });
+    return variant;
+  }
+
+  async takeDown({ id, instance }: Variant): Promise<void> {
+    this.#byId.delete(id);
+    await perform(this.store.takeDown(instance!));
+  }
+
+  /** Fixtures share a built-in, as they do in one process. But two params of one fixture are up at once only here. */
+  async #builtin(name: string, asker: Definition, beside: readonly Variant[]): Promise<Variant> {
+    const definition = definitionOfBuiltin(
+      BUILTINS.find((builtin) => builtin.name === name)!,
+      'session',
+    );
+    const rivals = this.all.filter((variant) => variant.definition === asker);
+    const isFree = (variant: Variant): boolean =>
+      variant.definition === definition &&
+      variant.instance?.state === 'up' &&
+      !rivals.some(({ needs }) => needs.has(variant));
+    const nearestFirst = [...beside.flatMap((variant) => [...variant.withNeeds()]), ...this.all];
+    return nearestFirst.find(isFree) ?? this.setUp(new Variant(definition));
+  }
+
+  async #findLate(name: string, asker: Instance): Promise<Instance | undefined> {
+    const variant = [...this.#byId.values()].find(({ node }) => node.definition === asker.definition)!;
+    if (asker.late?.has(name)) return asker.late.get(name) as Instance | undefined;
+    const found = variant.askLate ? await this.#askTest(name, variant) : await this.#askOwnClass(name, variant);
+    if (found) variant.needs.add(found);
+    return found?.instance;
+  }
+
+  async #askTest(name: string, variant: Variant): Promise<Variant | undefined> {
+    variant.late.set(name, 'failed');
+    const answer = await variant.askLate!(name);
+    variant.late.set(name, answer ?? 'local');
+    if (!answer) throw new UsageError(`"${name}" lives in the test's process, so the set-up starts again there.`);
+    const [found] = await this.inputsOf(variant.definition, [answer.input]);
+    for (const { env } of found?.withNeeds() ?? []) this.#env.restore(env);
+    return found;
+  }
+
+  /** After the set-up no test is waiting, and maybe none is left. So a name means what it does to the fixture's class. */
+  async #askOwnClass(name: string, asker: Variant): Promise<Variant | undefined> {
+    const { test } = asker.attempt.one;
+    const from = { view: this.collector.view(test.suite.class), builtins: BUILTINS, direct: [], results: [], refs: [] };
+    const input = new Resolver(from, test).input({ name, optional: false }, asker.definition);
+    const found = new Map<FixtureNode, Promise<Variant>>();
+
+    const find = async ({ definition, inputs }: FixtureNode, user: Definition): Promise<Variant> => {
+      if (definition.maker.kind === 'builtin') return this.#builtin(definition.name, user, []);
+      const [live, second] = this.all.filter((variant) => variant.definition === definition && variant.instance);
+      if (live?.withNeeds().has(asker)) throw cycle(test, [asker.definition, definition]);
+      if (live && !second) return live;
+      if (second || definition.params) {
+        throw new UsageError(
+          `request.get('${name}') came after the set-up, when no test can choose a "${definition.name}".`,
+          {
+            at: test.locate(),
+            remedy: 'Ask for it in a parameter, or before the yield.',
+          },
+        );
+      }
+      const given: (Variant | undefined)[] = [];
+      for (const one of inputs) {
+        const need =
+          one.kind === 'fixture' ? await entryOf(found, one.node, () => find(one.node, definition)) : undefined;
+        if (need?.instance!.state === 'failed') return need;
+        given.push(need);
+      }
+      return this.setUp(new Variant(definition, undefined, given));
+    };
+    return input.kind === 'fixture' ? find(input.node, asker.definition) : undefined;
+  }
+}
