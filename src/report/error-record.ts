@@ -1,5 +1,6 @@
 import { inspect, stripVTControlCharacters, types } from 'node:util';
 import { messageOf } from '../model/errors';
+import { userFrames } from '../model/stack';
 import type { ErrorRecord } from './records';
 
 type Thrown = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
@@ -30,7 +31,7 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
   return {
     name: String(error.name),
     message: compared ? withoutDiff(error, message) : message,
-    frames: framesOf(error),
+    frames: userFrames(String(error.stack)).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
     ...(compared && { compared }),
     ...(error.cause !== undefined && isNew(error.cause) && { cause: errorRecord(error.cause, chain) }),
@@ -41,13 +42,6 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
 function heldBy(error: Thrown): unknown[] {
   if ('suppressed' in error && 'error' in error) return [error.suppressed, error.error];
   return 'errors' in error && Array.isArray(error.errors) ? error.errors : [];
-}
-
-function framesOf({ stack }: Thrown): string[] {
-  return String(stack)
-    .split('\n')
-    .map((line) => line.trim())
-    .filter((line) => /^at .*:\d+:\d+\)?$/.test(line) && !/[( ]node:/.test(line));
 }
 
 function comparedBy(error: Thrown): ErrorRecord['compared'] {

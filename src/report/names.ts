@@ -2,7 +2,7 @@ import { formatLocation, shortPath } from '../model/location';
 import type { FailureRecord, FixtureRecord, TestIdentity } from './records';
 import { printable, shellWord } from './text';
 
-export function titleOf({ file, suites, name }: TestIdentity): string {
+export function titleOf({ file, suites, name }: Omit<TestIdentity, 'id'>): string {
   return printable([shortPath(file), ...suites, name].join('::'));
 }
 
@@ -32,7 +32,8 @@ const PHASES: Record<FailureRecord['phase'], string> = {
 };
 
 /** `in teardown of store[memory] (module scope, test/fixtures.ts:12)` */
-export function whereItFailed({ phase, fixture, prerequisite }: FailureRecord): string {
+export function whereItFailed({ phase, fixture, prerequisite, afterCase }: FailureRecord): string {
+  if (afterCase !== undefined) return `in something that ${printable(afterCase)} left running`;
   const ofFixture = fixture ? ` of ${instanceName(fixture)} (${scopeAndPlace(fixture)})` : '';
   const ofPrerequisite = prerequisite === undefined ? '' : `, in the prerequisite ${printable(prerequisite)}`;
   return PHASES[phase] + ofFixture + ofPrerequisite;

@@ -115,13 +115,14 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
 
 /** Also for what the engine does not see: `failureRecord({ phase: 'load', error })`. */
 export function failureRecord(failure: Omit<Failure, 'phase'> & Pick<FailureRecord, 'phase'>): FailureRecord {
-  const { phase, error, fixture, prerequisite } = failure;
+  const { phase, error, fixture, prerequisite, afterCase } = failure;
   const { errorRecord } = require('./error-record') as typeof import('./error-record');
   return {
     phase,
     error: errorRecord(error),
     ...(fixture && { fixture: fixtureRecord(fixture) }),
     ...(prerequisite !== undefined && { prerequisite }),
+    ...(afterCase !== undefined && { afterCase }),
   };
 }
 

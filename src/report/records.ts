@@ -41,6 +41,8 @@ export interface FailureRecord {
   readonly fixture?: FixtureRecord;
   /** The name of the unreported prerequisite that it happened in. */
   readonly prerequisite?: string;
+  /** The name of the case that started what threw, when that case had ended. */
+  readonly afterCase?: string;
 }
 
 /** A case of ours, or a plain node:test test. */

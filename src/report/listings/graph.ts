@@ -1,0 +1,36 @@
+import type { Definition } from '../../model/suite';
+import { printable } from '../text';
+import { inventoryOf, type Entry, type Listed } from './inventory';
+
+/** `--graph`: a Mermaid flowchart. An arrow leads from a suite or a fixture to what it asks for. */
+export function graphLines(listed: Listed): string[] {
+  const { fixtures, suites } = inventoryOf(listed);
+  const needed = new Set(fixtures.flatMap(({ needs }) => [...needs]));
+  const shown = fixtures.filter((one) => one.definition.locate || one.users.size > 0 || needed.has(one));
+  const ids = new Map(shown.map((one, index) => [one, `f${index}`]));
+  const arrows = (from: string, to: Iterable<Entry>): string[] => [...to].map((one) => `  ${from} --> ${ids.get(one)}`);
+  const isAmbiguous = ({ name }: Definition): boolean => shown.filter((one) => one.definition.name === name).length > 1;
+
+  function node(one: Entry): string {
+    const { name, maker, scope } = one.definition;
+    const owner = maker.kind === 'method' && isAmbiguous(one.definition) ? `${maker.owner.name}.` : '';
+    const kind = maker.kind === 'builtin' ? 'built in' : scope;
+    const [note, style] = one.users.size > 0 ? ['', ''] : [', unused', ':::unused'];
+    return `  ${ids.get(one)}("${label(owner + name)}<br/>${kind}${note}")${style}`;
+  }
+
+  return [
+    'flowchart LR',
+    ...[...suites.keys()].map(({ name }, index) => `  s${index}[["${label(name)}"]]`),
+    ...shown.map(node),
+    ...[...suites.values()].flatMap((asked, index) => arrows(`s${index}`, asked)),
+    ...shown.flatMap((one) => arrows(ids.get(one)!, one.needs)),
+    '  classDef unused stroke-dasharray: 4 4, opacity: 0.6',
+  ];
+}
+
+/** Mermaid reads a label as HTML and as Markdown, so all that either could act on becomes an entity code. */
+function label(name: string): string {
+  const special = /[^\p{L}\p{N} ._]|(?<![\p{L}\p{N}])[._]|[._](?![\p{L}\p{N}])/gu;
+  return printable(name).replace(special, (character) => `#${character.codePointAt(0)};`) || ' ';
+}

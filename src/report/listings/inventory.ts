@@ -1,0 +1,110 @@
+import { BUILTINS } from '../../builtins';
+import type { Collector } from '../../collect/collector';
+import { has } from '../../declare/annotation';
+import { docOf } from '../../declare/places';
+import { declaredClasses, recordOf, type ClassRecord } from '../../declare/registry';
+import type { Builtin } from '../../model/builtin';
+import type { FixtureNode, Graph } from '../../model/case';
+import type { Ask, Definition, Suite, Test, View } from '../../model/suite';
+import { entryOf } from '../../model/values';
+import { definitionOfBuiltin } from '../../plan/builtin-definitions';
+import type { Schedule } from '../../plan/schedule';
+
+/** What a listing is made from. */
+export interface Listed {
+  readonly schedule: Schedule;
+  readonly collector: Collector;
+  /** Where to look for fixtures that no suite sees. Without it, every class that has a decorator of ours. */
+  readonly declared?: readonly ClassRecord[];
+}
+
+export interface Entry {
+  readonly definition: Definition;
+  /** What it asks for. That may be several of one name, when suites override it differently. */
+  readonly needs: Set<Entry>;
+  /** The scheduled tests that need it, directly or not. */
+  readonly users: Set<Test>;
+}
+
+export interface Inventory {
+  readonly fixtures: readonly Entry[];
+  /** For each suite, the fixtures that its tests name, and the autouse ones. */
+  readonly suites: ReadonlyMap<Suite, ReadonlySet<Entry>>;
+}
+
+/** Every fixture that the loaded files declare, and the built-ins, with who needs what. */
+export function inventoryOf({ schedule, collector, declared = declaredClasses() }: Listed): Inventory {
+  const entries = new Map<Definition | Builtin, Entry>();
+  const suites = new Map<Suite, Set<Entry>>();
+  const resolved = new Set<Entry>();
+  // A built-in has a definition for each scope, and is listed once.
+  const entry = (definition: Definition): Entry =>
+    entryOf(entries, definition.maker.kind === 'builtin' ? definition.maker.builtin : definition, () => ({
+      definition,
+      needs: new Set(),
+      users: new Set(),
+    }));
+  const builtinDefinitions = BUILTINS.map((builtin) => definitionOfBuiltin(builtin, 'function'));
+
+  /** For what the planner has not resolved. An unknown name or a cycle does not stop a listing. */
+  function lookUp(asks: readonly Pick<Ask, 'name' | 'type'>[], view: View, asker?: Definition): Entry[] {
+    return asks.flatMap(({ name, type }) => {
+      const chain = view.fixtures.get(name) ?? [];
+      const named = chain[asker ? chain.indexOf(asker) + 1 : 0] ?? builtinDefinitions.find((one) => one.name === name);
+      const found = type ?? named;
+      return found ? entry(found) : [];
+    });
+  }
+
+  function addPlanned(test: Test, { nodes, inputs }: Graph): Entry[] {
+    const entryOfNode = ({ definition }: FixtureNode): Entry => entry(definition);
+    for (const node of nodes) {
+      const one = entryOfNode(node);
+      resolved.add(one);
+      one.users.add(test);
+      for (const need of node.needs) one.needs.add(entryOfNode(need));
+    }
+    const asked = inputs.flatMap((input) => (input.kind === 'fixture' ? entryOfNode(input.node) : []));
+    return [...asked, ...lookUp(impliedAsks(test), test.suite).filter(({ users }) => users.has(test))];
+  }
+
+  function addFaulty(test: Test): Entry[] {
+    const asked = lookUp([...test.signature.asks, ...impliedAsks(test)], test.suite);
+    const reached = new Set(asked);
+    for (const { definition, users } of reached) {
+      users.add(test);
+      for (const need of lookUp(definition.signature.asks, test.suite, definition)) reached.add(need);
+    }
+    return asked;
+  }
+
+  const graphs = new Map<Test, Set<Graph | undefined>>();
+  for (const { test, graph } of schedule.cases) entryOf(graphs, test, () => new Set()).add(graph);
+  for (const [test, ofTest] of graphs) {
+    const asked = [...ofTest].flatMap((graph) => (graph ? addPlanned(test, graph) : addFaulty(test)));
+    for (const one of asked) entryOf(suites, test.suite, () => new Set()).add(one);
+  }
+
+  function addVisible(definition: Definition, view: View): void {
+    const one = entry(definition);
+    if (!resolved.has(one)) for (const need of lookUp(definition.signature.asks, view, definition)) one.needs.add(need);
+  }
+  for (const { class: owner, annotations } of declared) {
+    if (!owner) continue;
+    const view = collector.view(owner);
+    if (has(annotations, 'fixture')) addVisible(collector.definitions.ofClass(owner), view);
+    for (const definition of [...view.fixtures.values()].flat()) addVisible(definition, view);
+  }
+  builtinDefinitions.forEach(entry);
+  return { fixtures: [...entries.values()], suites };
+}
+
+function impliedAsks({ suite, useFixtures }: Test): { name: string }[] {
+  return [...suite.autouse, ...useFixtures].map((name) => ({ name }));
+}
+
+export function docOfFixture({ maker }: Definition): string | undefined {
+  if (maker.kind === 'builtin') return maker.builtin.summary;
+  const record = recordOf(maker.owner);
+  return record && docOf(record, maker.kind === 'method' ? maker.key : undefined);
+}
