@@ -47,8 +47,9 @@ export function codeFrame({ file, line, column }: Location, paint: Paint): strin
   const from = pointerAt < MAX_WIDTH - 20 ? 0 : pointerAt - 40;
 
   return source.slice(first - 1, last).flatMap((whole, index) => {
-    const code = ` ${cut(shown(whole), from)}`.trimEnd();
-    if (first + index !== line) return [paint('dim', `  ${gutter(first + index)}${code}`)];
+    const isPlace = first + index === line;
+    const code = ` ${cut(shown(whole), isPlace ? from : 0)}`.trimEnd();
+    if (!isPlace) return [paint('dim', `  ${gutter(first + index)}${code}`)];
     return [
       `${paint(['bold', 'red'], '>')} ${gutter(line)}${code}`,
       `  ${paint('dim', gutter(''))} ${' '.repeat(pointerAt - from)}${paint(['bold', 'red'], '^')}`,
@@ -70,6 +71,6 @@ function shown(code: string): string {
 }
 
 function cut(code: string, from: number): string {
-  const start = from > 0 && code.length > from ? `...${code.slice(from + 3)}` : code.slice(from);
+  const start = from > 0 ? `...${code.slice(from + 3)}` : code;
   return start.length > MAX_WIDTH ? `${start.slice(0, MAX_WIDTH)}...` : start;
 }

@@ -7,6 +7,8 @@ interface Edit {
 }
 
 const CONTEXT = 3;
+/** A diff of up to this many lines is shown whole. */
+const SHORT = 12;
 const MAX_LINES = 200;
 const MAX_LINE_LENGTH = 400;
 /** Past this many pairs of lines, the two sides are shown one after the other instead of being aligned. */
@@ -16,6 +18,7 @@ const MAX_PAIRS = 4_000_000;
 export function diffLines(actual: string, expected: string, paint: Paint): string[] {
   const edits = align(actual.split('\n'), expected.split('\n'));
   const isNear = (index: number): boolean =>
+    edits.length <= SHORT ||
     edits.slice(Math.max(0, index - CONTEXT), index + CONTEXT + 1).some(({ sign }) => sign !== ' ');
   const lines = edits.flatMap((edit, index) => {
     if (isNear(index)) return [editLine(edit, counterpart(edits, index), paint)];

@@ -6,17 +6,23 @@ import type { ErrorRecord } from './records';
 type Thrown = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
 
 const MAX_DEPTH = 8;
+const MAX_PROPERTY = 300;
+const SHOWN_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
 const EQUALITIES = new Set<unknown>([undefined, '==', 'equal', 'strictEqual', 'deepEqual', 'deepStrictEqual']);
 
 /** Anything that was thrown, as text. The wrapper that node:test puts around a test's error is taken off. */
 export function errorRecord(thrown: unknown, around: readonly unknown[] = []): ErrorRecord {
   try {
-    if (!isError(thrown)) return { message: messageOf(thrown), frames: [] };
+    if (!isError(thrown)) return { message: thrownText(thrown), frames: [] };
     if (thrown.code === 'ERR_TEST_FAILURE' && 'cause' in thrown) return errorRecord(thrown.cause, around);
     return recordOf(thrown, [...around, thrown]);
   } catch {
     return { message: 'A value was thrown that throws when it is read', frames: [] };
   }
+}
+
+function thrownText(value: unknown): string {
+  return typeof value === 'object' ? `${inspect(value, { depth: 4 })} was thrown` : messageOf(value);
 }
 
 function isError(value: unknown): value is Thrown {
@@ -28,11 +34,13 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
   const errors = heldBy(error).filter(isNew);
   const message = stripVTControlCharacters(messageOf(error));
   const compared = comparedBy(error);
+  const properties = propertiesOf(error);
   return {
     name: String(error.name),
     message: compared ? withoutDiff(error, message) : message,
     frames: userFrames(String(error.stack)).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
+    ...(properties.length > 0 && { properties }),
     ...(compared && { compared }),
     ...(error.cause !== undefined && isNew(error.cause) && { cause: errorRecord(error.cause, chain) }),
     ...(errors.length > 0 && { errors: errors.map((inner) => errorRecord(inner, chain)) }),
@@ -44,6 +52,14 @@ function heldBy(error: Thrown): unknown[] {
   return 'errors' in error && Array.isArray(error.errors) ? error.errors : [];
 }
 
+/** Those of a failed assertion only repeat its message. */
+function propertiesOf(error: Thrown): string[] {
+  if (error.name === 'AssertionError' || 'matcherResult' in error) return [];
+  return Object.entries(error)
+    .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && value !== heldBy(error))
+    .map(([key, value]) => `${key}: ${inspect(value, { depth: 1, compact: true, breakLength: Infinity }).slice(0, MAX_PROPERTY)}`);
+}
+
 function comparedBy(error: Thrown): ErrorRecord['compared'] {
   if (!('actual' in error && 'expected' in error && EQUALITIES.has(error.operator))) return undefined;
   // This is how `assert.ok` fails, and its own message quotes the expression.
@@ -53,7 +69,9 @@ function comparedBy(error: Thrown): ErrorRecord['compared'] {
 }
 
 function printed(value: unknown): string {
-  return inspect(value, { compact: false, sorted: true, depth: 50, maxArrayLength: null, maxStringLength: null });
+  // With no room on a line, a string is broken at each of its line ends.
+  const oneItemALine = { compact: false, breakLength: 0 };
+  return inspect(value, { ...oneItemALine, sorted: true, depth: 50, maxArrayLength: null, maxStringLength: null });
 }
 
 /** node:assert puts a diff of its own in the message, which varies with the version of Node. */

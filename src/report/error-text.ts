@@ -1,4 +1,4 @@
-import type { Location } from '../model/location';
+import { formatLocation, type Location } from '../model/location';
 import { codeFrame, frameAt, parseFrame, type Frame } from './code-frame';
 import { diffLines } from './diff';
 import type { ErrorRecord } from './records';
@@ -15,26 +15,38 @@ export function messageLines({ name, message }: ErrorRecord): string[] {
 
 /** An error in full. When its stack has no frame of the user's, it is shown at `fallback`. */
 export function errorLines(error: ErrorRecord, paint: Paint, fallback?: Location): string[] {
-  const [headline = '', ...rest] = messageLines(error);
-  const frames = error.frames.length === 0 && fallback ? [frameAt(fallback)] : error.frames.map(parseFrame);
-  return paragraphs(
-    [paint(['bold', 'red'], headline), ...rest],
-    error.compared ? diffLines(error.compared.actual, error.compared.expected, paint) : [],
-    stackLines(frames, paint),
-    ...innerErrors(error).map(([label, inner]) => [paint('dim', label), ...indented(errorLines(inner, paint))]),
-  );
+  const framed = new Set<string>();
+
+  /** The code is shown at the first frame of the project's own, as opposed to a package's, and once for a line. */
+  function stackLines(frames: readonly Frame[], message: readonly string[]): string[] {
+    const own = frames.find(({ location }) => location && !/[\\/]node_modules[\\/]/.test(location.file));
+    return frames.flatMap((frame, index) => {
+      const place = frame === own ? formatLocation(frame.location!) : undefined;
+      if (place === undefined || framed.has(place)) return index < MAX_FRAMES ? [paint('dim', frame.text)] : [];
+      framed.add(place);
+      const heading = message.includes(`  at ${place}`) ? [] : [paint('cyan', frame.text)];
+      return [...heading, ...codeFrame(frame.location!, paint)];
+    });
+  }
+
+  function linesOf(one: ErrorRecord, frames = one.frames.map(parseFrame)): string[] {
+    const [headline = '', ...rest] = messageLines(one);
+    return paragraphs(
+      [paint(['bold', 'red'], headline), ...rest, ...propertyLines(one)],
+      one.compared ? diffLines(one.compared.actual, one.compared.expected, paint) : [],
+      stackLines(frames, rest),
+      ...innerErrors(one).map(([label, inner]) => [paint('dim', label), ...indented(linesOf(inner))]),
+    );
+  }
+
+  return linesOf(error, error.frames.length === 0 && fallback ? [frameAt(fallback)] : undefined);
+}
+
+export function propertyLines({ properties = [] }: ErrorRecord): string[] {
+  return indented(properties.map(printable));
 }
 
 export function innerErrors({ errors = [], cause }: ErrorRecord): [label: string, error: ErrorRecord][] {
   const inner = errors.map((error, index): [string, ErrorRecord] => [`Error ${index + 1} of ${errors.length}:`, error]);
   return cause ? [...inner, ['Caused by:', cause]] : inner;
-}
-
-/** The code is shown at the first frame of the project's own, as opposed to a package's. */
-function stackLines(frames: readonly Frame[], paint: Paint): string[] {
-  const own = frames.find(({ location }) => location && !/[\\/]node_modules[\\/]/.test(location.file));
-  return frames.flatMap((frame, index) => {
-    if (frame === own) return [paint('cyan', frame.text), ...codeFrame(frame.location!, paint)];
-    return index < MAX_FRAMES ? [paint('dim', frame.text)] : [];
-  });
 }

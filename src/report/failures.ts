@@ -7,6 +7,7 @@ import type { Paint, Terminal } from './terminal';
 import { counted, indented, paragraphs, printable, printableLines } from './text';
 
 const LABEL_WIDTH = 'fixtures  '.length;
+const MIN_HEADLINE = 60;
 const MAX_OUTPUT_LINES = 1000;
 
 /** Each failure in full. */
@@ -21,7 +22,8 @@ export function listFailures(terminal: Terminal, tests: readonly TestEnd[], erro
   const { paint, width } = terminal;
   const line = (label: string, subject: string, failure?: FailureRecord): string => {
     const headline = failure ? messageLines(failure.error)[0]! : '';
-    const short = headline.length > width ? `${headline.slice(0, width)}...` : headline;
+    const room = Math.max(width - label.length - subject.length - 7, MIN_HEADLINE);
+    const short = headline.length > room + 3 ? `${headline.slice(0, room)}...` : headline;
     return `${paint('red', label)} ${subject}${short && paint('dim', `  ${short}`)}`;
   };
   terminal.paragraph([
@@ -69,9 +71,7 @@ function errorBlock(error: RunFailure, paint: Paint): string[] {
 }
 
 function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {
-  // A usage error has its place in its message.
-  const hasPlace = error.name === 'UsageError' && /^ +at .*:\d+$/m.test(error.message);
-  return errorLines(error, paint, hasPlace ? undefined : (fixture?.location ?? test));
+  return errorLines(error, paint, fixture?.location ?? test);
 }
 
 /** `while loading test/a.test.ts` */

@@ -1,5 +1,5 @@
 import { diffLines } from './diff';
-import { innerErrors, messageLines } from './error-text';
+import { innerErrors, messageLines, propertyLines } from './error-text';
 import { whereItFailed } from './names';
 import type { ErrorRecord, FailureRecord } from './records';
 import { unpainted } from './terminal';
@@ -31,6 +31,7 @@ export function testFailure(failureType: 'testCodeFailure' | 'subtestsFailed', c
 
 function details(error: ErrorRecord): string[] {
   return paragraphs(
+    propertyLines(error),
     error.compared ? diffLines(error.compared.actual, error.compared.expected, unpainted) : [],
     ...innerErrors(error).map(([label, inner]) => [label, ...indented(inFull(inner))]),
   );

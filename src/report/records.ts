@@ -18,6 +18,8 @@ export interface ErrorRecord {
   readonly name?: string;
   readonly message: string;
   readonly code?: string;
+  /** What else it carries, each as one line: `table: 'orders'`. */
+  readonly properties?: readonly string[];
   /** The lines of the stack that are the user's: `at Orders.places (/project/test/orders.test.ts:21:5)`. */
   readonly frames: readonly string[];
   /** The two sides of a failed comparison, printed to be compared line by line. */
