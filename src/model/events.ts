@@ -54,7 +54,13 @@ export type RunEvent =
   | { readonly type: 'setup-start' | 'teardown-start'; readonly instance: InstanceInfo }
   | { readonly type: 'setup-end' | 'teardown-end'; readonly instance: InstanceInfo; readonly failed: boolean }
   | { readonly type: 'case-start' | 'body-start' | 'body-end'; readonly case: CaseInfo }
-  | { readonly type: 'case-end'; readonly case: CaseInfo; readonly result: CaseResult }
+  /** `hosted` is set when it failed: the host's instances that this process holds, of which only the host tells. */
+  | {
+      readonly type: 'case-end';
+      readonly case: CaseInfo;
+      readonly result: CaseResult;
+      readonly hosted?: readonly InstanceInfo[];
+    }
   /** Fails the run and no test: the teardown of a wide fixture, for one. */
   | { readonly type: 'failure'; readonly failure: Failure }
   | { readonly type: 'note' | 'warning'; readonly text: string };

@@ -57,7 +57,10 @@ function propertiesOf(error: Thrown): string[] {
   if (error.name === 'AssertionError' || 'matcherResult' in error) return [];
   return Object.entries(error)
     .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && value !== heldBy(error))
-    .map(([key, value]) => `${key}: ${inspect(value, { depth: 1, compact: true, breakLength: Infinity }).slice(0, MAX_PROPERTY)}`);
+    .map(
+      ([key, value]) =>
+        `${key}: ${inspect(value, { depth: 1, compact: true, breakLength: Infinity }).slice(0, MAX_PROPERTY)}`,
+    );
 }
 
 function comparedBy(error: Thrown): ErrorRecord['compared'] {

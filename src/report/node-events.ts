@@ -1,8 +1,9 @@
 import { now } from '../model/timers';
 import { subjectOf } from './failures';
 import { nodeError, testFailure } from './node-error';
-import type { Lane, ReportRecord, RunEnd, RunFailure, TestEnd, TestIdentity } from './records';
+import type { ReportRecord, RunEnd, RunFailure, TestEnd } from './records';
 import { counted, printable, printableLines } from './text';
+import { WholeSuites } from './whole-suites';
 
 export interface NodeEvent {
   readonly type: `test:${string}`;
@@ -11,118 +12,114 @@ export interface NodeEvent {
 
 type Result = Pick<TestEnd, 'status' | 'reason' | 'notes' | 'failures' | 'location' | 'output'>;
 
-/** A suite, which has no result of its own, or a test. */
-interface Branch {
+/** A suite or a test that has started and not ended. */
+interface Open {
   readonly name: string;
   readonly file: string | undefined;
-  readonly children: Branch[];
-  result?: Result;
-  start: number;
+  readonly start: number;
   end: number;
+  children: number;
+  failedChildren: number;
 }
 
-/**
- * Turns records into the events of one node:test run. Its reporters expect each suite in one piece, while processes
- * report at the same time, so a lane's outermost suite is held until that lane moves on.
- */
-export function nodeEvents(send: (event: NodeEvent) => void): {
-  report(record: ReportRecord): void;
-  end(run: RunEnd): void;
-} {
-  const started = now();
-  const held = new Map<Lane, Branch>();
-  const errors: RunFailure[] = [];
-  const warnings = new Set<string>();
-  const counts = { tests: 0, suites: 0, passed: 0, failed: 0, cancelled: 0, skipped: 0, todo: 0, topLevel: 0 };
+/** Turns the records of any number of processes into the events of one node:test run. */
+export class NodeEvents {
+  readonly #started = now();
+  readonly #inOrder = new WholeSuites((test) => this.#add(test));
+  readonly #open: Open[] = [];
+  readonly #errors: RunFailure[] = [];
+  readonly #warnings = new Set<string>();
+  readonly #counts = { tests: 0, suites: 0, passed: 0, failed: 0, cancelled: 0, skipped: 0, todo: 0, topLevel: 0 };
 
-  function diagnostic(text: string, nesting = 0, level = 'info'): void {
-    for (const message of printableLines(text)) send({ type: 'test:diagnostic', data: { nesting, message, level } });
+  constructor(private readonly send: (event: NodeEvent) => void) {}
+
+  report(record: ReportRecord): void {
+    if (record.type === 'test-end' || record.type === 'lane-end') this.#inOrder.add(record);
+    else if (record.type === 'failure') this.#errors.push(record);
+    else if (record.type === 'warning') this.#warnings.add(record.text);
+    else if (record.type === 'note') this.#diagnostic(record.text);
+    else if (record.type === 'output') this.#stdout(record.text);
   }
 
-  function stdout(text: string, file?: string): void {
-    send({ type: 'test:stdout', data: { file, message: text.endsWith('\n') ? text : `${text}\n` } });
-  }
-
-  /** Returns whether it failed. */
-  function emit({ name, file, children, result, start, end }: Branch, nesting: number, testNumber: number): boolean {
-    const type = result ? 'test' : 'suite';
-    const place = result?.location ?? { file, line: 1, column: 1 };
-    const test = { name: printable(name), nesting, ...(place.file !== undefined && place) };
-    if (result?.output) stdout(result.output, file);
-    for (const step of ['enqueue', 'dequeue']) send({ type: `test:${step}`, data: { ...test, type } });
-    send({ type: 'test:start', data: test });
-    const failures = children.filter((child, index) => emit(child, nesting + 1, index + 1)).length;
-    if (children.length > 0) send({ type: 'test:plan', data: { nesting: nesting + 1, count: children.length } });
-
-    const error = errorOf(result, failures);
-    const details = { duration_ms: Number((end - start).toFixed(6)), type, ...(error && { error }) };
-    const data = { ...test, testNumber, details, ...directiveOf(result) };
-    send({ type: 'test:complete', data: { ...data, details: { ...details, passed: !error } } });
-    send({ type: error ? 'test:fail' : 'test:pass', data });
-    for (const note of result?.notes ?? []) diagnostic(note, nesting);
-    counts[result ? 'tests' : 'suites']++;
-    if (result) counts[error ? 'failed' : result.status]++;
-    return error !== undefined;
-  }
-
-  function release(lane: Lane): void {
-    const root = held.get(lane);
-    if (root) emit(root, 0, ++counts.topLevel);
-    held.delete(lane);
-  }
-
-  function isHeld(lane: Lane, { file, suites, name }: TestIdentity): boolean {
-    const root = held.get(lane);
-    return root?.file === file && root.name === (suites[0] ?? name) && !(suites.length === 0 && root.result);
-  }
-
-  function add(test: TestEnd): void {
-    if (!isHeld(test.lane, test)) release(test.lane);
-    const path = [...test.suites, test.name];
-    const start = test.at - test.duration;
-    const create = (name: string): Branch => ({ name, file: test.file, children: [], start, end: test.at });
-    let branch = held.get(test.lane) ?? create(path[0]!);
-    held.set(test.lane, branch);
-    for (let depth = 1; depth < path.length; depth++) {
-      branch.end = Math.max(branch.end, test.at);
-      // Subtests have made a branch for the test around them, which its own result completes.
-      const last = branch.children.at(-1);
-      const isOpen = last && last.name === path[depth] && !last.result;
-      if (!isOpen) branch.children.push(create(path[depth]!));
-      branch = branch.children.at(-1)!;
+  end({ stopped }: RunEnd): void {
+    this.#inOrder.end();
+    while (this.#open.length > 0) this.#close();
+    for (const error of this.#errors) {
+      const { failure, file, output } = error;
+      const result: Result = { status: 'failed', failures: [failure], location: failure.fixture?.location, output };
+      this.#start(`error ${subjectOf(error)}`, file, 0, result);
+      this.#close(result);
     }
-    Object.assign(branch, { result: test, start, end: test.at });
+    const counts = this.#counts;
+    this.send({ type: 'test:plan', data: { nesting: 0, count: counts.topLevel } });
+    for (const warning of this.#warnings) this.#diagnostic(`Warning: ${warning}`, 'warn');
+    if (stopped) this.#diagnostic(stopped, 'warn');
+    const { tests, suites, passed: pass, failed: fail, cancelled, skipped, todo } = counts;
+    const duration_ms = rounded(now() - this.#started);
+    const totals = { tests, suites, pass, fail, cancelled, skipped, todo, duration_ms };
+    for (const [name, count] of Object.entries(totals)) this.#diagnostic(`${name} ${count}`);
+    this.send({ type: 'test:summary', data: { success: fail === 0 && !stopped, counts, duration_ms } });
   }
 
-  function emitError(error: RunFailure): void {
-    const { failure, file, output } = error;
-    const location = failure.fixture?.location;
-    const result: Result = { status: 'failed', failures: [failure], location, output };
-    emit({ name: `error ${subjectOf(error)}`, file, children: [], result, start: 0, end: 0 }, 0, ++counts.topLevel);
+  /** Subtests have opened the test around them, as if it were a suite. Its own result then closes it. */
+  #add(test: TestEnd): void {
+    const path = [...test.suites, test.name];
+    const differsAt = this.#open.findIndex(({ name, file }, depth) => name !== path[depth] || file !== test.file);
+    while (differsAt >= 0 && this.#open.length > differsAt) this.#close();
+    for (const name of path.slice(this.#open.length)) {
+      const isTest = this.#open.length === test.suites.length;
+      this.#start(name, test.file, test.at - test.duration, isTest ? test : undefined);
+    }
+    for (const open of this.#open) open.end = Math.max(open.end, test.at);
+    this.#close(test, test.duration);
   }
 
-  return {
-    report(record) {
-      if (record.type === 'test-end') add(record);
-      else if (record.type === 'test-start' && !isHeld(record.lane, record)) release(record.lane);
-      else if (record.type === 'failure') errors.push(record);
-      else if (record.type === 'warning') warnings.add(record.text);
-      else if (record.type === 'note') diagnostic(record.text);
-      else if (record.type === 'output') stdout(record.text);
-    },
-    end({ stopped }) {
-      for (const lane of held.keys()) release(lane);
-      errors.forEach(emitError);
-      send({ type: 'test:plan', data: { nesting: 0, count: counts.topLevel } });
-      for (const warning of warnings) diagnostic(`Warning: ${warning}`, 0, 'warn');
-      if (stopped) diagnostic(stopped, 0, 'warn');
-      const { tests, suites, passed: pass, failed: fail, cancelled, skipped, todo } = counts;
-      const duration_ms = Number((now() - started).toFixed(6));
-      const totals = { tests, suites, pass, fail, cancelled, skipped, todo, duration_ms };
-      for (const [name, count] of Object.entries(totals)) diagnostic(`${name} ${count}`);
-      send({ type: 'test:summary', data: { success: fail === 0 && !stopped, counts, duration_ms, file: undefined } });
-    },
-  };
+  #start(name: string, file: string | undefined, start: number, result?: Result): void {
+    const data = this.#describe(name, file, result);
+    const type = result ? 'test' : 'suite';
+    for (const step of ['enqueue', 'dequeue']) this.send({ type: `test:${step}`, data: { ...data, type } });
+    this.send({ type: 'test:start', data });
+    this.#open.push({ name, file, start, end: start, children: 0, failedChildren: 0 });
+  }
+
+  #close(result?: Result, duration?: number): void {
+    const { name, file, start, end, children, failedChildren } = this.#open.pop()!;
+    const parent = this.#open.at(-1);
+    if (children > 0) this.send({ type: 'test:plan', data: { nesting: this.#open.length + 1, count: children } });
+    if (result?.output) this.#stdout(result.output, file);
+
+    const error = errorOf(result, failedChildren);
+    const type = result ? 'test' : 'suite';
+    const details = { duration_ms: rounded(duration ?? end - start), type, ...(error && { error }) };
+    const testNumber = parent ? ++parent.children : ++this.#counts.topLevel;
+    const data = { ...this.#describe(name, file, result), testNumber, details, ...directiveOf(result) };
+    this.send({ type: 'test:complete', data: { ...data, details: { ...details, passed: !error } } });
+    this.send({ type: error ? 'test:fail' : 'test:pass', data });
+    for (const note of result?.notes ?? []) this.#diagnostic(note);
+
+    if (parent && error) parent.failedChildren++;
+    this.#counts[`${type}s`]++;
+    if (result) this.#counts[error ? 'failed' : result.status]++;
+  }
+
+  #describe(name: string, file: string | undefined, result: Result | undefined): object {
+    const place = result?.location ?? (file === undefined ? undefined : { file, line: 1, column: 1 });
+    return { name: printable(name), nesting: this.#open.length, ...place };
+  }
+
+  #diagnostic(text: string, level = 'info'): void {
+    const nesting = this.#open.length;
+    for (const message of printableLines(text))
+      this.send({ type: 'test:diagnostic', data: { nesting, message, level } });
+  }
+
+  #stdout(text: string, file?: string): void {
+    this.send({ type: 'test:stdout', data: { file, message: text.endsWith('\n') ? text : `${text}\n` } });
+  }
+}
+
+function rounded(ms: number): number {
+  return Number(ms.toFixed(6));
 }
 
 function errorOf(result: Result | undefined, failedChildren: number): Error | undefined {

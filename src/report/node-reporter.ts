@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import { closest } from '../model/closest';
 import { messageOf, UsageError } from '../model/errors';
-import { nodeEvents } from './node-events';
+import { NodeEvents } from './node-events';
 import type { Reporter, ReportOptions } from './records';
 
 const BUILT_IN = ['spec', 'tap', 'dot', 'junit', 'lcov'];
@@ -15,7 +15,7 @@ export async function nodeReporter(name: string, stream: ReportOptions['stream']
   const transform = await load(name);
   const write = stream.write.bind(stream);
   const source = new PassThrough({ objectMode: true });
-  const events = nodeEvents((event) => source.write(event));
+  const events = new NodeEvents((event) => source.write(event));
   // A reporter that throws must not be taken for a test's uncaught error, so its error waits for the end.
   const fault = pipeline(source, transform, async (chunks: AsyncIterable<string>) => {
     for await (const chunk of chunks) write(chunk);
@@ -25,7 +25,7 @@ export async function nodeReporter(name: string, stream: ReportOptions['stream']
   );
   return {
     needs: { output: true, locations: !BUILT_IN.includes(name) },
-    report: events.report,
+    report: (record) => events.report(record),
     async end(run) {
       events.end(run);
       source.end();

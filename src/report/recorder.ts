@@ -46,7 +46,11 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
     if (run) run.bodyDuration += now() - run.bodyStart;
   }
 
-  function end(info: CaseInfo, { status, failures, reason, notes, attempts }: CaseResult): void {
+  function end(
+    info: CaseInfo,
+    { status, failures, reason, notes, attempts }: CaseResult,
+    hosted: readonly InstanceInfo[] = [],
+  ): void {
     const at = now();
     const run = running.get(info);
     const output = takeOutput?.(info);
@@ -71,7 +75,9 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
     if (failed || needs.locations) record.location = info.locate();
     if (failed) {
       record.params = Object.fromEntries(Object.entries(info.params).map(([name, value]) => [name, show(value)]));
-      record.fixtures = [...wide.values(), ...narrow.slice(run?.firstFixture ?? narrow.length)].map(fixtureRecord);
+      record.fixtures = [...hosted, ...wide.values(), ...narrow.slice(run?.firstFixture ?? narrow.length)].map(
+        fixtureRecord,
+      );
     }
     running.delete(info);
     if (running.size === 0) narrow = [];
@@ -80,6 +86,8 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
 
   function track(event: Extract<RunEvent, { instance: InstanceInfo }>): void {
     const { type, instance } = event;
+    // The engine keeps a test's own `request` as an instance, but nobody thinks of it as a fixture.
+    if (instance.name === 'request' && !instance.locate) return;
     const failed = 'failed' in event && event.failed;
     if (type === 'setup-end' && !failed) {
       if (instance.scope === 'function') narrow.push(instance);
@@ -97,7 +105,7 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
       case 'case-start':
         return start(event.case);
       case 'case-end':
-        return end(event.case, event.result);
+        return end(event.case, event.result, event.hosted);
       case 'body-start':
         return startBody(event.case);
       case 'body-end':

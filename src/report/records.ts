@@ -132,7 +132,13 @@ export interface Message {
   readonly text: string;
 }
 
-export type ReportRecord = TestStart | BodyStart | TestEnd | InstanceRecord | RunFailure | Planned | Message;
+/** The process has ended. A report that keeps each suite in one piece need wait for it no longer. */
+export interface LaneEnd {
+  readonly type: 'lane-end';
+  readonly lane: Lane;
+}
+
+export type ReportRecord = TestStart | BodyStart | TestEnd | InstanceRecord | RunFailure | Planned | Message | LaneEnd;
 
 /** What costs something to record, and so is left out unless a reporter asks. Send it to each test process. */
 export interface Needs {

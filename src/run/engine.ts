@@ -106,6 +106,11 @@ export class Engine {
       .sort((a, b) => a.id - b.id);
   }
 
+  #hostedInstances(): InstanceInfo[] {
+    const instances = [...this.#store.lifetimes.values()].flatMap((lifetime) => [...lifetime.instances.values()]);
+    return instances.filter(({ hosted, state }) => hosted && state === 'up').map(({ info }) => info);
+  }
+
   #attempts(): Attempt[] {
     return [...this.#turns].flatMap(({ attempt }) => (attempt && attempt.phase !== 'ended' ? attempt : []));
   }
@@ -124,7 +129,8 @@ export class Engine {
       result = yield* this.#run(one, turn, notes, onValue);
     }
     this.#turns.delete(turn);
-    this.environment.emit({ type: 'case-end', case: one, result });
+    const hosted = result.status === 'failed' ? this.#hostedInstances() : undefined;
+    this.environment.emit({ type: 'case-end', case: one, result, hosted });
     // A runner that has given up no longer listens.
     const unheard = turn.stopped === undefined ? [] : result.failures.filter(({ phase }) => phase === 'teardown');
     for (const failure of unheard) this.environment.emit({ type: 'failure', failure });

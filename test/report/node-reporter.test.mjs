@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { stripVTControlCharacters } from 'node:util';
+import { NodeEvents } from '../../dist/report/node-events.js';
 import { project } from '../support/project.mjs';
 import { ended, failed, failure, fixture, reportOf } from './support.mjs';
 
@@ -44,6 +45,16 @@ describe("node:test's reporters", () => {
     assert.match(report, /# tests 7\n# suites 2\n# pass 3\n# fail 2\n# cancelled 0\n# skipped 1\n# todo 1\n/);
     assert.match(report, /location: '\/p\/b\.ts:7:3'\n.*\n +error: 'no room'/);
     assert.equal(report.match(/type: 'suite'/g).length, 2);
+  });
+
+  it("hear of a test at once, unless another process's suite is under way", () => {
+    const passed = [];
+    const events = new NodeEvents(({ type, data }) => type === 'test:pass' && passed.push(data.name));
+    for (const record of [ended('a.ts::A::a1', first), ended('b.ts::B::b1', second), ended('a.ts::A::a2', first)])
+      events.report(record);
+    assert.deepEqual(passed, ['a1', 'a2']);
+    events.report({ type: 'lane-end', ...first });
+    assert.deepEqual(passed, ['a1', 'a2', 'A', 'b1']);
   });
 
   it('keep apart tests of the same name, and suites of the same name in two files', async () => {

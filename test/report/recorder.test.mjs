@@ -71,6 +71,12 @@ describe('the recorder', () => {
     assert.deepEqual(record.failures, [{ phase: 'body', error: { message: 'a string', frames: [] } }]);
   });
 
+  it("counts the host's instances among those that were up, and not the test's request", () => {
+    const events = runOf({ ...passed, status: 'failed' }, { before: [{ ...cart, name: 'request' }, cart].flatMap(up) });
+    const { fixtures } = recordsOf(events.with(-1, { ...events.at(-1), hosted: [server] })).at(-1);
+    assert.equal(fixtures.map(({ name }) => name).join(), 'server,cart');
+  });
+
   it('passes on what concerns no test', () => {
     const failure = { phase: 'teardown', error: undefined, fixture: cart };
     const error = { message: 'undefined was thrown', frames: [] };
@@ -123,6 +129,16 @@ describe('the record of an error', () => {
       actions.map((action) => caught(action).compared),
       [undefined, undefined, undefined, undefined],
     );
+  });
+
+  it('has a line for each line of a long string', () => {
+    const { compared } = caught(() => assert.equal('the first line\nthe second', ''));
+    assert.equal(compared.actual, "'the first line\\n' +\n  'the second'");
+  });
+
+  it('has what else the error carries', () => {
+    const error = Object.assign(new Error('duplicate key'), { code: '23505', row: { id: 1 }, hint: undefined });
+    assert.deepEqual(errorRecord(error).properties, ["code: '23505'", 'row: { id: 1 }']);
   });
 
   it('follows causes and aggregates, but not round a circle', () => {

@@ -40,7 +40,7 @@ describe('a diff', () => {
   const diff = (actual, expected) => diffLines(actual.join('\n'), expected.join('\n'), unpainted).slice(1);
 
   it('shows the changes with three lines around them', () => {
-    const lines = diff([...'abcdeXfghij'], [...'abcdefghij']);
+    const lines = diff([...'abcdeXfghijklm'], [...'abcdefghijklm']);
     assert.deepEqual(lines, ['  ...', '  c', '  d', '  e', '+ X', '  f', '  g', '  h', '  ...']);
   });
 
