@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { andThen, entryOf, type MaybePromise } from '../model/values';
+import { andThen, settledEntryOf, type MaybePromise } from '../model/values';
 import { checkConfig } from './check-config';
 import type { Config } from './define-config';
 
@@ -10,7 +10,7 @@ const configs = new Map<string, MaybePromise<Config>>();
 /** Loads and checks a config file, once. No file is an empty config. */
 export function loadConfig(file: string | undefined): MaybePromise<Config> {
   if (file === undefined) return {};
-  return entryOf(configs, file, () => andThen(load(file), (exports) => checkConfig(defaultOf(exports), file)));
+  return settledEntryOf(configs, file, () => andThen(load(file), (exports) => checkConfig(defaultOf(exports), file)));
 }
 
 function load(file: string): MaybePromise<unknown> {

@@ -1,5 +1,5 @@
 import type { Settings } from '../model/settings';
-import { entryOf, type MaybePromise } from '../model/values';
+import { settledEntryOf, type MaybePromise } from '../model/values';
 import { defaultSettings } from './defaults';
 import { findConfigFile } from './find-config';
 
@@ -14,16 +14,10 @@ const loaded = new Map<string, MaybePromise<Settings>>();
 export function loadSettings(from: string, args?: readonly string[]): MaybePromise<Settings> {
   const file = findConfigFile(from);
   const key = JSON.stringify([file, args]);
-  return entryOf(loaded, key, () => {
+  return settledEntryOf(loaded, key, () => {
     const flags = args ?? process.env.TESTJIG_ARGS ?? '';
     if (file === undefined && flags.length === 0) return defaultSettings();
     const { buildSettings } = require('./build-settings') as typeof import('./build-settings');
-    const settings = buildSettings(file, flags);
-    // Once they are known, later callers need not wait.
-    if (!(settings instanceof Promise)) return settings;
-    return settings.then((known) => {
-      loaded.set(key, known);
-      return known;
-    });
+    return buildSettings(file, flags);
   });
 }

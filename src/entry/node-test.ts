@@ -7,10 +7,17 @@ import type { Fixtures } from './types';
 
 // Bound at import, which is outside any test.
 const root = new AsyncResource('testjig');
-let run: NodeRun | undefined;
+
+type Runner = Pick<NodeRun, 'session' | 'run' | 'declared' | 'closeAtEnd'>;
+let run: Runner | undefined;
+
+/** @internal For the command, which drives node:test itself. */
+export function handOverTo(runner: Runner): void {
+  run = runner;
+}
 
 /** Loads the engine and node:test, when the first test is declared. */
-export function nodeRun(): NodeRun {
+export function nodeRun(): Runner {
   return (run ??= new (require('../runners/node-run') as typeof import('../runners/node-run')).NodeRun(root));
 }
 

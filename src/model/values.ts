@@ -13,6 +13,19 @@ export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybeP
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
+/** `entryOf` for what may have to be awaited. Once it is known, later callers need not wait. */
+export function settledEntryOf<K, V>(
+  map: Map<K, MaybePromise<V>>,
+  key: K,
+  make: () => MaybePromise<V>,
+): MaybePromise<V> {
+  const keep = (known: V): V => {
+    map.set(key, known);
+    return known;
+  };
+  return entryOf(map, key, () => andThen(make(), keep));
+}
+
 /** The entry of `key`, made first if there is none. */
 export function entryOf<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },

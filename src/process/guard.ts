@@ -81,7 +81,7 @@ export function guardProcess({ engines, onIdle }: Guarding): () => void {
   };
 }
 
-function neverSettles(): UsageError {
+export function neverSettles(): UsageError {
   return new UsageError('It awaits a promise that can never settle: the process has nothing else left to do.', {
     remedy: 'Look for a callback that is never called, or an event that came before its listener.',
   });

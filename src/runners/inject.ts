@@ -7,7 +7,7 @@ import type { Standalone } from './standalone';
 export async function runInjected(
   injected: Omit<Standalone, 'name'>,
   t: TestContext,
-  { session, run }: NodeRun,
+  { session, run }: Pick<NodeRun, 'session' | 'run'>,
 ): Promise<void> {
   const { cases, engine } = await session.casesOf({ ...injected, name: t.name });
   const entries = cases.map((one) => new CaseEntry(one, engine));

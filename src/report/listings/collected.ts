@@ -4,12 +4,13 @@ import type { Paint } from '../terminal';
 import { counted, paragraphs, printable } from '../text';
 import type { Listed } from './inventory';
 
-/** `--collect-only`: the id of each selected case, in the order in which they would run. */
-export function collectedLines({ schedule: { cases, collected } }: Listed, paint: Paint): string[] {
+/** `--collect-only`: the id of each selected case, in the order in which they would run, and then the plain tests. */
+export function collectedLines({ schedule: { cases, collected }, plain = [] }: Listed, paint: Paint): string[] {
   const deselected = collected > cases.length ? `, ${collected - cases.length} deselected` : '';
   return paragraphs(
     cases.map((one) => titleOf({ file: one.file, suites: [one.suiteName], name: one.name }) + remark(one, paint)),
-    [`${counted(cases.length, 'test')} collected${deselected}`],
+    plain.map(titleOf),
+    [`${counted(cases.length + plain.length, 'test')} collected${deselected}`],
   );
 }
 

@@ -9,6 +9,7 @@ import type { Ask, Definition, Suite, Test, View } from '../../model/suite';
 import { entryOf } from '../../model/values';
 import { definitionOfBuiltin } from '../../plan/builtin-definitions';
 import type { Schedule } from '../../plan/schedule';
+import type { TestIdentity } from '../records';
 
 /** What a listing is made from. */
 export interface Listed {
@@ -16,6 +17,8 @@ export interface Listed {
   readonly collector: Collector;
   /** Where to look for fixtures that no suite sees. Without it, every class that has a decorator of ours. */
   readonly declared?: readonly ClassRecord[];
+  /** The selected plain node:test tests. */
+  readonly plain?: readonly Omit<TestIdentity, 'id'>[];
 }
 
 export interface Entry {

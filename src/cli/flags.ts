@@ -1,0 +1,47 @@
+import { SETTINGS_FLAGS, type Flags } from '../config/flags';
+
+const { '-k': keyword, '-m': mark, '--shuffle': shuffle, ...limits } = SETTINGS_FLAGS;
+
+/** Every flag of the command, under its heading in `--help`. */
+export const SECTIONS: Readonly<Record<string, Flags>> = {
+  'Choosing tests': {
+    '-k': keyword!,
+    '-m': mark!,
+    '--lf': { help: 'Run only what failed last time; everything, if nothing did' },
+    '--ff': { help: 'Run what failed last time first' },
+    '--shard': { value: 'I/N', help: 'Run one of N parts, for a CI matrix' },
+  },
+  Running: {
+    '-x': { help: 'Stop at the first failure' },
+    '--maxfail': { value: 'N', help: 'Stop after N failures' },
+    '-n': { value: 'N|auto', help: 'Share the tests among N worker processes' },
+    '--isolate': { help: 'Give each file a process of its own' },
+    '--no-isolate': { help: "Overrule the config's isolate" },
+    '--shuffle': shuffle!,
+    ...limits,
+    '--inspect': { value: 'HOST:PORT', optional: true, help: 'Let a debugger attach' },
+    '--inspect-brk': { value: 'HOST:PORT', optional: true, help: 'Wait for a debugger before loading the tests' },
+  },
+  'Looking without running': {
+    '--collect-only': { help: 'List the selected tests' },
+    '--fixtures': { help: 'List the fixtures, with their doc comments, and mark the unused' },
+    '--setup-plan': { help: 'Show what would be set up and torn down, and when' },
+    '--graph': { help: 'Print the fixture graph as Mermaid' },
+  },
+  Reporting: {
+    '-v': { help: 'Show a line for each test' },
+    '-q': { help: 'Show only failures and the summary' },
+    '-s': { help: 'Show what tests print as they print it' },
+    '--setup-show': { help: 'Show each set-up and teardown' },
+    '--durations': { value: 'N', help: 'Show the N slowest fixtures and tests (0 for all)' },
+    '--timeline': { value: 'FILE.html', help: 'Draw who was up when' },
+    '--reporter': { value: 'NAME', help: "Use one of node:test's reporters: spec, tap, dot, junit, or a module" },
+  },
+  Other: {
+    '-h': { help: 'The same as --help' },
+    '--help': { help: 'Show this help' },
+    '--version': { help: 'Show the version' },
+  },
+};
+
+export const COMMAND_FLAGS: Flags = Object.assign({}, ...Object.values(SECTIONS));

@@ -1,0 +1,74 @@
+import { StringDecoder } from 'node:string_decoder';
+import { nextTick } from 'node:process';
+
+/** How many characters of one test's output are kept. The end says more about a failure than the start. */
+const LIMIT = 1_000_000;
+
+interface Kept {
+  text: string;
+  dropped: number;
+}
+
+/** Keeps what is written to stdout and stderr for the tests that are running. */
+export class OutputCapture {
+  readonly #kept = new Map<unknown, Kept>();
+  /** What was written while no test was running. */
+  #outside: Kept = { text: '', dropped: 0 };
+
+  /** Replaces `write`, so that it also reaches a logger that took the stream early. A reporter has bound the real one. */
+  install(): () => void {
+    const undo = [process.stdout, process.stderr].map((stream) => {
+      const { write } = stream;
+      const decoder = new StringDecoder();
+      stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+        const [encoding] = rest;
+        const bytes =
+          typeof chunk === 'string' && typeof encoding === 'string'
+            ? Buffer.from(chunk, encoding as BufferEncoding)
+            : chunk;
+        this.#add(decoder.write(bytes));
+        const done = rest.at(-1);
+        if (typeof done === 'function') nextTick(done);
+        return true;
+      };
+      return () => (stream.write = write);
+    });
+    return () => undo.forEach((restore) => restore());
+  }
+
+  /** What was written just before, by its hooks for one, counts as the test's. */
+  begin(test: unknown): void {
+    this.#kept.set(test, this.#takeOutside());
+  }
+
+  /** Gives what was written since `begin`, and stops keeping it. */
+  take(test: unknown): string {
+    const kept = this.#kept.get(test);
+    this.#kept.delete(test);
+    return kept ? textOf(kept) : '';
+  }
+
+  takeOutside(): string {
+    return textOf(this.#takeOutside());
+  }
+
+  #takeOutside(): Kept {
+    const kept = this.#outside;
+    this.#outside = { text: '', dropped: 0 };
+    return kept;
+  }
+
+  #add(text: string): void {
+    for (const kept of this.#kept.size > 0 ? this.#kept.values() : [this.#outside]) {
+      kept.text += text;
+      if (kept.text.length < 2 * LIMIT) continue;
+      kept.dropped += kept.text.length - LIMIT;
+      kept.text = kept.text.slice(-LIMIT);
+    }
+  }
+}
+
+function textOf({ text, dropped }: Kept): string {
+  const lost = dropped + Math.max(0, text.length - LIMIT);
+  return lost === 0 ? text : `(${lost} earlier characters are not shown)\n${text.slice(-LIMIT)}`;
+}

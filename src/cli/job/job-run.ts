@@ -1,0 +1,128 @@
+import { loadSettings } from '../../config/settings';
+import { interruptedBy } from '../../model/errors';
+import { setImmediate } from '../../model/timers';
+import { guardProcess, neverSettles } from '../../process/guard';
+import { describeLeft } from '../../process/left';
+import { runSetup } from '../../process/setup';
+import type { Engine } from '../../run/engine';
+import { runEntry } from '../../runners/node';
+import type { Project } from '../../runners/project';
+import { LiveSession, type Planned } from '../../runners/session';
+import { Driver } from '../node-test/driver';
+import { openNodeTest, type NodeTestRun } from '../node-test/root';
+import type { Stoppable } from '../run';
+import { commandRun } from './current';
+import { Feed } from './feed';
+import type { Client, Job } from './job';
+import { loadFiles } from './load';
+import { Selector } from './selector';
+import { serve } from './serve';
+
+/** Loads, plans and runs one job in this process. */
+export class JobRun implements Stoppable {
+  #stopped = false;
+  #feed!: Feed;
+  #engine: Engine | undefined;
+  #selector!: Selector;
+  #driver: Driver | undefined;
+  /** Ends the wait for the step of the job that is under way. */
+  #giveUp: ((reason: Error) => void) | undefined;
+
+  constructor(
+    private readonly job: Job,
+    private readonly client: Client,
+  ) {}
+
+  async run(): Promise<void> {
+    const { job, client } = this;
+    const settings = await loadSettings(job.files[0]!.path);
+    const node = await openNodeTest();
+    const feed = (this.#feed = new Feed(job, client, node.root, settings.root));
+    const session = new LiveSession({
+      settings,
+      dry: job.dry,
+      onEvent: feed.hear,
+      select: (cases) => this.#selector.select(cases),
+      first: job.lastFailed === 'first' ? (one) => this.#selector.goesFirst(one) : undefined,
+    });
+    Object.assign(commandRun, { session, run: runEntry });
+    const project = await session.projectOf(settings.root);
+    this.#engine = project.engine;
+    const stopCapturing = job.captures ? feed.capture.install() : undefined;
+    guardProcess({ engines: () => session.engines, onIdle: () => this.#stalled() });
+
+    if (await this.#attempt(undefined, 'load', () => runSetup(settings))) await this.#runFiles(session, project, node);
+    await session.close();
+    // A rejection that nobody handles is noticed only now.
+    await new Promise((resolve) => setImmediate(resolve));
+    await node.close();
+    if (process.exitCode && feed.failures === 0) feed.fail(`The tests left process.exitCode at ${process.exitCode}.`);
+    feed.settleOutput(0);
+    stopCapturing?.();
+  }
+
+  stop(): void {
+    this.#stopped = true;
+  }
+
+  interrupt(signal: string): void {
+    const reason = interruptedBy(signal);
+    this.stop();
+    this.#engine?.interrupt(reason);
+    if (this.#driver) this.#driver.cancelPlain(reason);
+    else this.#giveUp?.(reason);
+  }
+
+  abandon(): string {
+    return describeLeft(this.#engine?.liveInstances() ?? []);
+  }
+
+  async #runFiles(session: LiveSession, project: Project, node: NodeTestRun): Promise<void> {
+    const { job, client } = this;
+    const feed = this.#feed;
+    const isStopped = (): boolean => this.#stopped || feed.failures >= (job.maxFailures ?? Infinity);
+    const { held, files } = await loadFiles(job.files, node.root, async (file, load) => {
+      client.send({ type: 'loading', file });
+      return !isStopped() && this.#attempt(file, 'load', load);
+    });
+    client.send({ type: 'loading' });
+    const withPlainTests = job.files.map(({ path }) => path).filter((path) => files.has(path) && held.hasTests(path));
+    const selector = (this.#selector = new Selector(job, project.settings, files, withPlainTests));
+    let planned!: Planned;
+    const plan = async (): Promise<void> => {
+      planned = (await session.schedule([...files.keys()]))[0] ?? {
+        ...(await project.schedule([], { select: (none) => selector.select(none) })),
+        project,
+      };
+    };
+    if (!(await this.#attempt(undefined, 'load', plan))) return;
+
+    const driver = (this.#driver = new Driver(node, { engine: project.engine, held, feed, isStopped }));
+    const serving = { job, client, planned, selector, driver, isStopped };
+    await this.#attempt(undefined, 'process', () => serve(serving));
+    await this.#attempt(undefined, 'process', () => driver.end());
+  }
+
+  /** Nothing of the engine's is being awaited, so it is a plain test, one of its hooks, or a file's own code. */
+  #stalled(): void {
+    if (!this.#driver?.cancelPlain(neverSettles())) this.#giveUp?.(neverSettles());
+    if (this.#giveUp) setImmediate(() => {});
+  }
+
+  /** Says whether `work` went well. */
+  async #attempt(file: string | undefined, phase: 'load' | 'process', work: () => unknown): Promise<boolean> {
+    try {
+      await new Promise((resolve, reject) => {
+        this.#giveUp = reject;
+        Promise.resolve(work()).then(resolve, reject);
+      });
+      return true;
+    } catch (error) {
+      this.#feed.fail(error, file, phase);
+      return false;
+    } finally {
+      this.#giveUp = undefined;
+      this.#feed.settleOutput();
+    }
+  }
+}

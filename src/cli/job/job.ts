@@ -1,0 +1,80 @@
+// What the command asks of one test process, and what it hears back. All of it survives JSON.
+import type { Listing } from '../../report/listings/listing';
+import type { Lane, Needs, ReportRecord } from '../../report/records';
+
+export interface Shard {
+  /** Counts from 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+/** A name is a test's id without its path, or the start of one: `Orders`, `Orders::places`, `Orders::places[tea]`. */
+export interface JobFile {
+  readonly path: string;
+  /** Its place among the sorted paths of the whole run. */
+  readonly place: number;
+  /** What the command line asks for. Missing for the whole file. */
+  readonly names?: readonly string[];
+  /** What failed last time. The empty name is the file itself. */
+  readonly failed?: readonly string[];
+}
+
+export interface Job {
+  readonly lane: Lane;
+  /** One config applies to them all. */
+  readonly files: readonly JobFile[];
+  readonly needs: Needs;
+  readonly captures: boolean;
+  readonly listing?: Listing;
+  readonly dry?: boolean;
+  readonly lastFailed?: 'only' | 'first';
+  readonly shard?: Shard;
+  readonly maxFailures?: number;
+  /** The tests are shared with other processes, so this one asks for a unit at a time. */
+  readonly shared?: boolean;
+}
+
+/** Tests that run together, in one process and one shard. */
+export interface UnitOutline {
+  /** The same in every process and on every machine. */
+  readonly key: string;
+  /** The params of the fixtures that outlast a file. A worker that has them up is the one to run it. */
+  readonly costly: string;
+  readonly cases: number;
+}
+
+export interface Assignment {
+  /** Missing for all that is selected. */
+  readonly unit?: string;
+  /** The ids that a process has reported before it died. */
+  readonly done?: readonly string[];
+  /** Those among them that did not pass. */
+  readonly unmet?: readonly string[];
+}
+
+export type JobMessage =
+  | ReportRecord
+  /** Without a file, all have loaded. */
+  | { readonly type: 'loading'; readonly file?: string }
+  | {
+      readonly type: 'loaded';
+      readonly units: readonly UnitOutline[];
+      readonly tests: number;
+      readonly deselected: number;
+    }
+  /** `isEmpty` is set for a list of tests that has none. */
+  | { readonly type: 'listing'; readonly text: string; readonly isEmpty: boolean }
+  | { readonly type: 'wrong-usage'; readonly text: string }
+  | { readonly type: 'signalled'; readonly signal: string };
+
+/** A job's way to whoever gave it. */
+export interface Client {
+  send(message: JobMessage): void;
+  /** What to run now; nothing when the job is over. */
+  next(): Promise<Assignment | undefined>;
+}
+
+/** What `--maxfail` counts. */
+export function isFailure(message: JobMessage): boolean {
+  return message.type === 'failure' || (message.type === 'test-end' && message.status === 'failed');
+}

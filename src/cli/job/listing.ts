@@ -1,0 +1,33 @@
+import { listingText, type Listing } from '../../report/listings/listing';
+import { paintFor } from '../../report/terminal';
+import type { TestIdentity } from '../../report/records';
+import { checkNames, type Serving } from './serve';
+
+/** Sends what `--collect-only`, `--fixtures` or `--graph` prints. */
+export async function list(listing: Listing, serving: Serving): Promise<void> {
+  const { client, planned: schedule } = serving;
+  const listsTests = listing === '--collect-only';
+  const plain = listsTests ? await plainTests(serving) : [];
+  const text = listingText(
+    listing,
+    { schedule, collector: schedule.project.collector, plain },
+    paintFor(process.stdout),
+  );
+  client.send({ type: 'listing', text, isEmpty: listsTests && schedule.cases.length + plain.length === 0 });
+}
+
+/** Declares them to node:test, which calls their `describe` functions, and leaves every one out. */
+async function plainTests(serving: Serving): Promise<Omit<TestIdentity, 'id'>[]> {
+  const { selector, driver } = serving;
+  const tests: Omit<TestIdentity, 'id'>[] = [];
+  for (const file of selector.plainFiles) {
+    const met: string[] = [];
+    await driver.visit({ file, plain: true, cases: [] }, (path) => {
+      met.push(path.join('::'));
+      if (selector.keepsPlain(file, met.at(-1)!)) tests.push({ file, suites: path.slice(0, -1), name: path.at(-1)! });
+      return false;
+    });
+    checkNames(file, met, serving);
+  }
+  return tests;
+}

@@ -1,0 +1,116 @@
+import { closest } from '../../model/closest';
+import type { Case } from '../../model/case';
+import { UsageError } from '../../model/errors';
+import { shortPath } from '../../model/location';
+import type { Settings } from '../../model/settings';
+import { entryOf } from '../../model/values';
+import { groupsOf } from '../../plan/runs';
+import { withPrerequisites } from '../../plan/select';
+import type { Job, JobFile } from './job';
+import { askedBy, type NameTest } from './names';
+
+/** The command's say in which tests run, and which go first: its targets, `--shard`, `--lf` and `--ff`. */
+export class Selector {
+  /** The files whose plain node:test tests are this job's. Known after `select`. */
+  plainFiles: readonly string[];
+  readonly #tests = new Map<readonly string[], NameTest>();
+  readonly #failed = new Map<JobFile, readonly string[]>();
+  #casesOf = new Map<JobFile, Case[]>();
+  /** Whether `select` was given less than all, so that a name which it did not meet may still exist. */
+  #narrowed: boolean;
+
+  /** `files` has an entry for each file that declares suites or tests, also where another one imported it. */
+  constructor(
+    private readonly job: Job,
+    private readonly settings: Settings,
+    private readonly files: ReadonlyMap<string, JobFile>,
+    private readonly withPlainTests: readonly string[],
+  ) {
+    this.#narrowed = Boolean(settings.keywordExpression ?? settings.markExpression);
+    this.plainFiles = withPlainTests;
+  }
+
+  get withOnlySuites(): string[] {
+    const plain = new Set(this.withPlainTests);
+    return this.job.files.map(({ path }) => path).filter((path) => this.files.has(path) && !plain.has(path));
+  }
+
+  select(cases: readonly Case[]): readonly Case[] {
+    const { shard, lastFailed, files } = this.job;
+    if (cases.some(({ marks }) => marks.only)) [this.#narrowed, this.plainFiles] = [true, []];
+    if (!shard && lastFailed !== 'only' && !files.some(({ names }) => names)) return cases;
+    this.#casesOf = new Map(groupsOf(cases, (one) => this.#fileOf(one)).map((own) => [this.#fileOf(own[0]!), own]));
+    return this.#inShard(cases).filter((one) => this.#asks(this.#fileOf(one), namesOf(one)));
+  }
+
+  goesFirst(one: Case): boolean {
+    const { failed } = this.#fileOf(one);
+    return failed !== undefined && this.#matches(failed, namesOf(one));
+  }
+
+  /** A plain test has no marks. */
+  keepsPlain(path: string, name: string): boolean {
+    const { keywordExpression, markExpression, root } = this.settings;
+    const text = `${shortPath(path, root)}\n${name}`.toLowerCase();
+    return (
+      this.#asks(this.files.get(path)!, [name]) &&
+      (markExpression?.(() => false) ?? true) &&
+      (keywordExpression?.((word) => text.includes(word.toLowerCase())) ?? true)
+    );
+  }
+
+  /** Refuses a target that names no test of its file. */
+  checkNames(testFile: string, plainNames: readonly string[]): UsageError | undefined {
+    const file = this.files.get(testFile)!;
+    if (!file.names || this.#narrowed) return undefined;
+    const known = [...(this.#casesOf.get(file) ?? []).flatMap(namesOf), ...plainNames];
+    const missing = file.names.find((name) => !known.some(askedBy([name])));
+    if (missing === undefined) return undefined;
+    const path = shortPath(file.path);
+    const near = closest(
+      missing,
+      known.flatMap((name) => [name, name.replace(/\[.*/s, ''), name.replace(/::.*/s, '')]),
+    );
+    return new UsageError(`${path} has no test "${missing}".`, {
+      remedy: near ? `Did you mean ${path}::${near}?` : `testjig --collect-only ${path} lists its tests.`,
+    });
+  }
+
+  #inShard(cases: readonly Case[]): readonly Case[] {
+    const { shard } = this.job;
+    if (!shard) return cases;
+    const { unitsOf, unitsOfShard } = require('./units') as typeof import('./units');
+    const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
+    const units = unitsOf(all, this.plainFiles, this.settings.root);
+    const own = unitsOfShard(units, shard, (file) => this.files.get(file)!.place);
+    this.plainFiles = own.flatMap(({ plain }) => plain);
+    return own.flatMap((unit) => unit.cases);
+  }
+
+  #asks(file: JobFile, names: readonly string[]): boolean {
+    if (file.names && !this.#matches(file.names, names)) return false;
+    return this.job.lastFailed !== 'only' || this.#matches(this.#failedIn(file), names);
+  }
+
+  /** When what failed has been renamed since, the whole file stands for it. */
+  #failedIn(file: JobFile): readonly string[] {
+    return entryOf(this.#failed, file, () => {
+      const { path, failed = [] } = file;
+      if (this.#narrowed || this.withPlainTests.includes(path)) return failed;
+      return this.#casesOf.get(file)?.some((one) => this.#matches(failed, namesOf(one))) ? failed : [''];
+    });
+  }
+
+  #matches(asked: readonly string[], names: readonly string[]): boolean {
+    return names.some(entryOf(this.#tests, asked, () => askedBy(asked)));
+  }
+
+  #fileOf(one: Case): JobFile {
+    return this.files.get(one.file) ?? { path: one.file, place: 0 };
+  }
+}
+
+/** As the report names it, and as the source does. */
+function namesOf({ suiteName, name, test }: Case): string[] {
+  return [`${suiteName}::${name}`, `${test.suite.class.name}::${test.key}${name.slice(test.name.length)}`];
+}

@@ -1,0 +1,59 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { shortPath } from '../model/location';
+import { entryOf } from '../model/values';
+import type { ReportRecord } from '../report/records';
+import type { JobFile } from './job/job';
+import { askedBy, nameOf } from './job/names';
+
+/** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
+export class LastFailed {
+  readonly #store: string;
+  readonly #before = new Map<string, Set<string>>();
+  readonly #now = new Map<string, Set<string>>();
+
+  constructor(private readonly root: string) {
+    this.#store = join(root, 'node_modules/.cache/testjig/last-failed.json');
+    try {
+      const stored = JSON.parse(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
+      for (const [path, names] of Object.entries(stored))
+        this.#before.set(resolve(root, path), new Set(names.map(String)));
+    } catch {
+      // Without a record, or with a damaged one, nothing has failed.
+    }
+  }
+
+  of(path: string): string[] | undefined {
+    const names = this.#before.get(path);
+    return names && [...names];
+  }
+
+  hear(record: ReportRecord): void {
+    const add = (file: string, name: string) => entryOf(this.#now, file, () => new Set()).add(name);
+    if (record.type === 'failure' && record.file) add(record.file, '');
+    if (record.type !== 'test-end') return;
+    if (record.status === 'failed') add(record.file, nameOf(record));
+    else this.#before.get(record.file)?.delete(nameOf(record));
+  }
+
+  /** `covered` are the files that ran to their end with no filter but their `names`. What else they had is gone. */
+  save(covered: readonly JobFile[]): void {
+    if (this.#before.size + this.#now.size === 0) return;
+    for (const { path, names = [''] } of covered) {
+      const [before, wasAsked] = [this.#before.get(path) ?? new Set<string>(), askedBy(names)];
+      for (const name of before) if (wasAsked(name)) before.delete(name);
+    }
+    const entries = [...new Set([...this.#before.keys(), ...this.#now.keys()])].filter(existsSync).flatMap((path) => {
+      const names = new Set([...(this.#before.get(path) ?? []), ...(this.#now.get(path) ?? [])]);
+      return names.size > 0 ? [[shortPath(path, this.root), [...names]]] : [];
+    });
+    try {
+      const draft = `${this.#store}.${process.pid}`;
+      mkdirSync(dirname(this.#store), { recursive: true });
+      writeFileSync(draft, JSON.stringify(Object.fromEntries(entries)));
+      renameSync(draft, this.#store);
+    } catch {
+      // In a folder that cannot be written, --lf runs everything.
+    }
+  }
+}

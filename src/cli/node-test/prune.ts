@@ -1,0 +1,33 @@
+import { LEFT_OUT, type NodeTest } from './root';
+
+export interface Pruning {
+  /** `path` is the names of the suites around a test, and its own. */
+  keeps(path: readonly string[]): boolean;
+  /** Asked when its turn has come. */
+  mayStart(test: NodeTest, path: readonly string[]): boolean;
+  ended(test: NodeTest): void;
+}
+
+/** Leaves out the plain tests that are not wanted, and the hooks of a suite that has none left. Says if any is. */
+export async function prune(test: NodeTest, pruning: Pruning, around: readonly string[] = []): Promise<boolean> {
+  const path = [...around, test.name];
+  let kept = false;
+  if (test.buildSuite) {
+    await test.buildSuite;
+    // It has no tests to choose from, and its error has to be seen.
+    if (test.error) return true;
+    for (const inner of test.subtests) kept = (await prune(inner, pruning, path)) || kept;
+  } else kept = pruning.keeps(path);
+
+  const { run } = test;
+  test.run = () => {
+    if (!kept || !pruning.mayStart(test, path)) leaveOut(test);
+    return run.call(test).then(() => pruning.ended(test));
+  };
+  return kept;
+}
+
+function leaveOut(test: NodeTest): void {
+  Object.assign(test, { fn() {}, skipped: true, message: LEFT_OUT, expectedAssertions: undefined });
+  Object.assign(test.hooks, { before: [], after: [] });
+}

@@ -1,0 +1,102 @@
+import { failureRecord } from '../report/recorder';
+import type { Reporter } from '../report/records';
+import { EXIT } from './exit';
+import { isFailure, type JobMessage } from './job/job';
+import type { LastFailed } from './last-failed';
+
+/** What runs tests, and has to be told when the run ends early. */
+export interface Stoppable {
+  /** Let the running tests end, and start no other. */
+  stop(): void;
+  interrupt(signal: string): void;
+  /** After a second Ctrl-C. Nothing is torn down. */
+  abandon(): string | Promise<string>;
+}
+
+/** Hears all processes of a run, passes their records to the reporter, and knows how the run stands. */
+export class Run {
+  readonly active = new Set<Stoppable>();
+  /** The store of the project that is running. */
+  lastFailed: LastFailed | undefined;
+  /** How many plans are still to come. */
+  awaitedPlans = 0;
+  /** Why no more tests start. */
+  stopped: string | undefined;
+  readonly listings: string[] = [];
+  readonly wrongUsage = new Set<string>();
+  readonly #failuresSeen = new Set<string>();
+  #interrupted = false;
+  #failures = 0;
+  #foundTests = false;
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly maxFailures = Infinity,
+  ) {}
+
+  get failuresLeft(): number | undefined {
+    return this.maxFailures === Infinity ? undefined : this.maxFailures - this.#failures;
+  }
+
+  get exitCode(): number {
+    if (this.#interrupted) return EXIT.interrupted;
+    if (this.wrongUsage.size > 0) return EXIT.wrongUsage;
+    if (this.#failures > 0) return EXIT.failed;
+    return this.#foundTests ? EXIT.passed : EXIT.noTests;
+  }
+
+  readonly hear = (message: JobMessage): void => {
+    switch (message.type) {
+      case 'loading':
+        return;
+      case 'loaded':
+        return this.reporter.report({
+          type: 'planned',
+          tests: message.tests,
+          deselected: message.deselected,
+          partial: --this.awaitedPlans > 0,
+        });
+      case 'listing':
+        this.#foundTests ||= !message.isEmpty;
+        return void this.listings.push(message.text);
+      case 'wrong-usage':
+        this.wrongUsage.add(message.text);
+        return this.#stop('wrong usage');
+      case 'signalled':
+        return this.interrupt(message.signal);
+      case 'failure':
+        // Every worker loads every file, and meets the same faults there.
+        if (message.failure.phase === 'load' && !this.#isNew(`${message.file}\n${message.failure.error.message}`))
+          return;
+    }
+    this.reporter.report(message);
+    this.lastFailed?.hear(message);
+    if (message.type === 'test-end') this.#foundTests = true;
+    if (isFailure(message) && ++this.#failures === this.maxFailures) {
+      this.#stop(`stopped after ${this.#failures} failure${this.#failures === 1 ? '' : 's'}`);
+    }
+  };
+
+  /** Fails the run for something that happened outside any test. */
+  fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {
+    this.hear({ type: 'failure', file, failure: failureRecord({ phase, error }) });
+  }
+
+  interrupt(signal: string): void {
+    if (this.#interrupted) return;
+    this.#interrupted = true;
+    const hint = signal === 'SIGINT' ? ' A second Ctrl-C exits at once.' : '';
+    this.hear({ type: 'note', text: `Interrupted by ${signal}: tearing down.${hint}` });
+    this.stopped = `interrupted by ${signal}`;
+    for (const one of this.active) one.interrupt(signal);
+  }
+
+  #stop(reason: string): void {
+    this.stopped ??= reason;
+    for (const one of this.active) one.stop();
+  }
+
+  #isNew(key: string): boolean {
+    return this.#failuresSeen.size < this.#failuresSeen.add(key).size;
+  }
+}

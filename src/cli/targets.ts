@@ -1,0 +1,34 @@
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { withConfigs } from '../config/with-configs';
+import { UsageError } from '../model/errors';
+import { startedIn } from '../model/location';
+import { findTestFiles } from '../loader/discover';
+import type { JobFile } from './job/job';
+
+/** `path::Suite::test[id]` as its path and the rest. */
+export function splitTarget(target: string): [path: string, name?: string] {
+  const at = target.indexOf('::');
+  return at < 0 ? [target] : [target.slice(0, at), target.slice(at + 2)];
+}
+
+/** The test files that the targets lead to. A file that is also given whole has no `names`. */
+export async function filesOf(targets: readonly string[]): Promise<JobFile[]> {
+  const names = new Map<string, string[] | undefined>();
+  for (const target of targets.length > 0 ? targets : ['.']) {
+    const [path, name] = splitTarget(target);
+    const found = await withConfigs((configOf) => findTestFiles([path], { root: startedIn, configOf }));
+    if (name !== undefined && found[0] !== resolve(path)) {
+      throw new UsageError(`"${target}" names a test, so "${path}" must be one file.`, {
+        remedy: 'To choose by name in many files, use -k.',
+      });
+    }
+    // Stack frames, which say what file a suite is in, have real paths.
+    for (const file of found.map((one) => realpathSync.native(one))) {
+      const isWhole = !name || (names.has(file) && !names.get(file));
+      names.set(file, isWhole ? undefined : [...(names.get(file) ?? []), name]);
+    }
+  }
+  const places = new Map([...names.keys()].sort().map((path, place) => [path, place]));
+  return [...names].map(([path, wanted]) => ({ path, place: places.get(path)!, names: wanted }));
+}

@@ -1,0 +1,220 @@
+import assert from 'node:assert/strict';
+import { cpSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, it } from 'node:test';
+import { packageRoot } from '../support/project.mjs';
+import { commandProject, numbered, SHOP } from './support.mjs';
+
+const EVERYTHING = ['up', 'adds', 'pays1', 'pays2', 'counts', 'down'];
+const BREAK = { env: { BREAK: '1' } };
+
+describe('a run', () => {
+  it('has all files in its own process, and ends whatever they leave open', async (t) => {
+    const box = commandProject(
+      t,
+      numbered(2, () => `@suite class A { @test t() { log(process.pid); setInterval(() => {}, 1000); } }`),
+    );
+    const { pid, done } = box.startTestjig();
+    const { code, trace, output } = await done;
+    assert.deepEqual([code, trace], [0, [`${pid}`, `${pid}`]]);
+    assert.match(output, /2 passed/);
+  });
+
+  it('goes on after a file that does not load, and shows what it wrote', async (t) => {
+    const files = {
+      ...SHOP,
+      'a.test.ts': `console.log('so far'); process.exit(0);`,
+      'b.test.ts': 'await new Promise(() => {});',
+    };
+    const { code, trace, output } = await commandProject(t, files).testjig();
+    assert.deepEqual([code, trace], [1, EVERYTHING]);
+    assert.match(
+      output,
+      /so far[^]*while loading a\.test\.ts[^]*process\.exit\(0\)[^]*while loading b\.test\.ts[^]*never settle/,
+    );
+  });
+
+  it('fails when the tests leave an exit code', async (t) => {
+    const { code, output } = await commandProject(t, {
+      'a.test.ts': '@suite class A { @test t() { process.exitCode = 3; } }',
+    }).testjig();
+    assert.equal(code, 1);
+    assert.match(output, /left process\.exitCode at 3/);
+  });
+
+  it('shows only the output of a failing test, and with -s all', async (t) => {
+    const box = commandProject(t, {
+      'a.test.ts': `console.log('loading'); @suite class A {
+        @fixture @scope('module') *wide() { console.log('opening'); yield; }
+        @test quiet({ wide }) { console.error('whisper'); }
+        @test loud() { process.stdout.write(Buffer.from('shout\\n')); throw new Error(); }
+      }`,
+    });
+    const words = ({ output }) =>
+      output.match(/^ *(output +)?(loading|opening|whisper|shout)$/gm).map((line) => line.split(' ').at(-1));
+    assert.deepEqual(words(await box.testjig()), ['shout']);
+    assert.deepEqual(words(await box.testjig('-s')).sort(), ['loading', 'opening', 'shout', 'whisper']);
+  });
+
+  it('tears down and exits with 2 on Ctrl-C', async (t) => {
+    const box = commandProject(t, {
+      'a.test.ts': `@suite class A { @fixture *f() { yield; log('down'); } @test async t({ f }) { log('t'); await sleep(1e5); } @test u() { log('u'); } }`,
+    });
+    const run = box.startTestjig();
+    await run.traced('t');
+    run.signal('SIGINT');
+    const { code, trace } = await run.done;
+    assert.deepEqual([code, trace], [2, ['t', 'down']]);
+  });
+
+  it('hears a signal between tests that never wait', async (t) => {
+    const { code, trace } = await commandProject(t, {
+      'a.test.ts': `@suite class A {
+        @test t() { process.kill(process.pid, 'SIGTERM'); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); }
+        @test u() { log('u'); }
+      }`,
+    }).testjig();
+    assert.deepEqual([code, trace], [2, []]);
+  });
+
+  it('lets a debugger attach to its one process', async (t) => {
+    const box = commandProject(t, { 'a.test.ts': `@suite class A { @test t() { log(process.pid); } }` });
+    const { pid, done } = box.startTestjig('--inspect=127.0.0.1:0 -n 2');
+    const { output, trace } = await done;
+    assert.match(output, /Debugger listening on ws:\/\/127\.0\.0\.1:/);
+    assert.deepEqual(trace, [`${pid}`]);
+  });
+
+  it("is handed to the project's own copy of testjig", async (t) => {
+    const box = commandProject(t, SHOP);
+    const copy = commandProject(t, {}).dir;
+    for (const name of ['dist', 'package.json']) cpSync(join(packageRoot, name), join(copy, name), { recursive: true });
+    symlinkSync(join(packageRoot, 'node_modules/@swc'), join(copy, 'node_modules/@swc'), 'junction');
+    assert.deepEqual((await box.run([join(copy, 'dist/entry/cli.js')])).trace, EVERYTHING);
+  });
+});
+
+describe('choosing tests', () => {
+  it('goes by path, suite, test and case', async (t) => {
+    const box = commandProject(t, SHOP);
+    assert.deepEqual((await box.testjig('stock.test.ts::Stock cart.test.ts::Cart::pays[2]')).trace, [
+      'up',
+      'counts',
+      'pays2',
+      'down',
+    ]);
+    assert.deepEqual((await box.testjig('cart.test.ts::Cart::pays')).trace, ['up', 'pays1', 'pays2', 'down']);
+  });
+
+  it('takes flags from TESTJIG_ARGS and then from the command line', async (t) => {
+    const { trace } = await commandProject(t, SHOP).testjig('-k cart', {
+      env: { TESTJIG_ARGS: '-m "not slow" -k stock -q' },
+    });
+    assert.deepEqual(trace, ['up', 'adds', 'down']);
+  });
+
+  it('exits with 5 when that leaves none, or there is no file', async (t) => {
+    assert.equal((await commandProject(t, SHOP).testjig('-m absent')).code, 5);
+    assert.equal((await commandProject(t, {}).testjig()).code, 5);
+  });
+
+  it('stops after --maxfail failures, and tears down', async (t) => {
+    const { code, trace, output } = await commandProject(t, SHOP).testjig('-x', BREAK);
+    assert.deepEqual([code, trace], [1, ['up', 'adds', 'pays1', 'down']]);
+    assert.match(output, /2 not run.*stopped after 1 failure/);
+  });
+
+  it('remembers a failure until it passes', async (t) => {
+    const box = commandProject(t, SHOP);
+    await box.testjig('', BREAK);
+    await box.testjig('stock.test.ts');
+    assert.deepEqual((await box.testjig('--lf', BREAK)).trace, ['up', 'pays1', 'down']);
+    assert.deepEqual((await box.testjig('--ff')).trace, ['up', 'pays1', 'adds', 'pays2', 'counts', 'down']);
+    assert.deepEqual((await box.testjig('--lf')).trace, EVERYTHING);
+  });
+
+  it('runs the whole file of a failure that was renamed', async (t) => {
+    const box = commandProject(t, SHOP);
+    await box.testjig('', BREAK);
+    box.edit('cart.test.ts', `@suite class Basket { @test fills() { log('fills'); } }`);
+    assert.deepEqual((await box.testjig('--lf')).trace, ['fills']);
+    assert.deepEqual((await box.testjig('--lf')).trace, ['fills', 'up', 'counts', 'down']);
+  });
+
+  it('gives a shard the same tests however it is run', async (t) => {
+    const box = commandProject(
+      t,
+      numbered(3, (index) => `@suite class A { @test t() { log(${index}); } }`),
+    );
+    assert.deepEqual((await box.testjig('--shard 2/2')).trace, ['1']);
+    assert.deepEqual((await box.testjig('--shard 1/2 --shuffle --isolate')).trace.sort(), ['0', '2']);
+  });
+});
+
+describe('wrong usage', () => {
+  for (const [args, message] of [
+    ['--setup-pla', /no flag --setup-pla[^]*Did you mean --setup-plan\?/],
+    ['nowhere.test.ts', /Could not find "nowhere\.test\.ts"/],
+    ['cart.test.ts::Cart::pais', /has no test "Cart::pais"\.\nDid you mean cart\.test\.ts::Cart::pays\?/],
+    ['.::Cart', /"\." must be one file/],
+    ['--inspect=99999', /99999 is no port/],
+  ]) {
+    it(`is exit 4 for ${args}`, async (t) => {
+      const { code, output, trace } = await commandProject(t, SHOP).testjig(args);
+      assert.deepEqual([code, trace], [4, []]);
+      assert.match(output, message);
+    });
+  }
+});
+
+describe("the config's options", () => {
+  const FILES = {
+    'testjig.config.ts': `export default defineConfig({ files: ['spec/*.ts'], options: {
+      port: { type: 'number', required: true, help: 'Where to listen' }, graph: { default: 'none' } } });`,
+    'spec/a.ts': `@suite class A { @test t({ options }) { log(JSON.stringify(options)); } }`,
+  };
+
+  it('are flags, and win over ours', async (t) => {
+    assert.deepEqual((await commandProject(t, FILES).testjig('--graph tree spec --port 7')).trace, [
+      '{"port":7,"graph":"tree"}',
+    ]);
+  });
+
+  it('are in --help, even while a required one is missing', async (t) => {
+    const box = commandProject(t, FILES);
+    const help = await box.testjig('--help');
+    assert.equal(help.code, 0);
+    assert.match(help.output, /--shard I\/N[^]*--port N +Where to listen \(required\)/);
+    assert.doesNotMatch(help.output, /Mermaid/);
+    assert.match((await box.testjig('--version')).output, /^\d+\.\d+\.\d+/);
+    assert.equal((await box.testjig()).code, 4);
+  });
+});
+
+describe('looking without running', () => {
+  const FILES = {
+    ...SHOP,
+    'plain.test.ts': `import { before, it } from 'node:test'; before(() => log('before')); it('works', () => log('works'));`,
+  };
+
+  for (const [flag, pattern] of [
+    ['--collect-only', /pays\[2\][^]*counts[^]*plain\.test\.ts::works[^]*5 tests/],
+    ['--fixtures', /db.*session[^]*The shop's database\.[^]*spare.*unused/],
+    ['--graph', /^flowchart[^]*db[^]*-->/m],
+    ['--setup-plan -n 2', /setup.*db[^]*adds[^]*counts[^]*teardown.*db/i],
+  ]) {
+    it(`takes ${flag}`, async (t) => {
+      const { code, trace, output } = await commandProject(t, FILES).testjig(flag);
+      assert.deepEqual([code, trace], [0, []]);
+      assert.match(output, pattern);
+    });
+  }
+
+  it('fails when a file does not load', async (t) => {
+    const { code, output } = await commandProject(t, { ...SHOP, 'a.test.ts': `throw new Error('broken');` }).testjig(
+      '--collect-only',
+    );
+    assert.equal(code, 1);
+    assert.match(output, /Error: broken/);
+  });
+});

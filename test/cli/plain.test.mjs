@@ -1,0 +1,121 @@
+import assert from 'node:assert/strict';
+import { it } from 'node:test';
+import { commandProject } from './support.mjs';
+
+const plain = (text) => `import { after, afterEach, before, beforeEach, describe, it } from 'node:test'; ${text}`;
+
+const NESTED = {
+  'a.test.ts': plain(`
+    describe('sums', () => {
+      before(() => log('before sums'));
+      it('adds', async (t) => { log('adds'); await t.test('twice', () => { if (process.env.BREAK) throw new Error('off by one'); }); });
+      it.skip('carries');
+    });
+    await it('divides', () => log('divides'));
+    it.todo('rounds');`),
+  'b.test.ts': `@suite class B { @test @mark('slow') t() { log('class'); } }`,
+};
+
+it('runs and counts plain tests among the suites', async (t) => {
+  const { code, results } = await commandProject(t, NESTED).testjig('--reporter tap');
+  assert.deepEqual(
+    [code, results],
+    [0, ['pass twice', 'pass adds', 'skip carries', 'pass divides', 'todo rounds', 'pass t']],
+  );
+});
+
+it('chooses them as it does any test, and runs no hook of a suite that is left out', async (t) => {
+  const box = commandProject(t, NESTED);
+  assert.deepEqual((await box.testjig('-k divides')).trace, ['divides']);
+  assert.deepEqual((await box.testjig('-m slow')).trace, ['class']);
+  assert.deepEqual((await box.testjig('a.test.ts::sums::adds::twice')).trace, ['before sums', 'adds']);
+  assert.equal((await box.testjig('a.test.ts::sums::subtracts')).code, 4);
+});
+
+it('stops at them and remembers them', async (t) => {
+  const box = commandProject(t, NESTED);
+  assert.deepEqual((await box.testjig('-x', { env: { BREAK: '1' } })).trace, ['before sums', 'adds']);
+  assert.deepEqual((await box.testjig('--lf')).trace, ['before sums', 'adds']);
+});
+
+it('runs each once under -n', async (t) => {
+  assert.deepEqual((await commandProject(t, NESTED).testjig('-n 2')).trace.sort(), [
+    'adds',
+    'before sums',
+    'class',
+    'divides',
+  ]);
+});
+
+it("keeps a file's top-level hooks to that file, and gives a shared module's to all", async (t) => {
+  const { trace } = await commandProject(t, {
+    'hooks.ts': plain(`before(() => log('open')); after(() => log('close')); afterEach(() => log('reset'));`),
+    'a.test.ts':
+      plain(`import './hooks.ts'; before(() => log('before a')); after(() => log('after a')); beforeEach(() => log('each a'));
+      @suite class A { @test t() { log('a'); } }`),
+    'b.test.ts': plain(`import './hooks.ts'; it('b', () => log('b'));`),
+  }).testjig();
+  assert.deepEqual(trace, ['open', 'before a', 'each a', 'a', 'reset', 'after a', 'b', 'reset', 'close']);
+});
+
+it('shares the session with inject()', async (t) => {
+  const { trace, results } = await commandProject(t, {
+    'a.test.ts': plain(`class S { @fixture @scope('session') *s() { log('up'); yield 7; log('down'); } }
+      it('injected', inject(S, ({ s }) => log(s)));
+      @suite class A extends S { @test t({ s }) { log(s + 1); } }`),
+  }).testjig('--reporter tap');
+  assert.deepEqual(
+    [trace, results],
+    [
+      ['up', '7', '8', 'down'],
+      ['pass injected', 'pass t'],
+    ],
+  );
+});
+
+it('lets node:test have the last word on a case that uses its context', async (t) => {
+  const { results, output } = await commandProject(t, {
+    'a.test.ts': `@suite class A {
+      @test async sub({ t }) { await t.test('inner', () => { throw new Error(); }); }
+      @test notes({ t }) { t.diagnostic('as ' + t.fullName); }
+      @test later({ t }) { t.todo(); }
+    }`,
+  }).testjig('--reporter tap');
+  assert.deepEqual(results, ['fail inner', 'fail sub', 'pass notes', 'todo later']);
+  assert.match(output, /# as A > notes/);
+});
+
+it('fails the run for whatever goes wrong around them, and goes on', async (t) => {
+  const { code, output, trace } = await commandProject(t, {
+    'a.test.ts': plain(`
+      it('waits', () => new Promise(() => {}));
+      it('leaks', () => void setImmediate(() => { throw new Error('late-' + 'error'); }));
+      describe('hooked', () => { before(() => { throw new Error('hook-' + 'error'); }); it('never', () => log('never')); });
+      describe('broken', () => { throw new Error('describe-' + 'error'); });
+      after(() => { throw new Error('after-' + 'error'); });
+      after(() => log('second after'));`),
+    'b.test.ts': plain(`before(() => { throw new Error('before-' + 'error'); }); it('never', () => log('never'));`),
+    'c.test.ts': plain(`it('runs', () => log('runs'));`),
+  }).testjig();
+  assert.deepEqual([code, trace], [1, ['second after', 'runs']]);
+  assert.match(output, /never settle/);
+  assert.deepEqual([...new Set(output.match(/\w+(?=-error)/g))].sort(), [
+    'after',
+    'before',
+    'describe',
+    'hook',
+    'late',
+  ]);
+});
+
+it('cancels one on a signal, and runs its hooks', async (t) => {
+  const run = commandProject(t, {
+    'a.test.ts': plain(`describe('d', () => {
+      after(() => log('after')); it('waits', () => { log('waits'); return sleep(1e5); }); it('next', () => log('next'));
+    });`),
+  }).startTestjig();
+  await run.traced('waits');
+  run.signal('SIGTERM');
+  const { code, trace } = await run.done;
+  assert.deepEqual([code, trace], [2, ['waits', 'after']]);
+});
