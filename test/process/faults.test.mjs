@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { suiteProject } from './stack.mjs';
+import { suiteProject } from '../support/stack.mjs';
 
 const DIRECT = ['--require', 'testjig/register', '--test-reporter=tap', 'a.test.ts'];
 const NEXT = `@test next() { log('next'); }`;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { NODE_TEST } from '../support/project.mjs';
-import { IMPORTS, suiteProject } from './stack.mjs';
+import { IMPORTS, suiteProject } from '../support/stack.mjs';
 
 const DIRECT = ['--require', 'testjig/register', 'a.test.ts'];
 const HANGS = `@test async first({ row }) { log('waiting'); await hang(); } @test next() { log('next'); }`;
