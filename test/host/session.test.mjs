@@ -40,9 +40,14 @@ describe('a hosted fixture', { concurrency: 2 }, () => {
       `@test @parametrize('db', ['${value}'], { indirect: true }) t({ db, seen }) { log(seen); ${show}; }`;
     const project = sessionProject(t, members, { a: `@test t({ db }) { ${show}; }`, b: only('x'), c: only('y') });
     assert.deepEqual(await traceOf(project, ONE_BY_ONE, { env: { OLD: 'old' } }), [
-      ...['x,same,,yes', 'y,same,,'],
-      ...['x', 'x,same,,yes', 'y', 'y,same,,'],
-      ...['down y', 'down x'],
+      'x,same,,yes',
+      'y,same,,',
+      'x',
+      'x,same,,yes',
+      'y',
+      'y,same,,',
+      'down y',
+      'down x',
     ]);
   });
 
