@@ -27,10 +27,12 @@ export function project(t, files = {}) {
   const trace = () => read('trace.txt').split('\n').slice(0, -1);
 
   /** Starts Node in a process group of its own. `signal` reaches that process, or with `group` all of its group. */
-  function start(args = NODE_TEST, { env = {}, cwd = '.' } = {}) {
+  function start(args = NODE_TEST, { env = {}, cwd = '.', node = process.execPath, uid, gid } = {}) {
     write('trace.txt', '');
     const outer = Object.entries(process.env).filter(([name]) => !/^(NODE_TEST_|TESTJIG_|CI$|FORCE_COLOR$)/.test(name));
-    const child = spawn(process.execPath, args, {
+    const child = spawn(node, args, {
+      uid,
+      gid,
       cwd: join(dir, cwd),
       detached: true,
       stdio: ['ignore', 'pipe', 'pipe'],

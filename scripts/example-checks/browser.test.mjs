@@ -1,0 +1,35 @@
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, it } from 'node:test';
+import { assertPassed, copyOfExample, RUNNERS, tally } from './support.mjs';
+
+/** The name and the size of each picture that a run has saved. */
+function screenshotsIn(dir) {
+  const folder = join(dir, 'browser/test/screenshots');
+  return (existsSync(folder) ? readdirSync(folder).sort() : []).map((name) => {
+    const png = readFileSync(join(folder, name));
+    return `${name} ${png.toString('ascii', 1, 4)} ${png.readUInt32BE(16)}x${png.readUInt32BE(20)}`;
+  });
+}
+
+describe('the browser example', () => {
+  it('takes no screenshot when all tests pass', async (t) => {
+    const { run, dir } = copyOfExample(t, 'browser');
+    assertPassed(await run(), 8);
+    assert.deepEqual(screenshotsIn(dir), []);
+  });
+
+  for (const name of ['node --test', 'testjig']) {
+    it(`takes one of each failed test and of no other, under ${name}`, async (t) => {
+      const { run, dir, edit } = copyOfExample(t, 'browser');
+      edit('browser/src/pastebin.mts', `.replaceAll('<', '&lt;')`, '');
+      const broken = await run(RUNNERS[name]);
+      assert.deepEqual({ code: broken.code, ...tally(broken) }, { code: 1, pass: 4, fail: 2, skip: 2 }, broken.output);
+      assert.deepEqual(screenshotsIn(dir), [
+        'Sharing.reads[desktop].png PNG 1280x720',
+        'Sharing.reads[phone].png PNG 375x667',
+      ]);
+    });
+  }
+});
