@@ -45,7 +45,7 @@ export class HostedSession {
     let definition: Definition;
     let param: Binding | undefined;
     try {
-      const reach = () => definitionAt(reference, this.#collector);
+      const reach = () => this.#withDeadline(definitionAt(reference, this.#collector));
       definition = await entryOf(this.#definitions, JSON.stringify(reference), reach);
       param = request.param && (await this.#bindingOf(request.param, definition));
     } catch (error) {
@@ -105,6 +105,14 @@ export class HostedSession {
       if (!(refusal instanceof NotPlain)) throw refusal;
       return { local: true, why: (family.notPlain ??= `its ${refusal.message}, which cannot be copied`) };
     }
+  }
+
+  /** Importing runs the user's code, which may hang here though it did not in the test process. */
+  async #withDeadline<T>(work: Promise<T>): Promise<T> {
+    const ms = this.#collector.settings.fixtureTimeout;
+    const deadline = { ms, stated: false, expire: () => new Error(`its module did not load in ${ms} ms`) };
+    const wait = this.variants.store.waits.for(work, { abandon: undefined }, deadline);
+    return new Promise((resolve, reject) => wait((value) => resolve(value as T), reject));
   }
 
   /** The fixture's own param where it has an equal one, so that `request.param === PARAMS[0]` holds. */

@@ -80,16 +80,19 @@ export class Supervisor {
     return this.#stopping.has(pid);
   }
 
-  /** For a watching runner: the hosts go down once their users are done, and the next request starts a new one. */
-  endRound(): Promise<Failure[]> {
+  /** The hosts go down, but the run goes on: the next request starts a new one. */
+  endRound(finish: Finish): Promise<Failure[]> {
     this.#warnings.clear();
-    return this.#finishHosts({ patient: true });
+    return this.#finishHosts(finish);
   }
 
-  /** Tears the session fixtures down, after those of any test process that is still there. Gives what went wrong. */
-  async close(): Promise<Failure[]> {
+  /**
+   * Tears the session fixtures down, after those of any test process that is still there. Gives what went wrong.
+   * `failed` is what their `request.outcome` learns of the tests that never used them.
+   */
+  async close(failed: boolean = Boolean(process.exitCode)): Promise<Failure[]> {
     this.#endedBy ??= 'the run has ended';
-    const failures = await this.#finishHosts({ failed: Boolean(process.exitCode) });
+    const failures = await this.#finishHosts({ failed });
     this.#release();
     return failures;
   }

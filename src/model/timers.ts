@@ -1,5 +1,5 @@
 // Taken at import, because a test may replace the global ones with fakes.
-export const { setTimeout, clearTimeout, setImmediate } = globalThis;
+export const { setTimeout, clearTimeout, setImmediate, setInterval } = globalThis;
 
 const { hrtime } = process;
 

@@ -1,7 +1,7 @@
 // A process that runs tests for a runner which knows nothing of fixtures, and so cannot be left to end it.
 import { interruptedBy, messageOf } from '../model/errors';
 import { withRealFs } from '../model/real-fs';
-import { setImmediate } from '../model/timers';
+import { setImmediate, setInterval } from '../model/timers';
 import type { Engine } from '../run/engine';
 import { guardProcess } from './guard';
 import { describeLeft } from './left';
@@ -14,6 +14,8 @@ export interface Closable {
 
 /** Under `node --test` the runner stops reading our report after a signal, and prints what we send it instead. */
 const runner = process.env.NODE_TEST_CONTEXT === undefined ? undefined : linkIfSupervised;
+
+const RUNNER_CHECK_MS = 1000;
 
 /** Rule 12, whole: guards the process, and on a signal tears everything down and exits with 1. */
 export class TestProcess {
@@ -28,6 +30,10 @@ export class TestProcess {
     const onWriteError = (): void => void this.#interrupt('the end of the process that reads its report');
     process.stdout.on('error', onWriteError);
     process.stderr.on('error', onWriteError);
+    // A runner that was killed sends no signal, and a test that hangs writes nothing.
+    const { ppid } = process;
+    const checkRunner = (): void => void (process.ppid === ppid || this.#interrupt('the end of the runner'));
+    if (runner) setInterval(checkRunner, RUNNER_CHECK_MS).unref();
     this.#undo = [
       guardProcess({ engines: () => session.engines, onIdle }),
       listenForSignals({ interrupt: (signal) => void this.#interrupt(signal), giveUp: () => void this.#giveUp() }),

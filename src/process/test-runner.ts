@@ -2,36 +2,38 @@
 import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
 import { ended } from '../host/ended';
-import { renewRunId } from '../host/run-environment';
 import { supervise, type Supervisor } from '../host/supervisor';
 import type { Failure } from '../model/events';
 import { setTimeout } from '../model/timers';
+import { closeBeforeReport } from './last-file';
 import { ignoreWriteErrors, listenForSignals, SIGNALS } from './signals';
 
 /** How long a test process has to answer a signal. After that it is taken to be in an endless loop. */
 const ANSWER_MS = 10_000;
 /** How long test processes have, after a second Ctrl-C, to name what they leave. */
 const LAST_WORDS_MS = 1000;
-/** Under `--watch`, a pause of this length between two test processes is the end of a round. */
-const ROUND_GAP_MS = 100;
 
 /** Gives the run its hosts and worker indexes, and makes the runner the last of its processes to go. */
 export function superviseTestRunner(): void {
   const supervisor = supervise();
   const running = new Map<ChildProcess, Promise<unknown>>();
-  const onStart = process.execArgv.includes('--watch') ? splitIntoRounds(supervisor, running) : undefined;
   let interrupted = false;
+  /** The runner's own listeners, which end in `process.exit()`. They hear of a signal last. */
+  let heldBack = new Map<string, NodeJS.SignalsListener[]>();
+  const onStart = process.execArgv.includes('--watch')
+    ? (require('./watch-rounds') as typeof import('./watch-rounds')).splitIntoRounds(supervisor)
+    : closeBeforeReport(supervisor, () => interrupted);
 
   function adopt(child: ChildProcess): void {
     if (child.spawnfile !== process.execPath || !child.stdin || !child.stdout || !child.stderr) return;
     if (interrupted) return void hideFromRunner(child).kill('SIGKILL');
+    onStart(child);
     running.set(
       child,
       ended(child).then(() => running.delete(child)),
     );
     // How the runner tells that it has sent SIGTERM to a file that ran out of time.
     child.on('error', () => expectAnswer(child, supervisor));
-    onStart?.(child);
   }
 
   async function interrupt(signal: NodeJS.Signals): Promise<void> {
@@ -46,8 +48,12 @@ export function superviseTestRunner(): void {
       expectAnswer(child, supervisor);
     }
     await Promise.all(running.values());
+    process.exitCode = 1;
     failRun(await supervisor.close());
-    process.exit(1);
+    // The runner has none for SIGHUP, and none once its report has ended.
+    const listeners = heldBack.get(signal === 'SIGHUP' ? 'SIGTERM' : signal) ?? [];
+    if (listeners.length === 0) process.exit();
+    for (const listener of listeners) listener(signal);
   }
 
   async function giveUp(): Promise<void> {
@@ -64,10 +70,14 @@ export function superviseTestRunner(): void {
   // The channel speaks while the child is being constructed, and Node adds its signal listeners after the preloads.
   subscribe('child_process', (message) => process.nextTick(adopt, (message as { process: ChildProcess }).process));
   process.nextTick(() => {
+    heldBack = new Map(SIGNALS.map((signal) => [signal, process.listeners(signal)]));
     for (const signal of SIGNALS) process.removeAllListeners(signal);
     listenForSignals({ interrupt, giveUp });
   });
-  process.once('beforeExit', () => void supervisor.close().then(failRun));
+  process.once('beforeExit', () => {
+    heldBack.clear();
+    void supervisor.close().then(failRun);
+  });
 }
 
 /** The runner never learns that this child has ended, so it starts no other file. */
@@ -84,32 +94,6 @@ function expectAnswer(child: ChildProcess, supervisor: Supervisor): void {
       `${child.spawnargs.at(-1)} did not answer SIGTERM in ${ANSWER_MS / 1000} s, and was killed.\n`,
     );
   }, ANSWER_MS).unref();
-}
-
-/** Each round of `--watch` has hosts of its own, so that none serves a value made by code that was edited since. */
-function splitIntoRounds(
-  supervisor: Supervisor,
-  running: ReadonlyMap<ChildProcess, Promise<unknown>>,
-): (child: ChildProcess) => void {
-  const files = new Set<string | undefined>();
-
-  function endRound(): void {
-    files.clear();
-    void supervisor.endRound().then(failRun);
-  }
-
-  function endRoundIfIdle(): void {
-    if (running.size > 0 || files.size === 0) return;
-    endRound();
-    renewRunId();
-  }
-
-  return (child) => {
-    const file = child.spawnargs.at(-1);
-    if (files.has(file)) endRound();
-    files.add(file);
-    void running.get(child)!.then(() => setTimeout(endRoundIfIdle, ROUND_GAP_MS));
-  };
 }
 
 function failRun(failures: readonly Failure[]): void {

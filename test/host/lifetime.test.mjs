@@ -35,17 +35,29 @@ describe('what goes wrong in a host', { concurrency: 2 }, () => {
   for (const [what, [members, shown]] of Object.entries(setUps)) {
     it(`fails each user of a set-up that ${what}`, async (t) => {
       const run = await sessionProject(t, members, { a: USES, b: USES }).run(ONE_BY_ONE);
-      assert.deepEqual([run.code, run.results], [1, ['fail t', 'fail t']]);
+      assert.deepEqual([run.code, run.results.slice(0, 2)], [1, ['fail t', 'fail t']]);
       assert.match(run.output, shown);
     });
   }
 
+  const STUCK = `@fixture async *db() { yield; await sleep(50); console.log('closing it'); throw new Error('stuck'); }`;
+  const TEARDOWN = /teardown of "db" \(session scope, shared\.ts:\d+\) failed: Error: stuck/;
+
+  for (const flags of [[], ['--test-force-exit'], ['--test-shard=2/2']]) {
+    it(`reports a teardown that threw as a failure of its own ${flags}`, async (t) => {
+      const run = await sessionProject(t, STUCK, { a: USES, b: USES }).run([...NODE_TEST, ...flags]);
+      const failures = run.results.filter((result) => result !== 'pass t');
+      assert.deepEqual([run.code, failures], [1, ['fail The teardown of "db" (session scope, shared.ts:4)']]);
+      assert.match(run.output, /closing it[^]*# fail 1/);
+      assert.match(run.output, TEARDOWN);
+    });
+  }
+
   for (const flags of [[], ['--test-force-exit']]) {
-    it(`fails the run and no test when a teardown throws ${flags}`, async (t) => {
-      const members = `@fixture async *db() { yield; await sleep(50); console.log('closing it'); throw new Error('stuck'); }`;
-      const run = await sessionProject(t, members, { a: USES }).run([...NODE_TEST, ...flags]);
+    it(`prints it after the report when files have a time limit ${flags}`, async (t) => {
+      const run = await sessionProject(t, STUCK, { a: USES }).run([...NODE_TEST, '--test-timeout=600000', ...flags]);
       assert.deepEqual([run.code, run.results], [1, ['pass t']]);
-      assert.match(run.output, /closing it[^]*teardown of "db" \(session scope, shared\.ts:\d+\) failed: Error: stuck/);
+      assert.match(run.output, TEARDOWN);
     });
   }
 
@@ -60,7 +72,7 @@ describe('what goes wrong in a host', { concurrency: 2 }, () => {
       { a: suite },
       { before: `import { existsSync } from 'node:fs';` },
     ).run();
-    assert.deepEqual([run.code, run.results], [1, ['fail t']]);
+    assert.deepEqual([run.code, run.results[0]], [1, 'fail t']);
     assert.match(run.output, /Something that "db".* started failed: Error: crashed/);
   });
 

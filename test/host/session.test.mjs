@@ -230,6 +230,12 @@ describe('a fixture that cannot be hosted', { concurrency: 2 }, () => {
       `@suite class A extends uses(shared.Own) { @test t({ db }) {} }`,
       /cannot reach its class Own: only in tests/,
     ],
+    'a module that never finishes loading in the host': [
+      `if (!process.env.NODE_TEST_CONTEXT) await new Promise(() => {});
+      export class Own { @fixture @scope('session') db() { log('up'); } }`,
+      `@suite class A extends uses(shared.Own) { @test t({ db }) {} }`,
+      /cannot reach its class Own: .*can never settle/,
+    ],
     'a class that the module does not declare in the host': [
       `export let Own; if (process.env.NODE_TEST_CONTEXT) { class Late { @fixture @scope('session') db() { log('up'); } } Own = Late; }`,
       `@suite class A extends uses(shared.Own) { @test t({ db }) {} }`,

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { NODE_TEST } from '../support/project.mjs';
 import { IMPORTS, suiteProject } from '../support/stack.mjs';
 
@@ -60,6 +61,20 @@ describe('after a signal', { concurrency: 2, skip: process.platform === 'win32' 
       assert.match(output, /Not torn down: "stuck".*\n.*"row".*\n.*"pool"/);
     });
   }
+
+  it('a test process whose runner was killed tears down by itself', async (t) => {
+    const project = suiteProject(t, HANGS);
+    await signalled(project, NODE_TEST, 'SIGKILL');
+    for (let tries = 3000; project.trace().length < IN_ORDER.length && tries > 0; tries--) await sleep(20);
+    assert.deepEqual(project.trace(), IN_ORDER);
+  });
+
+  it("the runner's global teardown still runs", { skip: parseInt(process.versions.node) < 24 }, async (t) => {
+    const project = suiteProject(t, HANGS);
+    project.write('global.mjs', `import { log } from './log.cjs'; export const globalTeardown = () => log('global');`);
+    const run = await signalled(project, [...NODE_TEST, '--test-global-setup=./global.mjs'], 'SIGTERM');
+    assert.deepEqual([run.code, run.trace], [1, [...IN_ORDER, 'global']]);
+  });
 
   it('a test process in an endless loop is killed', async (t) => {
     const project = suiteProject(
