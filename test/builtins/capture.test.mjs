@@ -70,3 +70,31 @@ for (const [how, flags] of Object.entries({ directly: [], 'under node --test': [
     );
   });
 }
+
+const ACROSS_TESTS = `import assert from 'node:assert/strict';
+  import { fixture, scope, suite, test } from 'testjig';
+  @suite class Wide {
+    @fixture @scope('class') output({ capture }) { return capture; }
+    @test first({ output }) { console.log('swallowed' + 1); }
+    @test second({ output }) { console.log(2); assert.equal(output.read().out, 'swallowed' + '1\\n2\\n'); }
+  }
+  @suite class After {
+    @test fails({ capture }) { console.log('un' + 'read'); assert.fail(); }
+  }`;
+
+for (const flags of [[], ['-s']]) {
+  it(`works across tests under ${['testjig', ...flags].join(' ')}, and leaves the command's own capture whole`, async (t) => {
+    const box = project(t, { 'a.test.ts': ACROSS_TESTS });
+    const { results, output } = await box.run([
+      'node_modules/testjig/dist/entry/cli.js',
+      '--reporter',
+      'tap',
+      ...flags,
+    ]);
+    assert.deepEqual(results, ['pass first', 'pass second', 'fail fails']);
+    assert.deepEqual(
+      ['swallowed1', 'unread'].map((text) => output.includes(text)),
+      [false, true],
+    );
+  });
+}
