@@ -9,6 +9,7 @@ import { faultFrom, Tables } from './computed';
 import { Definitions } from './definitions';
 import { NO_MARKS, withMarks } from './marks';
 import { faultOfClass, membersOf } from './members';
+import { faultOfSuiteConstructor } from './signature';
 import { testOf, type Collecting } from './tests';
 import { viewOf } from './view';
 
@@ -41,7 +42,7 @@ export class Collector implements Collecting {
       const locate = (): Location => placeOf(record);
 
       let marks = NO_MARKS;
-      let fault: Error | undefined = classes.map(faultOfClass).find(Boolean);
+      let fault: Error | undefined = classes.map(faultOfClass).find(Boolean) ?? faultOfSuiteConstructor(target, locate);
       try {
         for (const annotations of onClasses) marks = withMarks(marks, annotations, this.settings.options);
       } catch (error) {

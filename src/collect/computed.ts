@@ -7,9 +7,14 @@ import { tableOf, type Holder } from './tables';
 
 /** What the user's code threw while `holder` was being collected, as the fault of its tests. */
 export function faultFrom(error: unknown, holder: Holder): Error {
-  if (error instanceof UsageError && error.message.includes('\n  at ')) return error;
-  const fault = new UsageError(`${holder.title} could not be worked out: ${messageOf(error)}`, { at: holder.locate() });
-  if (!(error instanceof UsageError)) fault.cause = error;
+  const isOurs = error instanceof UsageError;
+  if (isOurs && error.message.includes('\n  at ')) return error;
+  const [problem, ...remedy] = isOurs ? error.message.split('\n') : [messageOf(error)];
+  const fault = new UsageError(`${holder.title} could not be worked out: ${problem}`, {
+    at: holder.locate(),
+    remedy: remedy.join('\n'),
+  });
+  if (!isOurs) fault.cause = error;
   return fault;
 }
 

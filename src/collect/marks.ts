@@ -1,17 +1,27 @@
 import { has, ofKind, type Annotation } from '../declare/annotation';
+import { UsageError } from '../model/errors';
 import type { Options } from '../model/settings';
 import type { Marks } from '../model/suite';
+import { isThenable } from '../model/values';
 
 export const NO_MARKS: Marks = { labels: new Map() };
 
 const MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order'] as const;
 
+/** Any promise is truthy, so one that was taken for an answer would decide wrongly in silence. */
+export function isTrue(condition: unknown): boolean {
+  if (!isThenable(condition)) return Boolean(condition);
+  throw new UsageError('One of its conditions is a promise.', {
+    remedy: 'Await it before the class, or call request.skip() in a fixture.',
+  });
+}
+
 /** Lays the marks of one class, method or case over those farther out. The nearest of a kind wins. */
 export function withMarks(outer: Marks, annotations: readonly Annotation[], options: Options): Marks {
   const own = ofKind(annotations, ...MARKS);
   if (!own.length) return outer;
-  const holds = ({ condition }: { condition: unknown }): unknown =>
-    typeof condition === 'function' ? condition({ options }) : condition;
+  const holds = ({ condition }: { condition: unknown }): boolean =>
+    isTrue(typeof condition === 'function' ? condition({ options }) : condition);
   const skip = ofKind(own, 'skip').find(holds);
   const xfail = ofKind(own, 'xfail').find(holds);
   const [todo] = ofKind(own, 'todo');

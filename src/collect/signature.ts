@@ -70,6 +70,17 @@ export function signatureOfClass(type: Class, locate: Locate, defineClass: Defin
   return ASKS_NOTHING;
 }
 
+/** Only a `@fixture` class asks through its constructor. A suite's would be given nothing, in silence. */
+export function faultOfSuiteConstructor(suite: Class, locate: Locate): UsageError | undefined {
+  if (!suite.length) return undefined;
+  const [first] = readConstructorParameters(sourceOf(suite)) ?? [];
+  if (first?.kind !== 'pattern' && !parameterTypes(suite).some(isFixtureClass)) return undefined;
+  return new UsageError(`The constructor of ${suite.name} asks for fixtures, and a suite's is given none.`, {
+    at: locate(),
+    remedy: 'Ask in each test, or in an autouse fixture that assigns to "this".',
+  });
+}
+
 export function signatureOfFunction(body: AnyFunction, title: string, locate: Locate): Signature {
   return signatureOf(readParameters(sourceOf(body)), { title, locate, types: () => [] });
 }

@@ -70,7 +70,9 @@ function isClass(value: unknown): value is Class {
 }
 
 function targetOf(args: readonly unknown[]): Target | undefined {
-  const [first, second, third] = args;
+  const [first, given, third] = args;
+  // A method may be named by a number, as in `404() {}`.
+  const second = typeof given === 'number' ? String(given) : given;
   if (typeof (second as DecoratorContext | undefined)?.addInitializer === 'function') {
     return standardTarget(first, second as DecoratorContext);
   }

@@ -23,6 +23,8 @@ const MILLISECONDS: Expectation = [
   'milliseconds above 0, or Infinity',
 ];
 
+const hasXfailOptions = (value: unknown): boolean => 'raises' in Object(value) || 'strict' in Object(value);
+
 /**
  * Reports a test as skipped. Nothing is set up for it.
  *
@@ -73,6 +75,8 @@ export const only = bareOrCalled('only', () => ({ kind: 'only' })) as OnEither &
  * @test @xfail(process.arch === 'arm64', 'overflows', { raises: RangeError }) packs() {}
  */
 export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
+  if (hasXfailOptions(args[0]))
+    return { kind: 'fault', problem: '@xfail has its options first.', remedy: "Write @xfail('why', { … })." };
   const conditional = args.length > 0 && (typeof args[0] !== 'string' || typeof args[1] === 'string');
   const [condition, ...rest] = conditional ? args : [true, ...args];
   const [reason, options = {}] = typeof rest[0] === 'object' ? [undefined, rest[0]] : rest;

@@ -1,6 +1,7 @@
+import { show } from '../model/errors';
 import type { Ids, ParametrizeOptions } from '../model/settings';
 import type { Annotation, Values } from './annotation';
-import { check, checkOptions, FUNCTION, IDS, isName, NAMES, VALUES, type Expectation } from './checks';
+import { check, checkOptions, FUNCTION, IDS, isName, NAMES, VALUES, type Expectation, type Fault } from './checks';
 import { called } from './decorator';
 import type { Giving, Listed, ObjectRow, OnEither, TupleRow } from './decorator-types';
 import type { Param } from './param';
@@ -40,6 +41,18 @@ const NAME_OR_NAMES: Expectation = [
 ];
 const INDIRECT: Expectation = [(value) => typeof value === 'boolean' || NAMES[0](value), 'true, or a list of names'];
 
+function checkNames(names: readonly string[]): Fault | undefined {
+  const fault = (problem: string, remedy: string): Fault => ({
+    kind: 'fault',
+    problem: `@parametrize ${problem}`,
+    remedy,
+  });
+  const joined = names.find((name) => name.includes(','));
+  if (joined) return fault(`has "${joined}" for one name.`, `Give it a list: ${show(joined.trim().split(/\s*,\s*/))}.`);
+  const twice = names.find((name, index) => names.indexOf(name) < index);
+  return twice === undefined ? undefined : fault(`lists "${twice}" twice.`, 'Name each value of a row once.');
+}
+
 /** What a call with the arguments of `@parametrize` says. */
 export function parametrization(...args: unknown[]): Annotation {
   const [first, second] = args;
@@ -47,6 +60,7 @@ export function parametrization(...args: unknown[]): Annotation {
   const [names, values, options = {}] = named ? args : [undefined, ...args];
   return (
     (named ? check('The first argument of @parametrize', names, NAME_OR_NAMES) : undefined) ??
+    (named ? checkNames([names as string | string[]].flat()) : undefined) ??
     check('The list of values of @parametrize', values, VALUES) ??
     checkOptions('@parametrize', options, { ids: IDS, indirect: INDIRECT }) ??
     ({ ...(options as ParametrizeOptions), kind: 'parametrize', names, values } as Annotation)

@@ -60,6 +60,11 @@ export function narrowerValue(test: Test, asker: Definition, name: string): Usag
   );
 }
 
+export function reservedName(test: Test, fixture: Definition | undefined): UsageError {
+  const problem = `${test.title} ${fixture ? 'sees a fixture' : 'has a param'} called "request", and that name is reserved.`;
+  return new UsageError(problem, { at: (fixture?.locate ?? test.locate)(), remedy: 'Give it another name.' });
+}
+
 export function resultOrFixture(test: Test, fixture: Definition): UsageError {
   const problem = `asks for "${fixture.name}", which is both a test that it depends on and a fixture (${placed(fixture)}).`;
   return askerError(test, undefined, problem, 'Rename one of them.');

@@ -3,7 +3,7 @@ import type { FixtureNode, Input } from '../model/case';
 import { width } from '../model/scope';
 import type { Ask, Binding, Definition, Test } from '../model/suite';
 import { definitionOfBuiltin } from './builtin-definitions';
-import { cycle, narrowerFixture, narrowerValue, resultOrFixture, unknownName } from './graph-errors';
+import { cycle, narrowerFixture, narrowerValue, reservedName, resultOrFixture, unknownName } from './graph-errors';
 
 /** What decides, beside its suite, what a name means to one test. */
 export interface PointOfView {
@@ -29,8 +29,12 @@ export class Resolver {
 
   input({ name, optional, type }: Omit<Ask, 'position'>, asker: Definition | undefined): Input {
     if (type) return this.#fixture(type, asker);
-    if (name === 'request') return { kind: 'request' };
     const { direct, results, refs } = this.from;
+    if (name === 'request') {
+      const namesake = this.test.suite.fixtures.get(name)?.[0];
+      if (namesake || direct.includes(name)) throw reservedName(this.test, namesake);
+      return { kind: 'request' };
+    }
     const ref = refs.find((binding) => binding.direct && binding.name === name)?.ref;
     // `ref('db')` as a value of `db` means the fixture, also to that fixture itself.
     if (ref !== undefined && name !== asker?.name) return this.#named(ref, false, asker);
