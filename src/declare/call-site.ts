@@ -11,6 +11,8 @@ export interface CallSite {
 }
 
 const DECORATOR_HELPERS = /[\\/]node_modules[\\/](?:tslib|@swc[\\/]helpers|reflect-metadata)[\\/]/;
+/** The functions through which swc, tsc, esbuild and Babel apply decorators. Most put a copy at the top of the file. */
+const APPLIES_DECORATORS = /^(?:_ts_decorate|__(?:esDecorate|decorate(?:Class|Element)?)|_?apply_?[dD]ecs\w*)$/;
 const PACKAGE = /[\\/]node_modules[\\/]/;
 
 export function callSite(): CallSite {
@@ -24,7 +26,8 @@ export function callSite(): CallSite {
     frame.getEnclosingLineNumber() === 1 &&
     (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : PACKAGE.test(files[index + 1] ?? ''));
 
-  const at = files.findIndex(isUsers);
+  const helperAt = frames.findLastIndex((frame) => APPLIES_DECORATORS.test(frame.getFunctionName() ?? ''));
+  const at = files.findIndex((file, index) => index > helperAt && isUsers(file));
   const site = {
     file: files[at] ?? '<unknown>',
     line: frames[at]?.getLineNumber() ?? 1,

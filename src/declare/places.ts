@@ -33,7 +33,8 @@ export function outlineOfClass(record: ClassRecord): ClassOutline | undefined {
     const { classes, compiled } = sourceOf(record.site.file);
     const keys = [...record.members.keys()];
     const named = classes.filter(({ name }) => name === record.class?.name);
-    const candidates = named.length ? named : classes.filter(({ methods }) => keys.every((key) => methods.has(key)));
+    const fitting = (named.length ? named : classes).filter(({ methods }) => keys.every((key) => methods.has(key)));
+    const candidates = fitting.length ? fitting : named;
     if (candidates.length < 2) return candidates[0] ?? null;
     const { line } = compiled ? record.site : original(record.site);
     const distance = (one: ClassOutline): number => Math.max(one.line - line, line - one.lastLine, 0);

@@ -32,7 +32,12 @@ export function describeFailure({ phase, fixture, prerequisite, afterCase }: Fai
 export function errorOf(failures: readonly Failure[]): Error {
   const [first] = failures;
   if (failures.length === 1 && !first!.fixture && !first!.prerequisite && !first!.afterCase && isError(first!.error)) {
-    Reflect.set(first!.error, 'stack', userStack(first!.error.stack));
+    const chain = new Set<unknown>([first!.error]);
+    for (const link of chain) {
+      if (!isError(link)) continue;
+      Reflect.set(link, 'stack', userStack(link.stack));
+      chain.add(link.cause);
+    }
     return first!.error;
   }
   const text = failures.map((failure) => `${describeFailure(failure)}: ${spellOut(failure.error)}`).join('\n\n');
@@ -42,7 +47,8 @@ export function errorOf(failures: readonly Failure[]): Error {
 }
 
 function isError(value: unknown): value is Error & { stack: string } {
-  return typeof (value as Error | null | undefined)?.stack === 'string';
+  const { stack, message } = Object(value) as Error;
+  return typeof stack === 'string' && typeof message === 'string';
 }
 
 /** An error with its user's frames, and with the errors inside it. */
