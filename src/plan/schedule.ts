@@ -28,6 +28,8 @@ export interface Schedule {
   readonly cases: readonly Case[];
   /** How many cases the suites have, selected or not. */
   readonly collected: number;
+  /** The first case that has `@only`, selected or not. */
+  readonly focused?: Case;
 }
 
 /** Expands, selects and orders the cases of the suites `classes`. */
@@ -63,6 +65,7 @@ export async function scheduleOf(
     suites: suites.filter((suite) => own.has(suite.class)),
     cases: cases.filter(isOwn),
     collected: candidates.length,
+    focused: candidates.find(({ marks }) => marks.only),
   };
 }
 

@@ -1,7 +1,7 @@
 import { forgottenSuites } from '../collect/forgotten';
 import { isSuite, type ClassRecord } from '../declare/registry';
-import { type Case } from '../model/case';
 import { UsageError } from '../model/errors';
+import type { Schedule } from '../plan/schedule';
 
 const NAMED_LIKE_A_TEST = /(?:[.\-_]test|[\\/]test(?:-[^\\/]*)?)\.[cm]?[jt]sx?$/;
 
@@ -12,10 +12,9 @@ export function forgottenSuiteFaults(records: readonly ClassRecord[], named: rea
 }
 
 /** An `@only` that was left in would let CI pass without most of its tests. */
-export function onlyInCiFaults(cases: readonly Case[]): Error[] {
+export function onlyInCiFaults({ focused }: Schedule): Error[] {
   const { CI } = process.env;
-  const marked = CI && CI !== 'false' ? cases.find(({ marks }) => marks.only) : undefined;
-  if (!marked) return [];
-  const problem = `${marked.test.title} has @only, and CI is set.`;
-  return [new UsageError(problem, { at: marked.locate(), remedy: 'Remove @only, so that all tests run.' })];
+  if (!focused || !CI || CI === 'false') return [];
+  const problem = `${focused.test.title} has @only, and CI is set.`;
+  return [new UsageError(problem, { at: focused.locate(), remedy: 'Remove @only, so that all tests run.' })];
 }

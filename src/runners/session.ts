@@ -67,7 +67,7 @@ export class LiveSession {
     for (const [project, classes] of classesOf) {
       const schedule = await project.schedule(classes, this.options);
       planned.push({ ...schedule, project });
-      faults.push(...onlyInCiFaults(schedule.cases));
+      faults.push(...onlyInCiFaults(schedule));
     }
     for (const error of faults) this.#hear({ type: 'failure', failure: { phase: 'plan', error } });
     return planned;
