@@ -52,6 +52,8 @@ export interface Scenario {
 /** A test with its params. */
 export class Case implements CaseInfo {
   prerequisites: readonly Prerequisite[] = [];
+  /** Other suites' cases that later steps of its chain need. Run in between, they would take its fixtures down. */
+  prelude: readonly Case[] = [];
   /** Set when another case waits for this one; `result` when that case wants the return value too. */
   awaitedFor?: 'outcome' | 'result';
   scenario?: Scenario;

@@ -14,8 +14,20 @@ export function keepDependencies(cases: readonly Case[]): readonly Case[] {
     const foreign = one.prerequisites.filter(({ test }) => test.suite !== one.test.suite);
     for (const prerequisite of foreign) entryOf(fromOutside, chainOf(one), () => new Set()).add(prerequisite);
   }
+  for (const one of cases) one.prelude = preludeOf(one, [...(fromOutside.get(chainOf(one)) ?? [])]);
   const chainsWhole = afterPrerequisites(gathered, (one) => [...(fromOutside.get(chainOf(one)) ?? [])]);
   return afterPrerequisites(chainsWhole, (one) => one.prerequisites);
+}
+
+/** Rule 5 allows one live instance of a definition, which a case of another class or file would claim for itself. */
+function preludeOf(one: Case, ofItsChain: readonly Prerequisite[]): Case[] {
+  const state = one.graph?.nodes.filter(({ definition: { scope } }) => scope === 'class' || scope === 'module') ?? [];
+  const isRival = ({ graph }: Case): boolean =>
+    state.some((mine) => graph?.nodes.some(({ definition }) => definition === mine.definition));
+  const own = new Set(one.prerequisites);
+  return ofItsChain.flatMap((other) =>
+    other.mustPass && !own.has(other) && other.cases.some(isRival) ? other.cases : [],
+  );
 }
 
 /** Names, for each case, the chain of cases in its suite that depend on each other. */

@@ -1,4 +1,5 @@
 import { faultFrom } from '../collect/computed';
+import { isTrue } from '../collect/marks';
 import { MOST_CASES } from '../collect/tables';
 import type { Builtin } from '../model/builtin';
 import { Case, paramsOf, type Graph } from '../model/case';
@@ -18,9 +19,17 @@ export interface Expansion {
   readonly results: readonly string[];
   /** What the config's `generateTests` added. */
   readonly generated: readonly Table[];
-  /** In a scenario, the tables that all steps run through. */
-  readonly shared?: readonly Table[];
+  readonly shared?: Shared;
   readonly fault?: Error;
+}
+
+/** What all steps of a scenario run through. */
+export interface Shared {
+  readonly tables: readonly Table[];
+  /** The tables that a `ref()` among those has brought in so far. */
+  readonly brought: Set<Table>;
+  /** The graphs of all steps. */
+  graphsWith(refs: Binding[]): Graph[];
 }
 
 /** One choice of a row from each table so far. */
@@ -64,7 +73,7 @@ export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; gra
   if (fault) throw fault;
   const placed = tablesInForce(test, expansion.generated);
   const own = placed.map(({ table }) => table);
-  const { builtins, results, shared = [] } = expansion;
+  const { builtins, results, shared } = expansion;
   const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct: directNames(placed), refs });
   // With no rows, the names of object rows are unknown, so there is nothing to resolve.
   if (own.some(({ rows }) => !rows.length)) return { tables: own, graphWith };
@@ -72,7 +81,7 @@ export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; gra
   checkTablesAreRead(test, placed, graph);
   const overlaps = (table: Table): boolean =>
     own.some((mine) => mine !== table && mine.names.some((name) => table.names.includes(name)));
-  const common = shared.filter((table) => !overlaps(table));
+  const common = shared?.tables.filter((table) => !overlaps(table)) ?? [];
   return { tables: [...new Set([...common, ...fixtureTables(graph, [...own, ...common]), ...own])], graphWith };
 }
 
@@ -91,7 +100,7 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
   const choose = (sofar: Choice, order: readonly Table[], at: number): void => {
     const table = order[at];
     if (!table) {
-      if (test.filters.every((keep) => keep(paramsOf(sofar.bindings)))) choices.push(sofar);
+      if (test.filters.every((keep) => isTrue(keep(paramsOf(sofar.bindings))))) choices.push(sofar);
       if (choices.length > MOST_CASES) throw tooManyCases(test, 'over 1,000,000');
       return;
     }
@@ -109,9 +118,10 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
       let brought: Table[] = [];
       if (row.bindings.some(({ ref }) => ref !== undefined)) {
         // The fixture that a `ref()` names joins the graph of these cases alone, and brings its params.
+        const refs = bindings.filter(({ ref }) => ref !== undefined);
         try {
-          next = { ...next, graph: graphWith(bindings.filter(({ ref }) => ref !== undefined)) };
-          brought = fixtureTables(next.graph!, order);
+          next = { ...next, graph: graphWith(refs) };
+          brought = broughtToAllSteps(table, refs, order, expansion.shared) ?? fixtureTables(next.graph!, order);
         } catch (error) {
           next = { ...next, fault: error as Error };
         }
@@ -121,6 +131,19 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
   };
   choose({ ...whole, graph: graphWith([]) }, tables, 0);
   return choices;
+}
+
+/** In a scenario, a step also runs through the params that a shared `ref()` brings to the other steps. */
+function broughtToAllSteps(
+  table: Table,
+  refs: Binding[],
+  taken: readonly Table[],
+  shared?: Shared,
+): Table[] | undefined {
+  if (!shared?.tables.includes(table) && !shared?.brought.has(table)) return undefined;
+  const tables = new Set(shared.graphsWith(refs).flatMap((graph) => fixtureTables(graph, taken)));
+  for (const one of tables) shared.brought.add(one);
+  return [...tables];
 }
 
 function tooManyCases(test: Test, count: string): UsageError {

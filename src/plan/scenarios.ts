@@ -2,32 +2,39 @@ import { type Case, type Scenario } from '../model/case';
 import { UsageError } from '../model/errors';
 import type { Suite, Table, Test } from '../model/suite';
 import { entryOf } from '../model/values';
-import { axesOf, type Expansion } from './expand';
+import { axesOf, type Expansion, type Shared } from './expand';
 
 /** The tables that every step of a scenario runs through: those of any step's fixtures, then those of the class. */
-export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansion): Table[] {
+export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansion): Shared {
   const [ofFixtures, ofClass] = [new Set<Table>(), new Set<Table>()];
-  for (const step of suite.tests) {
-    const expansion = expansionOf(step);
-    let tables: Table[] = [];
-    try {
-      ({ tables } = axesOf(step, expansion));
-    } catch {
-      // The step meets the same fault again when it is expanded, and reports it.
-    }
+  const steps = suite.tests.flatMap((step) => unlessFaulty(() => ({ step, ...axesOf(step, expansionOf(step)) })));
+  for (const { step, tables } of steps) {
     for (const table of tables) {
       const placed = step.tables.find((one) => one.table === table);
       if (placed?.onClass) ofClass.add(table);
-      else if (!placed && !expansion.generated.includes(table)) ofFixtures.add(table);
+      else if (!placed && !expansionOf(step).generated.includes(table)) ofFixtures.add(table);
     }
   }
-  return [...ofFixtures, ...ofClass];
+  return {
+    tables: [...ofFixtures, ...ofClass],
+    brought: new Set(),
+    graphsWith: (refs) => steps.flatMap(({ graphWith }) => unlessFaulty(() => graphWith(refs))),
+  };
+}
+
+/** A step meets the same fault again when it is expanded, and reports it. */
+function unlessFaulty<T>(workOut: () => T): T[] {
+  try {
+    return [workOut()];
+  } catch {
+    return [];
+  }
 }
 
 /** Gives the cases that agree on all shared tables one scenario. */
-export function assignScenarios(cases: readonly Case[], shared: readonly Table[]): void {
+export function assignScenarios(cases: readonly Case[], { tables: shared, brought }: Shared): void {
   const scenarios = new Map<string, Scenario>();
-  const names = shared.flatMap((table) => table.names.slice(0, 1));
+  const names = [...shared, ...brought].flatMap((table) => table.names.slice(0, 1));
   for (const one of cases) {
     if (!one.graph) continue;
     const own = one.test.tables.flatMap(({ table, onClass }) => (onClass ? [] : table.names));

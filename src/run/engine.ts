@@ -121,7 +121,7 @@ export class Engine {
     this.environment.emit({ type: 'case-start', case: one });
     let result = one.awaitedFor && (yield* this.#ledger.claim(one));
     if (!result) {
-      const missing = one.prerequisites.length ? this.#missingPrerequisites(one) : [];
+      const missing = one.prerequisites.length || one.prelude.length ? this.#missingPrerequisites(one) : [];
       for (const other of missing) this.#ledger.begin(other, true);
       this.#ledger.begin(one, false);
       const notes = missing.length ? [noteOn(missing, one)] : [];
@@ -139,7 +139,8 @@ export class Engine {
 
   /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
   #missingPrerequisites(one: Case): Case[] {
-    const all = withPrerequisites([one], (other) => this.#ledger.has(other));
+    const prelude = one.prelude.filter((other) => other.position < one.position && !this.#ledger.has(other));
+    const all = withPrerequisites(neverRuns(one) ? [one] : [one, ...prelude], (other) => this.#ledger.has(other));
     return [...all].slice(1).sort((a, b) => a.position - b.position);
   }
 

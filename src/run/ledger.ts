@@ -49,7 +49,7 @@ export class Ledger {
 
   /** Waits for the prerequisites that are still running, and gives the verdict on a case that they keep from running. */
   *verdictOn(one: Case): Task<Verdict | undefined> {
-    const causes: Case[] = [];
+    const causes = new Set<Case>();
     for (const prerequisite of one.prerequisites) {
       const { test, cases, mustPass } = prerequisite;
       for (const other of this.#firstNotPassed.has(prerequisite) ? [] : cases) {
@@ -61,9 +61,9 @@ export class Ledger {
         return { status: 'skipped', failures: [], reason: `no case of ${test.name} has the same params` };
       const notPassed = (other: Case): boolean => this.#entries.get(other)!.result!.status !== 'passed';
       const first = entryOf(this.#firstNotPassed, prerequisite, () => cases.find(notPassed) ?? null);
-      if (first) causes.push(...cases.filter(notPassed).map((other) => this.#entries.get(other)!.cause ?? other));
+      if (first) for (const other of cases.filter(notPassed)) causes.add(this.#entries.get(other)!.cause ?? other);
     }
-    return causes.length ? this.#blame(one, [...new Set(causes)]) : undefined;
+    return causes.size ? this.#blame(one, [...causes]) : undefined;
   }
 
   #blame(one: Case, causes: readonly Case[]): Verdict {
