@@ -3,7 +3,7 @@ import { Skip } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import type { Signature } from '../model/suite';
 import type { RunnerTest } from './environment';
-import type { Instance } from './instance';
+import { isInstance, type Instance } from './instance';
 import type { Lifetime } from './lifetime';
 import type { Waiter } from './waits';
 
@@ -39,6 +39,10 @@ export class Attempt implements Waiter {
     return this.failures.length > 0 || this.skipReason !== undefined;
   }
 
+  isUp(node: FixtureNode): boolean {
+    return this.opened.get(node)?.state === 'up';
+  }
+
   /** The instance or the plain value behind an input. `request` is the asker's own business. */
   sourceOf(input: Input): unknown {
     if (input.kind === 'fixture') return this.opened.get(input.node);
@@ -46,18 +50,28 @@ export class Attempt implements Waiter {
     return input.kind === 'result' ? this.resultOf(input.name) : undefined;
   }
 
+  /** What a fixture is given: an instance or a plain value for each ask, and last the source of a `ref()` param. */
+  givenTo({ inputs, paramSource }: FixtureNode): unknown[] {
+    const given = inputs.map((input) => this.sourceOf(input));
+    if (paramSource) given.push(this.opened.get(paramSource));
+    return given;
+  }
+
   /** Takes in what a set-up or the body threw, which is a skip or a failure. */
   caught(error: unknown, phase: Failure['phase'], fixture?: InstanceInfo): void {
     const reason = error instanceof Skip ? error.message : this.runner.skipReason?.(error);
     const isSkip = error instanceof Skip || (reason !== undefined && this.runner.skipReason!() === undefined);
-    if (isSkip) this.skipReason ??= reason;
-    else this.fail({ phase, error, fixture });
+    if (isSkip) return void (this.skipReason ??= reason);
+    const askers = [...this.opened.values()].filter(({ info }) => !fixture || info === fixture);
+    const late = lateSetUpThatThrew(error, askers);
+    this.fail(late ? { phase: 'setup', error, fixture: late.info } : { phase, error, fixture });
   }
 
   fail(failure: Failure): void {
-    // What ends a wait from outside also comes out of that wait.
-    const known = this.failures.some(({ error }) => error === failure.error) && failure.phase !== 'teardown';
-    if (!known) this.failures.push(failure);
+    // What ends a wait from outside also comes out of that wait, and several fixtures may need one that failed.
+    const isSame = ({ error, fixture }: Failure): boolean =>
+      error === failure.error && (!fixture || !failure.fixture || fixture === failure.fixture);
+    if (failure.phase === 'teardown' || !this.failures.some(isSame)) this.failures.push(failure);
   }
 
   /** Fails it from outside, and stops waiting for its body. */
@@ -76,6 +90,13 @@ export class Attempt implements Waiter {
   abortSignals(reason: unknown): void {
     for (const instance of this.lifetime.instances.values()) instance.abort(reason);
   }
+}
+
+/** An error that came out of `request.get` belongs to the fixture that threw it first. */
+function lateSetUpThatThrew(error: unknown, askers: readonly Instance[]): Instance | undefined {
+  const asked = askers.flatMap(({ late }) => [...(late?.values() ?? [])]).filter(isInstance);
+  const thrower = asked.find((one) => one.state === 'failed' && one.error === error);
+  return thrower && (lateSetUpThatThrew(error, [thrower]) ?? thrower);
 }
 
 /** Puts each value where the function's parameters expect it. */

@@ -19,14 +19,18 @@ export function enter<Value>(
       remedy,
     });
   const ending = new Error(`The fixture "${definition.name}" is being torn down.`);
-  const isEnding = (error: unknown): boolean => error === ending || (error as Error | undefined)?.cause === ending;
+  const carriesContext = (): boolean => lifetime.scope === 'function' && !lifetime.ended;
+  if (carriesContext()) lifetime.outside ??= AsyncLocalStorage.snapshot();
+  // Two async contexts cannot be merged, so overlapping fixtures enter one inside the other.
+  const takesTurns = definition.overlap && carriesContext();
+  const turn = takesTurns ? lifetime.entering : undefined;
 
-  return new Promise<Value>((give, refuse) => {
+  const entered = new Promise<Value>((give, refuse) => {
     let used = false;
     const use = (value: Value): Promise<void> => {
       if (used) throw misuse('called its callback twice.', 'Turn off its retries, or call it once.');
       used = true;
-      if (lifetime.scope === 'function' && !lifetime.ended) lifetime.context = AsyncLocalStorage.snapshot();
+      if (carriesContext()) lifetime.context = AsyncLocalStorage.snapshot();
       give(value);
       const held = new Promise<void>((release, throwInto) => {
         const call = async (): Promise<void> => {
@@ -41,17 +45,27 @@ export function enter<Value>(
       held.catch(() => {});
       return held;
     };
-    const closed = (async () => callAs(instance, lifetime.context, () => open(use)))().then(
+    const start = async (): Promise<unknown> => callAs(instance, lifetime.context, () => open(use));
+    const closed = (turn ? turn.then(start) : start()).then(
       () => {
         if (!used)
           refuse(misuse('ended without calling its callback.', 'Return its promise: (use) => db.transaction(use).'));
       },
       (error: unknown) => {
         if (!used) refuse(error);
-        else if (!isEnding(error)) throw error;
+        else if (!isCausedBy(error, ending)) throw error;
       },
     );
     // An error from before the teardown is reported there.
     closed.catch(() => {});
   });
+  if (takesTurns) lifetime.entering = Promise.allSettled([entered]);
+  return entered;
+}
+
+/** A library may wrap what its callback throws, and more than once. */
+function isCausedBy(error: unknown, cause: Error): boolean {
+  const chain = new Set([error]);
+  for (const link of chain) chain.add((link as Error | null | undefined)?.cause);
+  return chain.has(cause);
 }

@@ -37,4 +37,8 @@ export interface RunnerTest {
   readonly signal?: AbortSignal;
   /** The reason, if the test has skipped itself through `context`. Some runners do that by a throw, which is passed. */
   skipReason?(thrown?: unknown): string | undefined;
+  /** The reason, if the test has called itself todo through `context`. Its body may then fail. */
+  todoReason?(): string | undefined;
+  /** Asked after the body, if that may have started subtests: settles when they have ended, and rejects if one failed. */
+  subtests?(): Promise<void> | undefined;
 }

@@ -2,6 +2,7 @@ import type { FixtureNode } from '../model/case';
 import { messageOf, UsageError } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
+import type { ExpectedFailure } from '../model/suite';
 import { now } from '../model/timers';
 import { isThenable } from '../model/values';
 import { argumentsOf, type Attempt } from './attempt';
@@ -61,7 +62,7 @@ function* openAll(attempt: Attempt, store: Store): Task {
   for (const batch of batches) {
     if (attempt.isDecided) return;
     if (batch.length === 1) take(yield* open(batch[0]!));
-    else for (const instance of yield* awaited(Promise.all(batch.map((node) => perform(open(node)))))) take(instance);
+    else for (const opening of batch.map((node) => perform(open(node)))) take(yield* awaited(opening));
     if (store.fallbacks !== fallbacks && batch[0]!.definition.scope === 'session')
       return yield* openAll(attempt, store);
   }
@@ -92,15 +93,18 @@ function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
     });
   }
   if (isThenable(result)) result = yield store.waits.for(result, attempt, deadline);
+  const subtests = attempt.runner.subtests?.();
+  if (subtests) yield store.waits.for(subtests, attempt, deadline);
   // No timer can fire while the body keeps the thread busy.
   if (deadline && now() - started > deadline.ms) throw deadline.expire();
   return result;
 }
 
-/** `@xfail`: gives the reason when the body failed as expected, and fails a pass that it forbids. */
+/** `@xfail` and `t.todo()`: gives the reason when the body failed as expected, and fails a pass that it forbids. */
 function applyExpectedFailure(attempt: Attempt): string | undefined {
   const { one, failures, skipReason } = attempt;
-  const { xfail } = one.marks;
+  const todo = attempt.runner.todoReason?.();
+  const xfail: ExpectedFailure | undefined = todo === undefined ? one.marks.xfail : { reason: todo, strict: false };
   if (!xfail || skipReason !== undefined || attempt.wasStopped) return undefined;
   const [failure] = failures;
   if (!failure && xfail.strict) {
@@ -111,7 +115,8 @@ function applyExpectedFailure(attempt: Attempt): string | undefined {
     });
     attempt.fail({ phase: 'body', error });
   }
-  if (!failure || failure.fixture || xfail.raises?.every((type) => !(failure.error instanceof type))) return undefined;
+  if (!failure) return todo;
+  if (failure.fixture || xfail.raises?.every((type) => !(failure.error instanceof type))) return undefined;
   failures.shift();
   return xfail.reason || `expected failure: ${messageOf(failure.error).split('\n')[0]}`;
 }

@@ -33,8 +33,8 @@ export class Instance implements Waiter {
   users: Set<Instance> | undefined;
   /** What it asked for with `request.get`. */
   late: Map<string, unknown> | undefined;
-  /** The instance whose `request.get` is waiting for this one to come up. */
-  askedBy: Instance | undefined;
+  /** The instances whose `request.get` is waiting for this one to come up. */
+  awaitedBy: Instance[] | undefined;
   /** What its factories are still making. */
   inFlight: Set<Promise<unknown>> | undefined;
   /** Set when it only stands in for an instance in the host. */
@@ -54,7 +54,8 @@ export class Instance implements Waiter {
   ) {
     const { name, scope, locate } = definition;
     this.info = { id: nextId++, name, scope, paramId: param?.id, locate };
-    this.context = lifetime.context;
+    // A wide fixture that a test asks for late outlives whatever that test has entered.
+    this.context = lifetime === attempt.lifetime ? lifetime.context : attempt.lifetime.outside;
     for (const input of given) this.use(input);
   }
 

@@ -10,18 +10,14 @@ import { awaited, type Task } from './task';
 
 /** `request.get`: opens a fixture for `asker`, and makes that one of its requests. Gives the instance or the value. */
 export function* getLate(name: string, asker: Instance, store: Store): Task<unknown> {
-  const { definition } = asker;
-  if (asker.state === 'down') {
-    const remedy = 'Ask for it before the teardown.';
-    throw new UsageError(`"${definition.name}" calls request.get('${name}') after it went down.`, {
-      at: definition.locate?.(),
-      remedy,
-    });
-  }
+  const isGone = (): boolean => asker.state === 'down';
+  if (isGone()) throw askedTooLate(name, asker);
   const { findLate } = store.environment;
   const source = yield* findLate ? awaited(findLate(name, asker)) : openLate(name, asker, store);
-  (asker.late ??= new Map()).set(name, source);
-  asker.use(source);
+  if (!isGone()) {
+    (asker.late ??= new Map()).set(name, source);
+    asker.use(source);
+  }
   if (isInstance(source) && source.state === 'failed') throw source.error;
   return source;
 }
@@ -30,6 +26,14 @@ function* openLate(name: string, asker: Instance, store: Store): Task<unknown> {
   const { attempt } = asker;
   const input = resolveFor(name, asker, attempt);
   return input.kind === 'fixture' ? yield* store.open(input.node, attempt, asker) : attempt.sourceOf(input);
+}
+
+export function askedTooLate(name: string, { definition, attempt }: Instance): UsageError {
+  const who = definition.locate ? `The fixture "${definition.name}"` : attempt.title;
+  return new UsageError(`${who} has ended, and its request.get() still needs "${name}".`, {
+    at: (definition.locate ?? attempt.one.locate)(),
+    remedy: 'Await request.get() before the teardown.',
+  });
 }
 
 /** Rule 5: whether each late request of a live instance still means the same thing to this attempt. */
@@ -42,7 +46,7 @@ export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store
       // Setting it up anew will meet the same error, as its own.
       return false;
     }
-    const now = input.kind === 'fixture' ? yield* store.open(input.node, attempt) : attempt.sourceOf(input);
+    const now = input.kind === 'fixture' ? yield* store.peek(input.node, attempt) : attempt.sourceOf(input);
     if (!Object.is(now, before)) return false;
   }
   return true;
@@ -82,8 +86,8 @@ export function resolveLate(
 function ringThrough(instance: Instance, needed: readonly Definition[], seen: Set<Instance>): Definition[] | undefined {
   if (needed.includes(instance.definition)) return [instance.definition];
   seen.add(instance);
-  for (const above of [instance.askedBy, ...(instance.users ?? [])]) {
-    const ring = above && !seen.has(above) ? ringThrough(above, needed, seen) : undefined;
+  for (const above of [...(instance.awaitedBy ?? []), ...(instance.users ?? [])]) {
+    const ring = seen.has(above) ? undefined : ringThrough(above, needed, seen);
     if (ring) return [...ring, instance.definition];
   }
   return undefined;

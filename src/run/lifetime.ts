@@ -16,6 +16,10 @@ export class Lifetime {
   attempt: Attempt | undefined;
   /** In function scope, the async context that later fixtures and the test run in. */
   context: Context | undefined;
+  /** The async context from before any `request.enter`. */
+  outside: Context | undefined;
+  /** Settles when the overlapping fixtures that have called `request.enter` so far are inside. */
+  entering: Promise<unknown> | undefined;
   #selves: Map<Class, object> | undefined;
   #replaced: Set<Definition> | undefined;
 
@@ -47,7 +51,7 @@ export class Lifetime {
 
   end(): void {
     this.ended = true;
-    this.#selves = this.context = undefined;
+    this.#selves = this.context = this.outside = this.entering = undefined;
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Case, FixtureNode } from '../model/case';
-import { Skip, UsageError } from '../model/errors';
+import { Skip } from '../model/errors';
 import type { Failure } from '../model/events';
 import { paramIdentity } from '../model/identity';
 import { withRealFs } from '../model/real-fs';
@@ -10,7 +10,7 @@ import type { Attempt } from './attempt';
 import { deadlineOf } from './deadline';
 import type { Environment } from './environment';
 import { Instance, type CleanUp } from './instance';
-import { lateRequestsHold } from './late';
+import { askedTooLate, lateRequestsHold } from './late';
 import { Lifetime } from './lifetime';
 import { callAs } from './origin';
 import { setUp } from './set-up';
@@ -79,46 +79,80 @@ export class Store {
 
   /** Gives the instance that a node means to an attempt, or the failed instance of something that it needs. */
   *open(node: FixtureNode, attempt: Attempt, askedBy?: Instance): Task<Instance> {
-    const { definition, inputs, paramSource } = node;
-    const param = attempt.one.paramOf(definition);
+    const { definition, needs } = node;
     const standIns = this.standInsFor(node);
     const standIn = standIns && (yield* standIns.receive(node, attempt, askedBy !== undefined));
     if (standIn) return standIn;
     for (;;) {
       const { fallbacks } = this;
-      for (const need of node.needs) {
-        if (attempt.opened.get(need)?.state === 'up') continue;
+      for (const need of needs) {
+        if (attempt.isUp(need)) continue;
         const needed = yield* this.open(need, attempt, askedBy);
         if (needed.state === 'failed') return needed;
       }
-      if (this.fallbacks !== fallbacks) continue;
-      const given = inputs.map((input) => attempt.sourceOf(input));
-      if (paramSource) given.push(attempt.opened.get(paramSource));
-      const lifetime =
-        definition.scope === 'function' ? attempt.lifetime : this.lifetimeOf(attempt.one, definition.scope);
-      const live = (definition.scope === 'function' ? lifetime.instances : this.#wide).get(definition);
-
-      if (!live) return yield* this.#bringUp(new Instance(definition, lifetime, param, given, attempt), node, askedBy);
-      if (live.state === 'starting') yield* this.#changes.until(() => live.state !== 'starting');
-      else if (
-        live.lifetime === lifetime &&
-        isFedBy(live, param, given) &&
-        (!live.late || (yield* lateRequestsHold(live, attempt, this)))
-      ) {
-        live.attempt = attempt;
-        attempt.opened.set(node, live);
-        return live;
-      } else yield* this.takeDown(live);
+      // One need may have gone down while another came up: a late request can still be waiting when teardown begins.
+      if (this.fallbacks !== fallbacks || (askedBy && !needs.every((need) => attempt.isUp(need)))) continue;
+      const live = this.#liveFor(definition, attempt);
+      if (!live) return yield* this.#bringUp(node, attempt, askedBy);
+      if (live.state === 'starting') {
+        if (askedBy) (live.awaitedBy ??= []).push(askedBy);
+        yield* this.#changes.until(() => live.state !== 'starting');
+      } else if (yield* this.#reuse(live, node, attempt)) return live;
+      else yield* this.takeDown(live);
     }
   }
 
-  *#bringUp(instance: Instance, node: FixtureNode, askedBy: Instance | undefined): Task<Instance> {
-    const { definition, lifetime, attempt, info } = instance;
+  /** What `open` would give, if that is live already. It sets nothing up in this process. */
+  *peek(node: FixtureNode, attempt: Attempt): Task<Instance | undefined> {
+    if (attempt.isUp(node)) return attempt.opened.get(node);
+    const standIns = this.standInsFor(node);
+    const standIn = standIns && (yield* standIns.receive(node, attempt, true));
+    if (standIn) return standIn;
+    for (const need of node.needs) {
+      const needed = yield* this.peek(need, attempt);
+      if (needed?.state !== 'up') return needed;
+    }
+    const live = this.#liveFor(node.definition, attempt);
+    return live && (yield* this.#reuse(live, node, attempt)) ? live : undefined;
+  }
+
+  /** Rule 5: gives the attempt a live instance, unless that is stale. The node's needs must be up. */
+  *#reuse(live: Instance, node: FixtureNode, attempt: Attempt): Task<boolean> {
+    const holds =
+      (live.state === 'up' || live.state === 'failed') &&
+      live.lifetime === this.#lifetimeFor(node.definition, attempt) &&
+      isFedBy(live, attempt.one.paramOf(node.definition), attempt.givenTo(node)) &&
+      (!live.late || (yield* lateRequestsHold(live, attempt, this)));
+    if (!holds) return false;
+    live.attempt = attempt;
+    attempt.opened.set(node, live);
+    return true;
+  }
+
+  #liveFor(definition: Definition, { lifetime }: Attempt): Instance | undefined {
+    return (definition.scope === 'function' ? lifetime.instances : this.#wide).get(definition);
+  }
+
+  #lifetimeFor({ scope }: Definition, attempt: Attempt): Lifetime {
+    return scope === 'function' ? attempt.lifetime : this.lifetimeOf(attempt.one, scope);
+  }
+
+  *#bringUp(node: FixtureNode, attempt: Attempt, askedBy: Instance | undefined): Task<Instance> {
+    const { definition } = node;
+    if (askedBy?.state === 'down') throw askedTooLate(definition.name, askedBy);
+    const lifetime = this.#lifetimeFor(definition, attempt);
+    const instance = new Instance(
+      definition,
+      lifetime,
+      attempt.one.paramOf(definition),
+      attempt.givenTo(node),
+      attempt,
+    );
     const { environment } = this;
-    if (lifetime.ended) throw new UsageError(`"${definition.name}" was asked for after its test had ended.`);
+    const { info } = instance;
     this.add(instance);
     attempt.opened.set(node, instance);
-    instance.askedBy = askedBy;
+    instance.awaitedBy = askedBy && [askedBy];
     environment.emit({ type: 'setup-start', instance: info });
     try {
       if (!environment.dry) instance.value = yield* setUp(instance, node, this);
@@ -127,7 +161,7 @@ export class Store {
       instance.error = error;
       instance.state = 'failed';
     }
-    instance.askedBy = undefined;
+    instance.awaitedBy = undefined;
     environment.emit({
       type: 'setup-end',
       instance: info,
@@ -228,17 +262,8 @@ export class Store {
   }
 }
 
-function isFedBy(
-  { state, param, given }: Instance,
-  nextParam: Binding | undefined,
-  nextGiven: readonly unknown[],
-): boolean {
+function isFedBy({ param, given }: Instance, nextParam: Binding | undefined, nextGiven: readonly unknown[]): boolean {
   const sameParam =
     param === nextParam || (!!param && !!nextParam && paramIdentity(param) === paramIdentity(nextParam));
-  return (
-    state !== 'closing' &&
-    sameParam &&
-    given.length === nextGiven.length &&
-    given.every((one, at) => Object.is(one, nextGiven[at]))
-  );
+  return sameParam && given.length === nextGiven.length && given.every((one, at) => Object.is(one, nextGiven[at]));
 }

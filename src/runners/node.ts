@@ -4,6 +4,7 @@ import { andThen, type MaybePromise } from '../model/values';
 import type { RunnerTest } from '../run/environment';
 import type { Entry, Group, Report } from './adapter';
 import type { CallAt } from './node-locations';
+import { Subtests } from './node-subtests';
 
 export interface Registering {
   run(entry: Entry, t: TestContext): MaybePromise<void>;
@@ -35,19 +36,16 @@ export function registerGroups(groups: readonly Group[], { callAt, run, failRun 
 }
 
 export function runEntry(entry: Pick<Entry, 'run'>, t: TestContext): MaybePromise<void> {
-  return andThen(entry.run(new NodeTest(t)), (report) => tell(t, report));
-}
-
-function tell(t: TestContext, { status, error, reason, notes }: Report): void {
-  for (const note of notes) t.diagnostic(note);
-  if (error) throw error;
-  if (status === 'skipped') Object.getPrototypeOf(t).skip.call(t, reason || undefined);
-  else if (status === 'todo') t.todo(reason || undefined);
+  const test = new NodeTest(t);
+  return andThen(entry.run(test), (report) => test.tell(report));
 }
 
 class NodeTest implements RunnerTest {
   readonly #t: TestContext;
+  #watched = false;
   #skipped: string | undefined;
+  #todo: string | undefined;
+  #subtests: Subtests | undefined;
 
   constructor(t: TestContext) {
     this.#t = t;
@@ -57,12 +55,38 @@ class NodeTest implements RunnerTest {
     return this.#t.signal;
   }
 
-  /** A skip is held back until the end, since node:test would hide a teardown's error behind it. */
   get context(): TestContext {
-    return Object.assign(this.#t, { skip: (reason = '') => void (this.#skipped ??= reason) });
+    if (!this.#watched) this.#watch();
+    return this.#t;
   }
 
   skipReason(): string | undefined {
     return this.#skipped;
+  }
+
+  todoReason(): string | undefined {
+    return this.#todo;
+  }
+
+  subtests(): Promise<void> | undefined {
+    return this.#subtests?.ended();
+  }
+
+  tell({ status, error, reason, notes }: Report): void {
+    const t = this.#t;
+    for (const note of notes) t.diagnostic(note);
+    if (error) throw error;
+    if (status === 'skipped') Object.getPrototypeOf(t).skip.call(t, reason || undefined);
+    else if (status === 'todo') Object.getPrototypeOf(t).todo.call(t, reason || undefined);
+  }
+
+  #watch(): void {
+    this.#watched = true;
+    const t = this.#t;
+    // These two are held back until the end, since node:test would hide a teardown's error behind them.
+    t.skip = (reason = '') => void (this.#skipped ??= reason);
+    t.todo = (reason = '') => void (this.#todo ??= reason);
+    const start = t.test.bind(t);
+    t.test = ((...args: unknown[]) => (this.#subtests ??= new Subtests()).start(start, args)) as TestContext['test'];
   }
 }
