@@ -1,4 +1,5 @@
 // Runs suites in this process through a fake runner. Import it before declaring any, or node:test runs them too.
+import { readFileSync } from 'node:fs';
 import { defaultSettings } from '../../dist/config/defaults.js';
 import { claimTests } from '../../dist/declare/registry.js';
 import { errorOf } from '../../dist/model/failure.js';
@@ -14,6 +15,31 @@ export function log(line) {
   trace.push(String(line));
 }
 
+/** A promise that the test settles, so that no order of events depends on a clock. */
+export function gate() {
+  let open;
+  const promise = new Promise((resolve) => (open = resolve));
+  return Object.assign(promise, { open });
+}
+
+/** Lets everything that is not waiting for a gate or a timer run as far as it can. */
+export const tick = () => new Promise((resolve) => setImmediate(resolve));
+
+export const never = () => new Promise(() => {});
+
+export function boom(message = 'boom') {
+  throw new Error(message);
+}
+
+/** Puts, for each `file:line` of a message, the name of what is declared on that line, and leaves stack frames out. */
+export function readable(message) {
+  return message.replaceAll(/\n {4,}at .*/g, '').replaceAll(/(test\/[\w/.-]+):(\d+)/g, (_, file, line) => {
+    let text = readFileSync(file, 'utf8').split('\n')[line - 1];
+    while (/\([^()]*\)/.test(text)) text = text.replace(/\([^()]*\)/, ' ');
+    return `<${/(?<![@\w])(?!(?:async|class|const|export|get|static)\b)\w+/.exec(text)}>`;
+  });
+}
+
 /** Plans `classes`, and gives the cases with the engine that runs them and the events that it tells. */
 export async function plan(classes, { settings = {}, selection = {}, dry = false } = {}) {
   trace = [];
@@ -26,6 +52,7 @@ export async function plan(classes, { settings = {}, selection = {}, dry = false
 /**
  * Runs `classes`. `filter` stands for a runner's name filter. Gives the trace, each case as `passed name`, the text of
  * each failed case's error and the full result by name, and the texts of the run's own failures and warnings.
+ * `messages` are the `errors`, made `readable`.
  */
 export async function run(classes, { filter = /(?:)/, ...options } = {}) {
   const { cases, engine, events } = await plan(classes, options);
@@ -49,6 +76,7 @@ export async function run(classes, { filter = /(?:)/, ...options } = {}) {
     results: inOrder.map(([name, { status }]) => `${status} ${name}`),
     details: Object.fromEntries(inOrder),
     errors: Object.fromEntries(failed.map(([name, { failures }]) => [name, errorOf(failures).message])),
+    messages: Object.fromEntries(failed.map(([name, { failures }]) => [name, readable(errorOf(failures).message)])),
     runErrors: told('failure').map(({ failure }) => errorOf([failure]).message),
     warnings: told('warning').map(({ text }) => text),
     events,
