@@ -34,7 +34,12 @@ const PHASES: Record<FailureRecord['phase'], string> = {
 /** `in teardown of store[memory] (module scope, test/fixtures.ts:12)` */
 export function whereItFailed({ phase, fixture, prerequisite, afterCase }: FailureRecord): string {
   if (afterCase !== undefined) return `in something that ${printable(afterCase)} left running`;
-  const ofFixture = fixture ? ` of ${instanceName(fixture)} (${scopeAndPlace(fixture)})` : '';
+  const named = fixture && `${instanceName(fixture)} (${scopeAndPlace(fixture)})`;
+  const where = !named
+    ? PHASES[phase]
+    : phase === 'body'
+      ? `in something that ${named} started`
+      : `${PHASES[phase]} of ${named}`;
   const ofPrerequisite = prerequisite === undefined ? '' : `, in the prerequisite ${printable(prerequisite)}`;
-  return PHASES[phase] + ofFixture + ofPrerequisite;
+  return where + ofPrerequisite;
 }

@@ -40,6 +40,8 @@ export class Instance implements Waiter {
   /** Set when it only stands in for an instance in the host. */
   hosted: Hosted | undefined;
   readonly context: Context | undefined;
+  /** Stops watching its value for `error` events. */
+  unwatch: (() => void) | undefined;
   abandon: Waiter['abandon'];
   #controller: AbortController | undefined;
 
@@ -77,7 +79,8 @@ export class Instance implements Waiter {
     for (const instance of used) instance.users?.delete(this);
     this.state = 'down';
     this.given = [];
-    this.value = this.error = this.late = this.stray = undefined;
+    this.unwatch?.();
+    this.value = this.error = this.late = this.stray = this.unwatch = undefined;
     return used;
   }
 

@@ -8,6 +8,7 @@ import type { Binding, Definition } from '../model/suite';
 import { entryOf, isThenable } from '../model/values';
 import type { Attempt } from './attempt';
 import { deadlineOf } from './deadline';
+import { watchEmitters } from './emitters';
 import type { Environment } from './environment';
 import { Instance, type CleanUp } from './instance';
 import { askedTooLate, lateRequestsHold } from './late';
@@ -157,6 +158,7 @@ export class Store {
     try {
       if (!environment.dry) instance.value = yield* setUp(instance, node, this);
       instance.state = 'up';
+      if (definition.scope !== 'function') instance.unwatch = watchEmitters(instance);
     } catch (error) {
       instance.error = error;
       instance.state = 'failed';

@@ -1,11 +1,12 @@
 import { Attempt } from './attempt';
+import { emitterOf } from './emitters';
 import { isInstance } from './instance';
 import { currentOrigin } from './origin';
 import type { Store } from './store';
 
 /** Rule 12: finds who is to fail for an error that nothing caught. When no test is, the run fails. */
 export function blameStray(error: unknown, running: readonly Attempt[], store: Store): void {
-  const origin = currentOrigin();
+  const origin = emitterOf(error) ?? currentOrigin();
   const instance = isInstance(origin) ? origin : undefined;
   if (instance?.state === 'starting' && instance.abandon) return instance.abandon(error);
   if (instance?.state === 'closing') {

@@ -45,6 +45,24 @@ describe('a guarded process', { concurrency: 2 }, () => {
     assert.match(output, /Something that "feed" \(module scope, a\.test\.ts:\d+\) started failed: Error: feed broke/);
   });
 
+  for (const [shape, value, pool] of [
+    ['an emitter', 'clients', 'clients'],
+    ['a record that holds an emitter', '{ clients, get url() { throw 1; } }', 'clients.clients'],
+  ]) {
+    it(`names the wide fixture that gave ${shape}, whoever made it connect`, async (t) => {
+      const members = `@fixture @scope('module') clients() { const clients = new EventEmitter(); globalThis.seen = clients; return ${value}; }
+        @test connects({ clients }) { new Promise((resolve) => (globalThis.go = resolve)).then(() => setImmediate(() => ${pool}.emit('error', new Error('idle client')))); }
+        @test async queries({ clients }) { go(); await hang(); }`;
+      const top = `import { EventEmitter } from 'node:events'; process.on('exit', () => log('listeners ' + seen.eventNames().length));`;
+      const { results, output, trace } = await suiteProject(t, members, top).run(DIRECT);
+      assert.deepEqual([results, trace], [['pass connects', 'fail queries'], ['listeners 0']]);
+      assert.match(
+        output,
+        /Something that "clients" \(module scope, a\.test\.ts:\d+\) started failed: Error: idle client/,
+      );
+    });
+  }
+
   it('blames no innocent test for what an earlier one left running', async (t) => {
     const members = `@test leaks() { const timer = setInterval(() => { if (globalThis.go) { clearInterval(timer); go(); throw new Error('late'); } }, 5); }
       @test async innocent() { await new Promise((resolve) => (globalThis.go = resolve)); }`;

@@ -56,6 +56,14 @@ describe('a failure', () => {
     );
   });
 
+  it('says of an uncaught error which fixture started its source', async () => {
+    const failures = [{ ...failure('idle client'), fixture: fixture('pool', 'worker') }];
+    assert.match(
+      await quietly(failed('a.ts::A::t', '', { failures })),
+      /^ {2}Failed in something that pool \(worker scope, fixtures\.ts:3\) started:$/m,
+    );
+  });
+
   it('shows every error of a test, each with its fixture and its causes', async () => {
     const error = { ...failure('would not close').error, cause: failure('socket gone').error };
     const failures = [failure('first'), { phase: 'teardown', fixture: fixture('db', 'function'), error }];
