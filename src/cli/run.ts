@@ -34,6 +34,10 @@ export class Run {
     private readonly maxFailures = Infinity,
   ) {}
 
+  get hasFailed(): boolean {
+    return this.#failures > 0;
+  }
+
   get failuresLeft(): number | undefined {
     return this.maxFailures === Infinity ? undefined : this.maxFailures - this.#failures;
   }

@@ -46,8 +46,14 @@ export class HostClient implements Host {
   accepts(definition: Definition, one: Case): boolean {
     const reference = entryOf(this.#references, definition, () => {
       const found = withRealFs(() => referenceTo(definition));
-      const hasSuites = declaredClasses().some((record) => record.file === found?.file && isSuite(record));
-      return found && !hasSuites && found.file !== one.file ? found : null;
+      const testFiles = [
+        one.file,
+        process.argv[1],
+        ...declaredClasses()
+          .filter(isSuite)
+          .map(({ file }) => file),
+      ];
+      return found && !testFiles.includes(found.file) ? found : null;
     });
     return reference !== null && !this.#local.has(nameOf(definition, one));
   }

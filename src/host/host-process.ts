@@ -48,7 +48,7 @@ export class HostProcess {
       env: { ...env, TESTJIG_SET_UP: start.configFile },
       detached: true,
       windowsHide: true,
-      stdio: ['ignore', output, output, 'pipe'],
+      stdio: ['ignore', output, output, 'overlapped'],
     });
     this.#child.unref();
     for (const stream of [this.#child.stdout, this.#child.stderr] as (Socket | null)[])

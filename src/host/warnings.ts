@@ -11,7 +11,7 @@ export function perProcess(definition: Definition, why: string): string {
 
 export function changedCopy(definition: Definition): string {
   return (
-    `A test has changed the value of ${describeFixture(definition)}. Each process has a copy of its own, so no ` +
+    `A test or fixture has changed the value of ${describeFixture(definition)}. Each process has a copy of its own, so no ` +
     'other sees the change.\nKeep shared state in the service that the fixture starts, or give it a narrower scope.'
   );
 }

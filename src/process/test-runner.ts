@@ -44,7 +44,8 @@ export function superviseTestRunner(): void {
     supervisor.interrupt(`interrupted by ${signal}`);
     for (const child of running.keys()) {
       running.set(child, ended(hideFromRunner(child)));
-      child.kill('SIGTERM');
+      // On Windows that would end it outright, and it has had the Ctrl-C of our console.
+      if (process.platform !== 'win32') child.kill('SIGTERM');
       expectAnswer(child, supervisor);
     }
     await Promise.all(running.values());

@@ -19,6 +19,7 @@ export async function withHost(run: Run, needs: Needs, work: () => Promise<unkno
   };
   run.active.add(stoppable);
   await work();
-  for (const failure of await supervisor.close()) run.hear({ type: 'failure', failure: failureRecord(failure) });
+  for (const failure of await supervisor.close(run.hasFailed))
+    run.hear({ type: 'failure', failure: failureRecord(failure) });
   run.active.delete(stoppable);
 }
