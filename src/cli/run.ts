@@ -58,7 +58,7 @@ export class Run {
           type: 'planned',
           tests: message.tests,
           deselected: message.deselected,
-          partial: --this.awaitedPlans > 0,
+          awaited: --this.awaitedPlans,
         });
       case 'listing':
         this.#foundTests ||= !message.isEmpty;

@@ -6,10 +6,12 @@ import type { Paint } from './terminal';
 import { indented, paragraphs, printable, printableLines } from './text';
 
 const MAX_FRAMES = 12;
+/** The library's own errors, whose names add nothing to their messages. */
+const SELF_EXPLAINING = ['UsageError', 'Interrupted'];
 
 /** `TypeError: x is not a function`, and the rest of the message. */
 export function messageLines({ name, message }: ErrorRecord): string[] {
-  if (name === undefined || name === 'UsageError') return printableLines(message);
+  if (name === undefined || SELF_EXPLAINING.includes(name)) return printableLines(message);
   return printableLines(message ? `${printable(name)}: ${message}` : printable(name));
 }
 
@@ -20,7 +22,8 @@ export function errorLines(error: ErrorRecord, paint: Paint, fallback?: Location
   /** The code is shown at the first frame of the project's own, as opposed to a package's, and once for a line. */
   function stackLines(frames: readonly Frame[], message: readonly string[]): string[] {
     const own = frames.find(({ location }) => location && !/[\\/]node_modules[\\/]/.test(location.file));
-    return frames.flatMap((frame, index) => {
+    const withoutRecursion = frames.filter(({ text }, index) => text !== frames[index - 1]?.text);
+    return withoutRecursion.flatMap((frame, index) => {
       const place = frame === own ? formatLocation(frame.location!) : undefined;
       if (place === undefined || framed.has(place)) return index < MAX_FRAMES ? [paint('dim', frame.text)] : [];
       framed.add(place);

@@ -123,9 +123,10 @@ function rounded(ms: number): number {
 }
 
 function errorOf(result: Result | undefined, failedChildren: number): Error | undefined {
-  if (result?.status === 'failed' && (result.failures || failedChildren === 0)) return nodeError(result.failures ?? []);
-  if (failedChildren === 0 || result?.status === 'todo') return undefined;
-  return testFailure('subtestsFailed', `${counted(failedChildren, 'subtest')} failed`);
+  const forChildren = `${counted(failedChildren, 'subtest')} failed`;
+  const own = result?.failures?.filter(({ error }) => error.message !== forChildren) ?? [];
+  if (result?.status === 'failed' && (own.length > 0 || failedChildren === 0)) return nodeError(own, result.location);
+  return failedChildren > 0 && result?.status !== 'todo' ? testFailure('subtestsFailed', forChildren) : undefined;
 }
 
 function directiveOf(result: Result | undefined): object | undefined {

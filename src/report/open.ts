@@ -1,3 +1,4 @@
+import { withRealFs } from '../model/real-fs';
 import { now } from '../model/timers';
 import { andThen, type MaybePromise } from '../model/values';
 import { outcomes } from './outcomes';
@@ -30,7 +31,7 @@ function ownReporter(options: ReportOptions): Reporter {
     },
     end({ stopped }) {
       try {
-        for (const view of views) view.end?.();
+        endViews(views);
       } finally {
         const why = stopped ? paint('yellow', ` (${printable(stopped)})`) : '';
         const time = paint('dim', ` in ${formatDuration(now() - started)}`);
@@ -53,10 +54,15 @@ function withViews(reporter: Reporter, options: ReportOptions): Reporter {
     },
     async end(run) {
       await reporter.end(run);
-      for (const view of views) view.end?.();
+      endViews(views);
       terminal.flush();
     },
   };
+}
+
+/** They read sources and write files, and a test may have left `fs` mocked. */
+function endViews(views: readonly View[]): void {
+  withRealFs(() => views.forEach((view) => view.end?.()));
 }
 
 /** Under `-s` a test's own lines would break up a row of marks. */

@@ -66,7 +66,8 @@ export function lines(terminal: Terminal, tally: Tally): View {
     report(record) {
       if (record.type !== 'test-end') return;
       const percent = percentText(tally);
-      const lane = record.lane === MAIN_LANE ? '' : `, ${printable(record.lane)}`;
+      const isImplied = record.lane === MAIN_LANE || record.lane === shortPath(record.file);
+      const lane = isImplied ? '' : `, ${printable(record.lane)}`;
       const time = record.status === 'skipped' ? '' : paint('dim', ` (${formatDuration(record.duration)}${lane})`);
       terminal.line(`${percent && paint('dim', `${percent.padStart(4)} `)}${resultLine(record, paint)}${time}`);
     },

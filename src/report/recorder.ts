@@ -1,5 +1,6 @@
 import { show } from '../model/errors';
 import type { CaseInfo, CaseResult, Failure, InstanceInfo, RunEvent } from '../model/events';
+import { withRealFs } from '../model/real-fs';
 import { now } from '../model/timers';
 import type { FailureRecord, FixtureRecord, Lane, Needs, ReportRecord, TestEnd } from './records';
 
@@ -124,7 +125,7 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
 /** Also for what the engine does not see: `failureRecord({ phase: 'load', error })`. */
 export function failureRecord(failure: Omit<Failure, 'phase'> & Pick<FailureRecord, 'phase'>): FailureRecord {
   const { phase, error, fixture, prerequisite, afterCase } = failure;
-  const { errorRecord } = require('./error-record') as typeof import('./error-record');
+  const { errorRecord } = withRealFs(() => require('./error-record') as typeof import('./error-record'));
   return {
     phase,
     error: errorRecord(error),

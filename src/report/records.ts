@@ -122,8 +122,8 @@ export interface Planned {
   readonly type: 'planned';
   readonly tests: number;
   readonly deselected?: number;
-  /** Set while other processes have yet to say theirs: no percentage is shown until one comes without it. */
-  readonly partial?: boolean;
+  /** How many more of these are to come. Until none is, the percentage is an estimate. */
+  readonly awaited?: number;
 }
 
 /** `output` is shown at once, as it is: what the host wrote, or under `-s` what a test did. */

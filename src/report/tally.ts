@@ -10,7 +10,9 @@ export class Tally {
   #deselected = 0;
   #planned = 0;
   #plannedEnded = 0;
-  #planIsWhole = false;
+  #plans = 0;
+  #awaitedPlans = 0;
+  #percent = 0;
 
   report(record: ReportRecord): void {
     if (record.type === 'test-end') {
@@ -22,18 +24,16 @@ export class Tally {
     } else if (record.type === 'planned') {
       this.#planned += record.tests;
       this.#deselected += record.deselected ?? 0;
-      this.#planIsWhole = !record.partial;
+      this.#plans++;
+      this.#awaitedPlans = Math.max(record.awaited ?? 0, 0);
     }
   }
 
-  get failing(): boolean {
-    return this.ended.failed + this.#errors > 0;
-  }
-
-  /** Missing while the total is not known. */
+  /** Plans that are still to come are taken to be as large as the others. It never goes back. */
   get percent(): number | undefined {
-    if (!this.#planIsWhole || this.#planned === 0) return undefined;
-    return Math.min(100, Math.floor((100 * this.#plannedEnded) / this.#planned));
+    if (this.#planned === 0) return undefined;
+    const total = (this.#planned / this.#plans) * this.#awaitedPlans + this.#planned;
+    return (this.#percent = Math.max(this.#percent, Math.min(100, Math.floor((100 * this.#plannedEnded) / total))));
   }
 
   /** `4 passed, 1 failed`. Nothing passes in a dry run, so there it is `4 planned`. */

@@ -97,6 +97,14 @@ describe('a failure', () => {
     assert.match(report, /lib\/index\.js:1:1\n.*a\.ts:1:1\n {2}> 1 \| mine\(\);/);
   });
 
+  it('names a line once, however deep the recursion and however many causes were made there', async (t) => {
+    const frame = `at f (${join(project(t, { 'a.ts': 'f();' }).dir, 'a.ts')}:1:1)`;
+    const cause = { name: 'Error', message: 'inner', frames: [frame] };
+    const error = { ...cause, frames: [frame, frame, frame], cause };
+    const report = await quietly(failed('a.ts::A::t', '', { failures: [{ phase: 'body', error }] }));
+    assert.deepEqual(report.match(/at f|> 1|Caused by/g), ['at f', '> 1', 'Caused by', 'at f']);
+  });
+
   it('cuts a very long line around the place', async (t) => {
     const file = join(project(t).dir, 'a.js');
     writeFileSync(file, `${'a'.repeat(500)}HERE${'b'.repeat(500)}`);

@@ -40,12 +40,22 @@ describe('progress', () => {
     assert.equal(await reportOf(records), text('..', '', '2 passed'));
   });
 
-  it('shows no percentage until the total is known, and leaves plain tests out of it', async () => {
-    const plain = ended('a.ts::plain', { unplanned: true });
-    const records = [planned(1, { partial: true }), ended('a.ts::A::t'), planned(1), plain];
+  it('estimates the percentage while files are still to be planned, and never goes back', async () => {
+    const [one, two, three, four] = passing(4);
+    const records = [planned(1, { awaited: 1 }), one, planned(4), two, three, four];
+    assert.deepEqual((await reportOf(records, { verbosity: 1 })).match(/\d+%/g), ['50%', '50%', '60%', '80%']);
+  });
+
+  it('gives each test a line under -v, and leaves plain tests out of the percentage', async () => {
+    const plain = ended('a.ts::plain', { unplanned: true, lane: 'worker 1' });
     assert.equal(
-      await reportOf(records, { verbosity: 1 }),
-      text('passed  a.ts::A::t (2.0 ms)', ' 50% passed  a.ts::plain (2.0 ms)', '', '2 passed, 1 not run'),
+      await reportOf([planned(2), ended('a.ts::A::t'), plain], { verbosity: 1 }),
+      text(
+        ' 50% passed  a.ts::A::t (2.0 ms)',
+        ' 50% passed  a.ts::plain (2.0 ms, worker 1)',
+        '',
+        '2 passed, 1 not run',
+      ),
     );
   });
 

@@ -13,7 +13,7 @@ export async function runInChild(job: Job, client: Client, run: Run): Promise<vo
     run.active.add(child);
     const death = await child.death;
     run.active.delete(child);
-    if (death === undefined) return;
+    if (death === undefined) break;
 
     const { loading } = progress;
     if (loading !== undefined) {
@@ -22,8 +22,9 @@ export async function runInChild(job: Job, client: Client, run: Run): Promise<vo
     } else if (!progress.failRunning(death)) {
       run.fail(`The process of ${job.lane} died (${death}) outside any test.`);
     }
-    if (!progress.resume() && loading === undefined) return;
+    if (!progress.resume() && loading === undefined) break;
   }
+  run.hear({ type: 'lane-end', lane: job.lane });
 }
 
 /** Follows what a child does, to know where it was when it died. */
