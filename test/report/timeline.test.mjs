@@ -24,10 +24,14 @@ const smallRun = [
 ];
 
 it('a timeline that cannot be written is refused before the run', async (t) => {
-  await assert.rejects(reportOf([], { timeline: project(t).dir }), {
-    name: 'UsageError',
-    message: /cannot be written/,
-  });
+  const timeline = join(project(t).dir, 'package.json/run.html');
+  await assert.rejects(reportOf([], { timeline }), { name: 'UsageError', message: /cannot be written/ });
+});
+
+it('a timeline is never written over a test file', async (t) => {
+  const { dir, read } = project(t, { 'a.test.ts': 'mine' });
+  await assert.rejects(reportOf([], { timeline: join(dir, 'a.test.ts') }), /does not end in \.html/);
+  assert.equal(read('a.test.ts'), 'mine');
 });
 
 describe('the timeline in Chromium', { skip }, () => {

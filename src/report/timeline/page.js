@@ -162,8 +162,9 @@ function drawBars(bars, fixture, y) {
     }
     if (right - left >= THIN) fill('page', GUTTER + right - 0.5, top, 1, BAR);
     if (right - left > 40) {
-      const label = fixture ? bar[4] : bar[4].slice(bar[4].indexOf('::') + 2);
-      write(label, 'text', GUTTER + left + 4, y, right - left - 8);
+      // The row already names the fixture, so its param says more.
+      const label = fixture ? bar[4].slice(fixture.name.length + 1, -1) : bar[4].slice(bar[4].indexOf('::') + 2);
+      write(label || bar[4], 'text', GUTTER + left + 4, y, right - left - 8);
     }
   }
   for (const [x, times] of columns) drawColumn(times, GUTTER + x, top);

@@ -11,6 +11,12 @@ import { chartOf, type Chart } from './chart';
 
 /** Writes one self-contained page that shows who was up when. */
 export function timeline(terminal: Terminal, path: string): View {
+  // With its value forgotten, the flag takes the next argument, and a test file must not be written over.
+  if (!/\.html?$/i.test(path)) {
+    throw new UsageError(`--timeline writes a page, and "${path}" does not end in .html.`, {
+      remedy: 'Name the page to write, as in --timeline run.html.',
+    });
+  }
   const file = resolve(path);
   const lives = new Lives();
   const seen = new Set<Life>();
