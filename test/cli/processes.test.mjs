@@ -12,6 +12,12 @@ describe('-n', () => {
     assert.deepEqual([run.code, run.trace.length, distinct(run)], [0, 3, 2]);
   });
 
+  it("prints nothing of node:test's own reporter", async (t) => {
+    const { output } = await commandProject(t, PIDS).testjig('-n 2 -s');
+    assert.doesNotMatch(output, /TAP/);
+    assert.match(output, /3 passed/);
+  });
+
   it('has one session, which ends last', async (t) => {
     const { trace, output } = await commandProject(t, SHOP).testjig('-n 2 --setup-show');
     assert.deepEqual(

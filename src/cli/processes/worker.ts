@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import { ignoreWriteErrors, listenForSignals } from '../../process/signals';
 import { EXIT, exitWith } from '../exit';
 import type { Assignment, Client } from '../job/job';
-import { JobRun } from '../job/job-run';
+import type { JobRun } from '../job/job-run';
 import { loadNodeTest } from '../node-test/root';
 import { lineOf, readLines, TO_COMMAND, TO_WORKER, type Answer, type Order } from './wire';
 
@@ -14,6 +14,8 @@ const writeSync = realWriteSync;
 export function work(): Promise<number> {
   ignoreWriteErrors();
   loadNodeTest();
+  // Only now, because it imports node:test.
+  const jobs = require('../job/job-run') as typeof import('../job/job-run');
   const orders = new Socket({ fd: TO_WORKER, writable: false });
   let jobRun: JobRun | undefined;
   let assign: ((assignment?: Assignment) => void) | undefined;
@@ -42,7 +44,7 @@ export function work(): Promise<number> {
       switch (order.type) {
         case 'job':
           orders.unref();
-          jobRun = new JobRun(order.job, client);
+          jobRun = new jobs.JobRun(order.job, client);
           return void jobRun
             .run()
             .then(() => answer({ type: 'finished' }))
