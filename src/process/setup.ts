@@ -31,7 +31,20 @@ export function runSetupForMain(): MaybePromise<void> {
   if (!configFile || configFile === inherited) return;
   if (main.startsWith(dirname(__dirname) + sep) || /[\\/]node_modules[\\/]/.test(main)) return;
   const { loadSettings } = require('../config/settings') as typeof import('../config/settings');
-  return andThen(loadSettings(main), runSetup);
+  try {
+    const result = andThen(loadSettings(main), runSetup);
+    return result instanceof Promise ? result.catch(exitOnWrongUsage) : result;
+  } catch (error) {
+    exitOnWrongUsage(error);
+  }
+}
+
+/** Left uncaught, the message about a missing option would be buried in Node's account of a crash. */
+function exitOnWrongUsage(error: unknown): never {
+  const { UsageError } = require('../model/errors') as typeof import('../model/errors');
+  if (!(error instanceof UsageError)) throw error;
+  process.stderr.write(`${error.message}\n`);
+  process.exit(4);
 }
 
 /** From a `--require` preload: holds the main file back until `setup` is done. */

@@ -46,6 +46,17 @@ describe("the config's setup", () => {
     });
   }
 
+  it('shows a missing option as a message, and not as a crash', async (t) => {
+    const files = {
+      'testjig.config.ts': config('options: { port: { required: true } }'),
+      'a.test.mjs': READS_ON_IMPORT,
+    };
+    const run = await project(t, files).run();
+    assert.deepEqual([run.code, run.trace], [1, []]);
+    assert.match(run.output, /^# The option "port" is required, and has no value\.$/m);
+    assert.doesNotMatch(run.output, /Node\.js v/);
+  });
+
   it('needs --import to be awaited when the runner has no children', { skip: !ONE_PROCESS }, async (t) => {
     const { run } = project(t, { 'testjig.config.ts': ASYNC_SETUP, 'a.test.mjs': READS_ON_IMPORT });
     assert.match((await run([...NODE_TEST, ONE_PROCESS])).output, /Add --import testjig\/register/);
