@@ -1,0 +1,98 @@
+// npm run bench -- [workload …] [--runs N] [--tiny] [--ours] [--keep]
+import { rmSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { CONTENDERS, versions } from './contenders.mjs';
+import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
+import { planning } from './suites.mjs';
+import { tiny, WORKLOADS } from './workloads.mjs';
+
+const MEASURES = ['wall', 'cpu', 'memory'];
+const NAMES = [...Object.keys(WORKLOADS), 'planning'];
+const flag = { type: 'boolean' };
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { runs: { type: 'string', default: '5' }, tiny: flag, ours: flag, keep: flag },
+});
+const runs = options.tiny ? 1 : Number(options.runs);
+const unknown = positionals.find((name) => !NAMES.includes(name));
+if (unknown) throw new Error(`There is no workload "${unknown}". They are ${NAMES.join(', ')}.`);
+if (!(Number.isInteger(runs) && runs > 0)) throw new Error('--runs takes a whole number, 1 or more.');
+
+/** Runs each of `samplers` in turn, again and again, so that a slow minute hits them all. The first round warms up. */
+function interleaved(samplers) {
+  const rounds = Array.from({ length: runs + (options.tiny ? 0 : 1) }, () => samplers.map((sample) => sample()));
+  return samplers.map((_, at) => (measureName) => median(rounds.slice(-runs).map((round) => round[at][measureName])));
+}
+
+function printTable(title, head, rows, targets) {
+  const table = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
+  // At a tiny size the figures mean nothing.
+  const verdicts = options.tiny ? [] : targets.map(({ text, met }) => `- ${met ? 'Met' : 'MISSED'}: ${text}`);
+  console.log([`\n### ${title}\n`, ...table, '', ...verdicts].join('\n'));
+  if (!options.tiny && targets.some(({ met }) => !met)) process.exitCode = 1;
+}
+
+function compare(key, { title, contenders, targets, cold, shape: full }) {
+  const shape = options.tiny ? tiny(full) : full;
+  const names = contenders.filter((name) => {
+    const reason = options.ours && !/^(testjig|node)/.test(name) ? 'of --ours' : CONTENDERS[name].missing?.();
+    if (reason && !options.ours) console.log(`\n${name} is left out: ${reason}.`);
+    return !reason;
+  });
+  const medians = interleaved(
+    names.map((name) => {
+      const { suite, argv, env, passed, clearCache } = CONTENDERS[name];
+      const dir = writeProject(`${key} ${name}`, suite(shape));
+      return () => {
+        if (cold) clearCache?.(dir);
+        const sample = measure(argv, dir, env?.(dir));
+        const [count, all] = [passed(sample.output, shape), shape.files * shape.tests];
+        if (count !== all) throw new Error(`${name} passed ${count} of ${all} tests in ${dir}:\n${sample.output}`);
+        return sample;
+      };
+    }),
+  );
+  const ratiosOf = (of) => Object.fromEntries(MEASURES.map((one) => [one, of(one) / medians[0](one)]));
+  const ratios = Object.fromEntries(names.map((name, at) => [name, ratiosOf(medians[at])]));
+  const shown = (ratio) => (Number.isFinite(ratio) ? ratio.toFixed(2) : 'n/a');
+  const rows = names.map((name, at) => [
+    name,
+    medians[at]('wall').toFixed(2),
+    ...MEASURES.map((one) => shown(ratios[name][one])),
+  ]);
+  const verdicts = targets.map(({ text, holds }) => ({ text, met: holds(ratios) }));
+  printTable(title, ['Contender', 'Seconds', 'Time', 'CPU', 'Memory'], rows, verdicts);
+}
+
+function comparePlanning() {
+  const sizes = options.tiny ? [10, 100] : [200, 2000];
+  const [small, large] = interleaved(
+    sizes.map((tests) => {
+      const dir = writeProject(`planning ${tests}`, planning({ tests }));
+      return () => {
+        const sample = JSON.parse(
+          measure([process.execPath, '--expose-gc', '--require', 'testjig/register', 'plan.ts'], dir).output,
+        );
+        if (sample.cases !== tests * 100) throw new Error(`${sample.cases} of ${tests * 100} cases were planned.`);
+        return sample;
+      };
+    }),
+  );
+  const ratio = (of, name) => of(name) / small(name);
+  const rows = [small, large].map((of) => [
+    of('cases').toLocaleString('en-US'),
+    ...[of('ms') / 1000, ratio(of, 'ms'), ratio(of, 'bytes')].map((number) => number.toFixed(2)),
+  ]);
+  const met = ratio(large, 'ms') <= 15 && ratio(large, 'bytes') <= 15;
+  const text = 'ten times the cases cost at most 15 times the time and memory';
+  printTable('Planning cases with wide params', ['Cases', 'Seconds', 'Time', 'Memory'], rows, [{ text, met }]);
+}
+
+installPackage();
+console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}; the median of ${runs} runs`);
+for (const name of positionals.length ? positionals : NAMES) {
+  if (name === 'planning') comparePlanning();
+  else compare(name, WORKLOADS[name]);
+}
+if (!options.keep) rmSync(WORK, { recursive: true });
