@@ -1,25 +1,75 @@
-// Compiles src/ to dist/ with swc, as .swcrc says. An .mts file stays an ES module, and other files are copied.
+// Builds dist/ from src/: swc compiles each file as .swcrc says, and rolldown links them as CommonJS.
 import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
+import { build } from 'rolldown';
 
 const root = join(import.meta.dirname, '..');
-const sources = readdirSync(join(root, 'src'), { recursive: true }).filter((name) => /\.m?ts$/.test(name));
+const [src, dist] = [join(root, 'src'), join(root, 'dist')];
+const names = readdirSync(src, { recursive: true }).map((name) => name.replaceAll('\\', '/'));
 
-async function compile(name) {
-  const source = join(root, 'src', name);
-  const target = join(root, 'dist', name.replace(/ts$/, 'js'));
-  const { code, map } = await transformFile(source, {
-    cwd: root,
-    sourceFileName: relative(dirname(target), source).replaceAll('\\', '/'),
-    ...(name.endsWith('.mts') && { module: { type: 'es6' } }),
-  });
-  const banner = code.startsWith('#!') ? { mode: 0o755 } : {};
+/**
+ * Loading a hundred small modules would take longer than running most test files, so what every process needs is
+ * joined: each of these, with all that it imports and that no earlier one has. Every module keeps its own path in
+ * dist/ too, where it re-exports from here. `__dirname` in a joined module is dist/joined.
+ */
+const JOINED = {
+  preload: /(loader\/(install|import-hooks)|process\/setup)\.ts$/,
+  decorators: /(declare\/(roles|marks|param|parametrize|steps|metadata)|config\/define-config|entry\/node-test)\.ts$/,
+  engine: /runners\/session\.ts$/,
+  'node-test': /runners\/node-run\.ts$/,
+};
+
+const swc = {
+  name: 'swc',
+  load: (file) =>
+    file.startsWith(src)
+      ? transformFile(file, { cwd: root }).then((output) => ({ ...output, moduleType: 'js' }))
+      : null,
+  resolveId(specifier, importer, { kind }) {
+    if (!importer?.startsWith(src)) return null;
+    if (!specifier.startsWith('.')) return { id: specifier, external: true };
+    // A `require` in the source is there to load its module late, so it stays one.
+    if (kind !== 'require-call') return null;
+    return { id: `${resolve(dirname(importer), specifier).replace(/\.js$/, '')}.js`, external: 'relative' };
+  },
+};
+
+async function compileEsModule(name) {
+  const target = join(dist, name.replace(/ts$/, 'js'));
+  const sourceFileName = relative(dirname(target), join(src, name)).replaceAll('\\', '/');
+  const { code } = await transformFile(join(src, name), { cwd: root, sourceFileName, sourceMaps: 'inline' });
   mkdirSync(dirname(target), { recursive: true });
-  writeFileSync(target, `${code}\n//# sourceMappingURL=${basename(target)}.map\n`, banner);
-  writeFileSync(`${target}.map`, map);
+  writeFileSync(target, code);
 }
 
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-await Promise.all(sources.map(compile));
-cpSync(join(root, 'src'), join(root, 'dist'), { recursive: true, filter: (name) => !/\.m?ts$/.test(name) });
+rmSync(dist, { recursive: true, force: true });
+await build({
+  input: Object.fromEntries(
+    names.filter((name) => name.endsWith('.ts')).map((name) => [name.slice(0, -3), join(src, name)]),
+  ),
+  platform: 'node',
+  plugins: [swc],
+  treeshake: false,
+  checks: { commonJsVariableInEsm: false },
+  preserveEntrySignatures: 'strict',
+  output: {
+    dir: dist,
+    format: 'cjs',
+    exports: 'named',
+    strict: true,
+    comments: false,
+    sourcemap: true,
+    sourcemapExcludeSources: true,
+    chunkFileNames: 'joined/[name].js',
+    codeSplitting: {
+      groups: Object.entries(JOINED).map(([name, test], index) => ({
+        name,
+        priority: 100 - index,
+        test: (id) => test.test(id.replaceAll('\\', '/')),
+      })),
+    },
+  },
+});
+await Promise.all(names.filter((name) => name.endsWith('.mts')).map(compileEsModule));
+cpSync(src, dist, { recursive: true, filter: (name) => !/\.m?ts$/.test(name) });

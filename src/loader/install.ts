@@ -15,7 +15,7 @@ export function installLoader(): void {
   hookRequire(hasSyncHooks);
   enableSourceMaps();
   if (hasSyncHooks) hookImportHere();
-  else if (needsHooksThread()) register(pathToFileURL(join(__dirname, 'thread-hooks.mjs')));
+  else if (needsHooksThread()) register(pathToFileURL(join(__dirname, '../loader/thread-hooks.mjs')));
 }
 
 /** Where Node can, it is spared the maps of packages, unless the user has asked for them. */
