@@ -29,13 +29,12 @@ export function writeProject(name, files) {
 export function measure(argv, dir, env = {}) {
   const usage = join(WORK, 'usage.txt');
   const [program, ...args] = hasGnuTime ? ['/usr/bin/time', '-f', '%U %S %M', '-o', usage, ...argv] : argv;
-  const { CI: _, ...inherited } = process.env;
   const started = performance.now();
   const run = spawnSync(program, args, {
     cwd: dir,
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
-    env: { ...inherited, NO_COLOR: '1', ...env },
+    env: { ...process.env, CI: undefined, NO_COLOR: '1', ...env },
   });
   const wall = (performance.now() - started) / 1000;
   if (run.status !== 0)
