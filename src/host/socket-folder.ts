@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { randomHex } from './random';
 
 /** Where the sockets of one run are. */
 export interface SocketFolder {
@@ -15,7 +15,7 @@ const MAX_BASE_BYTES = 70;
 
 /** A new directory that only this user can enter. On Windows, a prefix for named pipes, which leave nothing. */
 export function makeSocketFolder(): SocketFolder {
-  const name = `testjig-${randomBytes(8).toString('hex')}`;
+  const name = `testjig-${randomHex(8)}`;
   if (process.platform === 'win32') return { addressOf: (socket) => `\\\\.\\pipe\\${name}-${socket}`, remove() {} };
 
   const base = resolve(tmpdir());

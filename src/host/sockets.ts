@@ -1,5 +1,4 @@
 // Local sockets that only the processes of one run can use: a connection begins with the run's secret.
-import { timingSafeEqual } from 'node:crypto';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 
 /** The server does not keep the process alive. Nothing that comes before the right secret is parsed. */
@@ -11,6 +10,7 @@ export function listen(address: string, secret: string, accept: (socket: Socket)
       const given = socket.read(expected.length) as Buffer | null;
       if (given === null) return;
       socket.off('readable', check);
+      const { timingSafeEqual } = require('node:crypto') as typeof import('node:crypto');
       if (given.length === expected.length && timingSafeEqual(given, expected)) accept(socket);
       else socket.destroy();
     });

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import type { Server, Socket } from 'node:net';
 import { messageOf } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
@@ -6,6 +5,7 @@ import { entryOf } from '../model/values';
 import type { Channel } from './channel';
 import type { HostProcess } from './host-process';
 import type { Finish, HostEvent, SessionName, SupervisorMethods } from './protocol';
+import { randomHex } from './random';
 import { environmentOf, renewRunId } from './run-environment';
 import { makeSocketFolder, type SocketFolder } from './socket-folder';
 import { listen } from './sockets';
@@ -30,7 +30,7 @@ export function supervise(options: SupervisorOptions = {}): Supervisor {
 export class Supervisor {
   readonly #options: SupervisorOptions;
   readonly #cwd = process.cwd();
-  readonly #secret = randomBytes(16).toString('hex');
+  readonly #secret = randomHex(16);
   readonly #connections = new Set<Channel<object>>();
   readonly #indexes = new Set<number>();
   readonly #stopping = new Set<number>();
