@@ -103,24 +103,26 @@ export class HostServer {
 
   #serve(socket: Socket, session: HostedSession): void {
     let left = false;
+    const forget = (): void => {
+      const died: Outcome = { status: 'failed', error: new Error('A test process ended without tearing down.') };
+      for (const variant of session.variants.all) if (variant.holders.delete(client) && !left) variant.record(died);
+      this.#clients.delete(client);
+      this.#connections.delete(client);
+    };
     const client: Client = new Channel(socket, {
       join: (pid) => {
         this.#clients.set(client, pid);
         if (this.#finished) client.tell('end', 'the end of the run');
       },
-      open: (request) => this.#working(() => session.open(request, client)),
+      // It may have died while its fixture came up.
+      open: (request) => this.#working(() => session.open(request, client)).finally(() => socket.destroyed && forget()),
       record: ({ id, status, error }) =>
         session.variants.withId(id).record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),
     } satisfies HostMethods & Pick<ControlMethods, 'finish'>);
     this.#connections.add(client);
-    void client.closed.then(() => {
-      const died: Outcome = { status: 'failed', error: new Error('A test process ended without tearing down.') };
-      for (const variant of session.variants.all) if (variant.holders.delete(client) && !left) variant.record(died);
-      this.#clients.delete(client);
-      this.#connections.delete(client);
-    });
+    void client.closed.then(forget);
   }
 
   async #working<T>(work: () => Promise<T>): Promise<T> {

@@ -82,6 +82,17 @@ describe('what goes wrong in a host', { concurrency: 2 }, () => {
     assert.match(run.output, /died \(SIGKILL\)\. Not torn down: "db"/);
   });
 
+  it('finishes a set-up whose test process was killed, for the next one', async (t) => {
+    const members = `@fixture async *db() {
+      log('up'); process.kill(Number(readFileSync('pid', 'utf8')), 'SIGKILL'); await sleep(50); yield; log('down');
+    }`;
+    const victim = `import { writeFileSync } from 'node:fs'; writeFileSync('pid', String(process.pid));
+      @suite class A extends uses(Shared) { ${USES} }`;
+    const before = `import { readFileSync } from 'node:fs';`;
+    const run = await sessionProject(t, members, { a: victim, b: USES }, { before }).run(ONE_BY_ONE);
+    assert.deepEqual([run.code, run.results.at(-1), run.trace], [1, 'pass t', ['up', 'down']]);
+  });
+
   it('tears down in order, and fails the run, when the host alone gets SIGTERM', async (t) => {
     const suite = `@test async t({ db, pool }) { process.kill(db, 'SIGTERM'); await hang(); }`;
     const run = await sessionProject(t, DB, { a: suite }).run();

@@ -134,6 +134,19 @@ describe('a hosted fixture', { concurrency: 2 }, () => {
     assert.deepEqual(await traceOf(project), ['up', 'db', 'db']);
   });
 
+  it('is once per run for each config of a monorepo', async (t) => {
+    const file = `${IMPORTS.replace('./', '../')} import { Shared } from '../shared.ts';
+      @suite class A extends uses(Shared) { @test t({ app }) { log(app); } }`;
+    const inPackage = (name) => ({
+      [`${name}/testjig.config.ts`]: `export default { options: { app: { default: '${name}' } } };`,
+      [`${name}/a.test.ts`]: file,
+      [`${name}/b.test.ts`]: file,
+    });
+    const files = { ...inPackage('bank'), ...inPackage('shop') };
+    const project = sessionProject(t, `@fixture app({ options }) { log('up'); return options.app; }`, {}, { files });
+    assert.deepEqual(await traceOf(project), ['up', 'bank', 'bank', 'up', 'shop', 'shop']);
+  });
+
   it('is set up in the test process under a debugger', async (t) => {
     const project = sessionProject(t, `@fixture pid() { return process.pid; }`, {
       a: `@test t({ pid }) { log(pid === process.pid); }`,
@@ -176,6 +189,14 @@ describe('request.get in the host', { concurrency: 2 }, () => {
     const members = `@fixture size() { return 1; } @fixture twice({ size, tmpPath }) { return 2 * size; }
       @fixture async *db({ request }) { yield; log(await request.get('twice')); }`;
     assert.deepEqual(await traceOf(sessionProject(t, members, { a: `@test t({ db }) {}` })), ['2']);
+  });
+
+  it('rejects after the set-up where a test would have to choose a param', async (t) => {
+    const members = `@fixture({ params: [1, 2] }) size() {}
+      @fixture async *db({ request }) { yield; await request.get('size'); }`;
+    const { code, output } = await sessionProject(t, members, { a: `@test t({ db }) {}` }).run();
+    assert.equal(code, 1);
+    assert.match(output, /came after the set-up, when no test can choose a "size"/);
   });
 
   it('rejects for an unknown name and for a cycle', async (t) => {
