@@ -12,7 +12,7 @@ const paths = args.filter((arg) => !arg.startsWith('-'));
 const files = (paths.length ? paths : ['test']).flatMap((path) =>
   statSync(path).isDirectory()
     ? readdirSync(path, { recursive: true })
-        .filter((name) => /\.test\.m?[jt]s$/.test(name))
+        .filter((name) => /\.test\.m?[jt]s$/.test(name) && !name.includes('node_modules'))
         .map((name) => join(path, name))
     : path,
 );

@@ -13,7 +13,19 @@ export function loadConfig(file: string | undefined): MaybePromise<Config> {
   return settledEntryOf(configs, file, () => andThen(load(file), (exports) => checkConfig(defaultOf(exports), file)));
 }
 
+let runnersLoad: ((file: string) => unknown) | undefined;
+
+/** From now on configs are loaded anew, by a runner that has modules of its own. Says whether that is a change. */
+export function loadConfigsWith(loadModule: (file: string) => unknown): boolean {
+  if (runnersLoad === loadModule) return false;
+  runnersLoad = loadModule;
+  configs.clear();
+  return true;
+}
+
 function load(file: string): MaybePromise<unknown> {
+  // Through `resolve`, since the runner's promise may be of another realm.
+  if (runnersLoad) return Promise.resolve(runnersLoad(file));
   // Without `registerHooks`, what `require` loads as an ES module goes past the TypeScript loader.
   if ('registerHooks' in require('node:module') || isCommonJs(file)) {
     try {

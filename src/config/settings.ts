@@ -7,6 +7,11 @@ export { defaultSettings };
 
 const loaded = new Map<string, MaybePromise<Settings>>();
 
+/** For a runner whose configs have changed. */
+export function forgetSettings(): void {
+  loaded.clear();
+}
+
 /**
  * The settings for a test file or a folder: those of the nearest config above it, under `args`, which default to the
  * words of `TESTJIG_ARGS`. Files that share a config get the same object. Wrong usage is a `UsageError`.

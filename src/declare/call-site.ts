@@ -20,11 +20,13 @@ export function callSite(): CallSite {
   const files = frames.map((frame) => pathOf(frame.getFileName() ?? ''));
   const isUsers = (file: string): boolean =>
     file !== '' && !file.startsWith('node:') && !isLibraryFile(file) && !DECORATOR_HELPERS.test(file);
+  // After an `await`, Node's own frames stand between a function and the one that waits for it.
+  const callerOf = (index: number): string => files.slice(index + 1).find((file) => !file.startsWith('node:')) ?? '';
   // Node's top-level code starts at 1:1. Another runner wraps it, on line 1, in a function that its own code calls.
   const isTopLevel = (frame: NodeJS.CallSite, index: number): boolean =>
     isUsers(files[index]!) &&
     frame.getEnclosingLineNumber() === 1 &&
-    (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : PACKAGE.test(files[index + 1] ?? ''));
+    (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : PACKAGE.test(callerOf(index)));
 
   const helperAt = frames.findLastIndex((frame) => APPLIES_DECORATORS.test(frame.getFunctionName() ?? ''));
   const at = files.findIndex((file, index) => index > helperAt && isUsers(file));

@@ -46,6 +46,13 @@ export function declaredClasses(): readonly ClassRecord[] {
   return inOrder;
 }
 
+/** For a process that loads a file again: its classes of the time before are no longer declared. */
+export function forgetClasses(stale: ReadonlySet<ClassRecord>): void {
+  let kept = 0;
+  for (const record of inOrder) if (!stale.has(record)) inOrder[kept++] = record;
+  inOrder.length = kept;
+}
+
 export function isSuite(record: ClassRecord): record is ClassRecord & { class: Class } {
   return record.class !== undefined && has(record.annotations, 'suite');
 }

@@ -1,11 +1,10 @@
-import { claimTests } from '../declare/registry';
 import type { Class } from '../model/values';
-import type { Group } from '../runners/adapter';
-import { LiveSession } from '../runners/session';
+import { AdaptedSession } from '../runners/adapted-session';
+import type { Adaptable, Run, SessionSetup } from '../runners/adapter';
 import type { Fixtures } from './types';
 
 export type { RunnerTest } from '../run/environment';
-export type { Entry, Group, Report } from '../runners/adapter';
+export type { Entry, Group, Report, Run } from '../runners/adapter';
 
 /**
  * The engine without a runner. Its worker and session fixtures last until it is closed.
@@ -14,28 +13,42 @@ export type { Entry, Group, Report } from '../runners/adapter';
  * await using session = openSession();
  * await session.run(Backend, ({ server }) => seed(server.url));
  */
-export interface Session extends AsyncDisposable {
+export interface Session extends Adaptable, AsyncDisposable {
   /** Calls `body` with the fixtures that it asks for, in one function scope, and gives what it returns. */
   run<T, Result>(fixtures: Class<T>, body: (fixtures: Fixtures<T>) => Result): Promise<Awaited<Result>>;
-  /** For a runner: the cases of the suites that these loaded test files declare, or else of all not yet planned. */
-  plan(files?: readonly string[]): Promise<Group[]>;
-  /** Tears everything down. It rejects if a teardown failed, or anything else that fails a run and no test. */
-  close(): Promise<void>;
 }
 
 /**
- * Opens a session. A runner passes `{ runsSuites: true }` before it loads test files, so that node:test does not.
+ * Opens a session. It does nothing to the process.
  *
  * @example
  * await using session = openSession();
  */
-export function openSession({ runsSuites = false }: { readonly runsSuites?: boolean } = {}): Session {
-  if (runsSuites) claimTests();
-  const session = new LiveSession({ hosted: runsSuites });
-  return {
-    run: (fixtures, body) => session.run(fixtures as Class, body) as Promise<never>,
-    plan: (files) => session.plan(files),
-    close: () => session.close(),
-    [Symbol.asyncDispose]: () => session.close(),
-  };
+export function openSession(setup: SessionSetup = {}): Session {
+  return new AdaptedSession(setup) as Session;
 }
+
+/**
+ * Starts a run in a runner's parent process. The processes and threads that it starts from now on share their session
+ * fixtures, and each gets a worker index. A watching runner opens a run for each round.
+ *
+ * @example
+ * const run = openRun();
+ * await runWorkers().finally(() => run.close());
+ */
+export function openRun(): Run {
+  return (require('../runners/open-run') as typeof import('../runners/open-run')).openRun();
+}
+
+/**
+ * Compiles a file's source as `testjig/register` does, for a runner that loads modules itself. `map` is JSON.
+ *
+ * @example
+ * const { code, map } = compile(source, '/app/test/orders.test.ts', 'module');
+ */
+export function compile(source: string, file: string, format: 'module' | 'commonjs'): { code: string; map: string } {
+  return (require('../runners/compile') as typeof import('../runners/compile')).compileForRunner(source, file, format);
+}
+
+// swc keeps the import of a type that appears in decorator metadata, so each needs a name at run time.
+exports.Session = exports.Run = exports.Group = exports.Entry = exports.Report = exports.RunnerTest = undefined;

@@ -12,9 +12,13 @@ export interface Compiled {
 }
 
 /** Compiles the source of one file, given by its absolute path, as the nearest tsconfig.json and .swcrc say. */
-export function compile(source: string, file: string, format: Format): Compiled {
-  const jsc = optionsFor(file);
-  const output = cached(`${format} ${file}`, JSON.stringify(jsc) + source, () => {
+export function compile(source: string, file: string, format: Format, forJest = false): Compiled {
+  const own = optionsFor(file);
+  // With this, swc lifts `jest.mock()` above the imports.
+  const jsc = forJest
+    ? { ...own, transform: { ...own.transform, hidden: { jest: true } } as JscConfig['transform'] }
+    : own;
+  const output = cached(`${format}${forJest ? ' for Jest' : ''} ${file}`, JSON.stringify(jsc) + source, () => {
     const { code, map } = compiler().transform(source, file, format, jsc);
     return `${map}\n${code}`;
   });

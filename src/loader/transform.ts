@@ -27,6 +27,8 @@ const JAVASCRIPT: ParserConfig = {
 export function transform(source: string, file: string, format: Format, jsc: JscConfig): Compiled {
   const text = source.replace(/^\uFEFF/, '');
   const parser = parserFor(file, jsc.parser);
+  // Jest's CommonJS has no `import()`.
+  const hasImport = !(jsc.transform && 'hidden' in jsc.transform);
   const run = (input: string): Output =>
     transformSync(input, {
       filename: file,
@@ -39,7 +41,7 @@ export function transform(source: string, file: string, format: Format, jsc: Jsc
       module:
         format === 'module'
           ? { type: 'nodenext' }
-          : { type: 'commonjs', ignoreDynamic: true, exportInteropAnnotation: true },
+          : { type: 'commonjs', ignoreDynamic: hasImport, exportInteropAnnotation: true },
       jsc: {
         parser,
         // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.

@@ -72,7 +72,12 @@ export class TestProcess {
   async #exit(): Promise<void> {
     await runner?.()?.close();
     this.#restore();
-    process.exit(1);
+    try {
+      process.exit(1);
+    } catch {
+      // Vitest's stand-in throws.
+      process.kill(process.pid, 'SIGKILL');
+    }
   }
 
   #restore(): void {

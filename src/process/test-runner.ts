@@ -88,7 +88,7 @@ function hideFromRunner(child: ChildProcess): ChildProcess {
   return child.removeAllListeners('exit');
 }
 
-function expectAnswer(child: ChildProcess, supervisor: Supervisor): void {
+export function expectAnswer(child: ChildProcess, supervisor: Supervisor): void {
   setTimeout(() => {
     if (supervisor.isStopping(child.pid!) || !child.kill('SIGKILL')) return;
     process.stderr.write(

@@ -13,9 +13,7 @@ export class Admission {
   *enter(one: Case, prepare: () => Task): Task {
     const ticket = this.#tickets++;
     if (ticket !== this.#serving || this.running.length) {
-      yield* this.#changes.until(
-        () => ticket === this.#serving && this.running.every((other) => mayOverlap(one, other)),
-      );
+      yield* this.#changes.until(() => ticket === this.#serving && this.#hasRoomFor(one));
     }
     this.running.push(one);
     yield* prepare();
@@ -28,6 +26,14 @@ export class Admission {
     this.#changes.announce();
   }
 
+  /** A runner may start more of a suite's cases at a time than the suite allows. */
+  #hasRoomFor(one: Case): boolean {
+    const { suite } = one.test;
+    const isFull =
+      !suite.standalone && this.running.filter(({ test }) => test.suite === suite).length >= suite.concurrency;
+    return !isFull && this.running.every((other) => mayOverlap(one, other));
+  }
+
   idle(): Task {
     return this.#changes.until(() => !this.running.length && this.#serving === this.#tickets);
   }
@@ -35,7 +41,7 @@ export class Admission {
 
 function mayOverlap(a: Case, b: Case): boolean {
   const [mine, theirs] = [a.test.suite, b.test.suite];
-  if (!mine.standalone && !theirs.standalone && (mine !== theirs || mine.concurrency === 1)) return false;
+  if (!mine.standalone && !theirs.standalone && mine !== theirs) return false;
   return a.graph!.nodes.every((node) => {
     const twin =
       node.definition.scope !== 'function' && b.graph!.nodes.find(({ definition }) => definition === node.definition);

@@ -28,17 +28,19 @@ export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): De
   };
 }
 
-/** Rule 11, for a test's body. Without `@timeout`, the limit is the runner's business. */
+/** Rule 11, for a test's body. Without `@timeout`, the limit is the runner's. */
 export function deadlineOfBody(attempt: Attempt): Deadline | undefined {
   const { marks, locate } = attempt.one;
-  const ms = marks.timeout;
-  if (ms === undefined) return undefined;
+  if (marks.timeout === undefined && attempt.runner.timeout === undefined) return undefined;
   return {
-    ms,
+    // Read late: a Mocha test may change its limit in its first statement.
+    get ms() {
+      return marks.timeout ?? (attempt.runner.timeout || Infinity);
+    },
     stated: true,
     expire() {
-      const remedy = 'If it needs longer, raise its @timeout.';
-      const error = new TimeoutError(`${attempt.title} timed out after ${ms} ms.`, { at: locate(), remedy });
+      const remedy = `If it needs longer, raise ${marks.timeout ? 'its @timeout' : "the runner's limit, or give it a @timeout"}.`;
+      const error = new TimeoutError(`${attempt.title} timed out after ${this.ms} ms.`, { at: locate(), remedy });
       attempt.abortSignals(error);
       return error;
     },

@@ -35,6 +35,8 @@ export interface RunnerTest {
   readonly context?: unknown;
   /** Aborts when the runner gives up on the test, as its own timeout does. */
   readonly signal?: AbortSignal;
+  /** The runner's limit in ms, for the body of a test that has no `@timeout`. The engine enforces it. 0 is none. */
+  readonly timeout?: number;
   /** The reason, if the test has skipped itself through `context`. Some runners do that by a throw, which is passed. */
   skipReason?(thrown?: unknown): string | undefined;
   /** The reason, if the test has called itself todo through `context`. Its body may then fail. */

@@ -78,7 +78,7 @@ export class LiveSession {
       runsOf(cases, (one) => one.test.suite).map((visit, index, visits) => {
         const { name, file, concurrency, locate } = visit[0]!.test.suite;
         const end = (): MaybePromise<void> =>
-          andThen(engine.leaveFor(visits[index + 1]?.[0]), () => this.#throwFailures());
+          andThen(engine.leaveFor(visits[index + 1]?.[0]), () => this.throwFailures());
         return { name, file, concurrency, locate, end, entries: visit.map((one) => new CaseEntry(one, engine)) };
       }),
     );
@@ -131,7 +131,7 @@ export class LiveSession {
   async close(): Promise<void> {
     for (const engine of this.engines.reverse()) await engine.close();
     this.#closed = true;
-    this.#throwFailures();
+    this.throwFailures();
   }
 
   #hear(event: RunEvent): void {
@@ -142,7 +142,7 @@ export class LiveSession {
     else if (event.type === 'failure') this.#failures.push(event.failure);
   }
 
-  #throwFailures(): void {
+  throwFailures(): void {
     if (this.#failures.length) throw errorOf(this.#failures.splice(0));
   }
 }

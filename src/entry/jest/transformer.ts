@@ -1,0 +1,23 @@
+// Jest's `transform`.
+import { createHash } from 'node:crypto';
+import { isLibraryFile } from '../../model/stack';
+import { compileForRunner } from '../../runners/compile';
+
+interface Options {
+  readonly supportsStaticESM: boolean;
+  readonly instrument: boolean;
+  readonly configString: string;
+}
+
+export function process(source: string, file: string, { supportsStaticESM }: Options): { code: string; map?: string } {
+  // Jest sends us our own files when testjig is a link.
+  if (isLibraryFile(file)) return { code: source };
+  return compileForRunner(source, file, supportsStaticESM ? 'module' : 'commonjs', true);
+}
+
+/** By the output, which our own cache has at hand: it changes with a tsconfig too, and Jest's own key would not. */
+export function getCacheKey(source: string, file: string, options: Options): string {
+  const { code, map } = process(source, file, options);
+  const parts = [file, code, map, options.instrument, options.configString];
+  return createHash('sha1').update(parts.join('\0')).digest('hex');
+}

@@ -1,0 +1,139 @@
+// The adapter for Mocha. Its plugins cannot add tests after a file has loaded, so this wraps methods of `Mocha`.
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { formatOf } from '../loader/files';
+import { Skip } from '../model/errors';
+import { setTimeout } from '../model/timers';
+import { andThen, type MaybePromise } from '../model/values';
+import { AdaptedSession } from './adapted-session';
+import type { Entry, Group } from './adapter';
+import type { Context, Mocha, MochaClass, Runner, Suite } from './mocha-types';
+import { openRun } from './open-run';
+
+const DEFAULT_EXTENSIONS = 'js,cjs,mjs';
+/** How long the report has to drain before a process that abandoned code is ended. */
+const LINGER_MS = 200;
+
+/** Mocha itself tries `require` first, which on Node 20 would make a second copy of an ES module's imports. */
+const load = (file: string): unknown =>
+  formatOf(file) === 'module' ? import(pathToFileURL(file).href) : require(file);
+
+export function adaptMocha(MochaClass: MochaClass): void {
+  const { prototype } = MochaClass;
+  const { run, ui } = prototype;
+  const sessions = new WeakMap<Mocha, AdaptedSession>();
+
+  // The constructor calls this, and the command looks for files afterwards, by that same list.
+  prototype.ui = function (name) {
+    const { extension } = this.options;
+    if (String(extension) === DEFAULT_EXTENSIONS) extension.push('ts', 'cts', 'mts');
+    return ui.call(this, name);
+  };
+
+  prototype.loadFilesAsync = async function () {
+    // Under --watch, each round has to load the config again.
+    const loadModule = this.isWorker ? load : (file: string) => load(file);
+    const session = new AdaptedSession({ runsSuites: true, loadModule });
+    const files = this.files.map((file) => resolve(file));
+    this.lazyLoadFiles(true);
+    for (const file of files) await session.prepare(file);
+    for (const file of files) {
+      this.suite.emit('pre-require', globalThis, file, this);
+      const exports = (await load(file)) as { default?: unknown } | undefined;
+      this.suite.emit('require', exports?.default ?? exports, file, this);
+      this.suite.emit('post-require', globalThis, file, this);
+    }
+    for (const group of await session.plan(files)) addGroup(MochaClass, this.suite, group);
+    sessions.set(this, session);
+  };
+
+  prototype.run = function (done) {
+    const session = sessions.get(this);
+    if (session) return inSession(session, this, done);
+    // A process cannot load an ES module twice, so each round gets a worker.
+    if (this.options.watch && this.files.some((file) => formatOf(file) === 'module')) {
+      if (!this.options.parallel) this.options.jobs = 1;
+      this.parallelMode(true);
+    }
+    if (this._runnerClass !== MochaClass.Runner) return withWorkers(this, done);
+
+    // --watch does not wait for files to load, and only ever aborts what it is given.
+    let runner: Runner | undefined;
+    this.loadFilesAsync().then(
+      () => (runner = this.run(done)),
+      (error: unknown) => done?.((console.error(error), 1)),
+    );
+    return { abort: () => runner?.abort() } as Runner;
+  };
+
+  function inSession(session: AdaptedSession, mocha: Mocha, done: Parameters<Mocha['run']>[0]): Runner {
+    const runner = run.call(mocha, (failures) => {
+      done?.(failures);
+      const staysOn = mocha.isWorker || mocha.options.watch;
+      if (session.hasAbandoned && !staysOn) setTimeout(() => process.exit(), LINGER_MS).unref();
+    });
+    // Not a root hook, which a name filter or another hook's error would cancel.
+    const { runSuite } = runner;
+    runner.runSuite = (suite, next) => {
+      if (suite !== mocha.suite) return runSuite.call(runner, suite, next);
+      session.guard();
+      runSuite.call(runner, suite, () => void session.close().catch(failing(runner)).then(next));
+    };
+    return runner;
+  }
+
+  function withWorkers(mocha: Mocha, done: Parameters<Mocha['run']>[0]): Runner {
+    const whole = openRun();
+    whole.guard();
+    mocha._runnerClass = class extends mocha._runnerClass {
+      /** Reporters sum up at `end`, so it waits for the teardown of the session fixtures. */
+      override emit(event: string, ...args: unknown[]): boolean {
+        return event === 'end' || super.emit(event, ...args);
+      }
+
+      override run(finish: (failures: number) => void, options: unknown): unknown {
+        const end = (): void => (super.emit('end'), finish(this.failures));
+        return super.run(() => void whole.close().catch(failing(this)).then(end), options);
+      }
+    };
+    return run.call(mocha, done);
+  }
+
+  function failing(runner: Runner): (error: unknown) => void {
+    const test = Object.assign(new MochaClass.Test('testjig: teardown', () => {}), { parent: runner.suite });
+    return (error) => (runner.fail(test, error), runner.emit('test end', test));
+  }
+}
+
+function addGroup(MochaClass: MochaClass, root: Suite, group: Group): void {
+  const suite = Object.assign(MochaClass.Suite.create(root, group.name), { file: group.file });
+  const limit = suite.timeout();
+  // The engine keeps Mocha's limit, so that it covers the body and no fixture.
+  suite.timeout(0);
+  for (const entry of group.entries) {
+    const body = async function (this: Context): Promise<void> {
+      await runEntry(entry, this, limit);
+    };
+    suite.addTest(
+      Object.assign(new MochaClass.Test(entry.name, entry.marked ? undefined : body), { file: group.file }),
+    );
+  }
+  suite.afterAll('teardown', async () => group.end());
+}
+
+function runEntry(entry: Entry, mochas: Context, timeout: number): MaybePromise<void> {
+  const context = Object.assign(Object.create(mochas) as Context, {
+    // Mocha's own would hide a teardown's error.
+    skip(): never {
+      throw new Skip('');
+    },
+    timeout: (ms?: number | string) =>
+      ms === undefined ? test.timeout : ((test.timeout = mochas.timeout(ms).timeout()), mochas.timeout(0), context),
+  });
+  const test: { context: Context; timeout: number } = { context, timeout };
+  return andThen(entry.run(test), ({ status, error, notes }) => {
+    for (const note of notes) process.stderr.write(`testjig: ${entry.name}: ${note}\n`);
+    if (error) throw error;
+    if (status !== 'passed') mochas.skip();
+  });
+}
