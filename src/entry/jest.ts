@@ -1,19 +1,13 @@
-// `jest --preset testjig`
+// The preset: `jest --preset testjig`. Each export is the Jest option of its name.
 import { join } from 'node:path';
 
 const part = (name: string): string => join(__dirname, 'jest', `${name}.js`);
 
-/**
- * The options that run suites under Jest. `preset: 'testjig'` gives the same.
- *
- * @example
- * export default { ...testjig, testEnvironment: 'jsdom' };
- */
-const testjig = {
-  runner: part('runner'),
-  testRunner: part('test-runner'),
-  resolver: part('resolver'),
-  transform: { '\\.[cm]?[jt]sx?$': part('transformer') },
-};
-
-export = testjig;
+/** Starts the host of the session fixtures for each run. */
+export const runner: string = part('runner');
+/** Adds the suites of each test file to jest-circus. */
+export const testRunner: string = part('test-runner');
+/** Resolves `./a.js` to a.ts, and a tsconfig's `paths`. */
+export const resolver: string = part('resolver');
+/** Compiles with swc. */
+export const transform: Record<string, string> = { '\\.[cm]?[jt]sx?$': part('transformer') };

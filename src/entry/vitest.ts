@@ -8,8 +8,6 @@ import { vitestPlugin } from '../runners/vitest-plugin';
  * import testjig from 'testjig/vitest';
  * export default defineConfig({ plugins: [testjig()] });
  */
-function testjig(): { readonly name: string } {
+export default function testjig(): { readonly name: string } {
   return vitestPlugin(join(__dirname, 'vitest-runner.mjs'));
 }
-
-export = testjig;

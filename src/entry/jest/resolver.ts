@@ -7,9 +7,7 @@ interface Options {
   defaultResolver(specifier: string, options: Options): string;
 }
 
-function resolve(specifier: string, options: Options): string {
+export function sync(specifier: string, options: Options): string {
   // Jest does not say which file of the folder is asking.
   return options.defaultResolver(resolveImport(specifier, join(options.basedir, 'index.ts')) ?? specifier, options);
 }
-
-export = resolve;

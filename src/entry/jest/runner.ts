@@ -2,4 +2,4 @@
 import { runnerFrom } from '../../runners/jest-parent';
 import { jestModule } from '../../runners/running';
 
-export = runnerFrom(jestModule('jest-runner'));
+export default runnerFrom(jestModule('jest-runner'));

@@ -16,4 +16,4 @@ for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) {
 require('../../builtins/tmp-path');
 require('../../builtins/cache');
 
-export = require('../../runners/jest') as typeof import('../../runners/jest');
+export const { TestFile } = require('../../runners/jest') as typeof import('../../runners/jest');

@@ -2,4 +2,4 @@
 import { testRunnerFrom } from '../../runners/jest-parent';
 import { jestModule } from '../../runners/running';
 
-export = testRunnerFrom(jestModule('jest-circus/runner'), require.resolve('./sandbox'));
+export default testRunnerFrom(jestModule('jest-circus/runner'), require.resolve('./sandbox'));
