@@ -14,10 +14,24 @@ const names = readdirSync(src, { recursive: true }).map((name) => name.replaceAl
  * dist/ too, where it re-exports from here. `__dirname` in a joined module is dist/joined.
  */
 const JOINED = {
-  preload: /(loader\/(install|import-hooks)|process\/setup)\.ts$/,
-  decorators: /(declare\/(roles|marks|param|parametrize|steps|metadata)|config\/define-config|entry\/node-test)\.ts$/,
-  engine: /runners\/session\.ts$/,
-  'node-test': /runners\/node-run\.ts$/,
+  preload: ['loader/install', 'loader/import-hooks', 'process/setup'],
+  decorators: [
+    'declare/roles',
+    'declare/marks',
+    'declare/param',
+    'declare/parametrize',
+    'declare/steps',
+    'declare/metadata',
+    'config/define-config',
+    'entry/node-test',
+  ],
+  engine: ['runners/session'],
+  guards: ['process/test-process', 'host/link'],
+  // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
+  'node-test': ['runners/node-run'],
+  'host-client': ['host/client', 'host/sockets', 'run/stand-ins'],
+  command: ['cli/main'],
+  job: ['cli/job/job-run'],
 };
 
 const swc = {
@@ -63,10 +77,10 @@ await build({
     sourcemapExcludeSources: true,
     chunkFileNames: 'joined/[name].js',
     codeSplitting: {
-      groups: Object.entries(JOINED).map(([name, test], index) => ({
+      groups: Object.entries(JOINED).map(([name, roots], index, all) => ({
         name,
-        priority: 100 - index,
-        test: (id) => test.test(id.replaceAll('\\', '/')),
+        priority: all.length - index,
+        test: (file) => roots.some((one) => file === join(src, `${one}.ts`)),
       })),
     },
   },

@@ -1,6 +1,6 @@
-import { ofKind, type Annotation } from '../declare/annotation';
+import { ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
 import type { Settings } from '../model/settings';
-import type { Dependency, Suite, Test } from '../model/suite';
+import type { Dependency, Suite, Table, Test } from '../model/suite';
 import { faultFrom, type Tables } from './computed';
 import type { Definitions } from './definitions';
 import { withMarks } from './marks';
@@ -13,46 +13,59 @@ export interface Collecting {
   readonly definitions: Definitions;
 }
 
+/** The annotations of each class, or of each overridden method, the farthest first. */
+type Levels = readonly (readonly Annotation[])[];
+
 /** A suite, with what its classes say of all its tests. */
 export interface SuiteLevels {
   readonly suite: Suite;
-  /** The annotations of each class, the farthest base first. */
-  readonly onClasses: readonly (readonly Annotation[])[];
+  readonly onClasses: Levels;
   readonly fault: Error | undefined;
 }
+
+/** What a test has from decorators that most tests lack. */
+type Extras = Pick<Test, 'useFixtures' | 'tables' | 'filters' | 'dependencies'>;
+
+export const NO_EXTRAS: Extras = { useFixtures: [], tables: [], filters: [], dependencies: [] };
 
 export function testOf(member: Member, levels: SuiteLevels, { settings, tables, definitions }: Collecting): Test {
   const { suite, onClasses } = levels;
   const { key, method, locate } = member;
-  const members = withOverridden(member);
-  const onMethods = members.map(({ annotations }) => annotations);
-  const [classWide, methodWide] = [onClasses.flat(), onMethods.flat()];
   const holder = { title: `${suite.class.name}.${key}`, locate };
-  const nearest = <Kind extends Annotation['kind']>(kind: Kind): ReturnType<typeof ofKind<Kind>> =>
-    onMethods.map((annotations) => ofKind(annotations, kind)).findLast((found) => found.length) ?? [];
-
-  let [signature, marks] = [ASKS_NOTHING, suite.marks];
-  let fault = levels.fault ?? members.map(faultOfMember).find(Boolean);
+  const onMethods: Levels[number][] = [];
+  let { marks } = suite;
+  let { fault } = levels;
+  let name = key;
+  let signature = ASKS_NOTHING;
   try {
-    for (const annotations of onMethods) marks = withMarks(marks, annotations, settings.options);
+    for (const one of withOverridden(member)) {
+      onMethods.push(one.annotations);
+      fault ??= faultOfMember(one);
+      name = ofKind(one.annotations, 'test').at(-1)?.name ?? name;
+      marks = withMarks(marks, one.annotations, settings.options);
+    }
     if (!fault) signature = signatureOfMember(askingMember(member), definitions.ofClass);
   } catch (error) {
     fault ??= faultFrom(error, holder);
   }
+  const isBare = onClasses.every(saysOnlyRole) && onMethods.every(saysOnlyRole);
+  const extras = isBare ? NO_EXTRAS : extrasOf(onClasses, onMethods, (given) => tables.of(given, holder));
+  return { suite, key, name, title: holder.title, method, signature, marks, locate, fault, ...extras };
+}
 
+function saysOnlyRole(annotations: readonly Annotation[]): boolean {
+  return annotations.every(({ kind }) => kind === 'suite' || kind === 'test');
+}
+
+function extrasOf(onClasses: Levels, onMethods: Levels, tableOf: (given: Parametrization) => Table): Extras {
+  const classWide = onClasses.flat();
+  const nearest = <Kind extends Annotation['kind']>(kind: Kind): AnnotationOf<Kind>[] =>
+    onMethods.map((annotations) => ofKind(annotations, kind)).findLast((found) => found.length) ?? [];
   return {
-    suite,
-    key,
-    name: ofKind(methodWide, 'test').findLast(({ name }) => name)?.name ?? key,
-    title: holder.title,
-    method,
-    signature,
-    useFixtures: [...ofKind(classWide, 'useFixtures'), ...ofKind(methodWide, 'useFixtures')].flatMap(
-      ({ names }) => names,
-    ),
+    useFixtures: ofKind([...classWide, ...onMethods.flat()], 'useFixtures').flatMap(({ names }) => names),
     tables: [...onClasses, ...onMethods].flatMap((annotations, level) =>
       ofKind(annotations, 'parametrize').map((given) => ({
-        table: tables.of(given, holder),
+        table: tableOf(given),
         level,
         onClass: level < onClasses.length,
       })),
@@ -62,9 +75,6 @@ export function testOf(member: Member, levels: SuiteLevels, { settings, tables, 
       ...dependenciesOf(classWide, true),
       ...dependenciesOf([...nearest('dependsOn'), ...nearest('runsAfter')], false),
     ],
-    marks,
-    locate,
-    fault,
   };
 }
 

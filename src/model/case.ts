@@ -1,6 +1,7 @@
 import type { CaseInfo } from './events';
 import { shortPath, type Locate } from './location';
-import type { Binding, Definition, Marks, Test } from './suite';
+import type { Binding, Definition, Marks, Suite, Test } from './suite';
+import { entryOf } from './values';
 
 /** Where the value for one `Ask` comes from. */
 export type Input =
@@ -49,6 +50,8 @@ export interface Scenario {
   last?: Case;
 }
 
+const idPrefixes = new WeakMap<Suite, string>();
+
 /** A test with its params. */
 export class Case implements CaseInfo {
   prerequisites: readonly Prerequisite[] = [];
@@ -73,7 +76,8 @@ export class Case implements CaseInfo {
   ) {}
 
   get id(): string {
-    return `${shortPath(this.file, this.root)}::${this.suiteName}::${this.name}`;
+    const { suite } = this.test;
+    return entryOf(idPrefixes, suite, () => `${shortPath(suite.file, this.root)}::${suite.name}::`) + this.name;
   }
 
   get suiteName(): string {

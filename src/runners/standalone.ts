@@ -1,6 +1,7 @@
 import { BUILTINS } from '../builtins';
 import { NO_MARKS } from '../collect/marks';
 import { signatureOfFunction } from '../collect/signature';
+import { NO_EXTRAS } from '../collect/tests';
 import { original, type CallSite } from '../declare/call-site';
 import { recordUses } from '../declare/registry';
 import type { Case } from '../model/case';
@@ -45,9 +46,8 @@ export async function casesOfFunction(
   });
 
   const title = `The function given to ${via}()`;
-  const unmarked = { useFixtures: [], tables: [], filters: [], dependencies: [], marks: NO_MARKS };
   const signature = signatureOfFunction(body, title, locate);
-  const test: Test = { ...unmarked, suite, key: name, name, title, method: body, signature, locate };
+  const test: Test = { ...NO_EXTRAS, marks: NO_MARKS, suite, key: name, name, title, method: body, signature, locate };
   await collector.tables.settled();
   return casesOf(test, { settings, builtins: BUILTINS, results: [], generated: [] });
 }
