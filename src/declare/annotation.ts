@@ -10,35 +10,35 @@ export type Values<T = unknown> = Iterable<T> | ((context: { options: Options })
 
 export interface SuiteOptions {
   /** Shown in reports in place of the name of the class. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /** As `extends uses(…)`, for a class that already extends another. */
-  readonly uses?: readonly Class[];
+  readonly uses?: readonly Class[] | undefined;
   /** Each test depends on the one before it. */
-  readonly incremental?: boolean;
+  readonly incremental?: boolean | undefined;
   /** Incremental, and the steps share one instance of the suite and one function scope. */
-  readonly scenario?: boolean;
+  readonly scenario?: boolean | undefined;
   /** How many tests run at a time. */
-  readonly concurrency?: number;
+  readonly concurrency?: number | undefined;
 }
 
 export interface FixtureOptions<Param = unknown> {
   /** The name to ask for, in place of the name of the method. */
-  readonly name?: string;
-  readonly scope?: Computed<Scope>;
+  readonly name?: string | undefined;
+  readonly scope?: Computed<Scope> | undefined;
   /** Each test that needs the fixture runs once for each value, which is `request.param`. */
-  readonly params?: Values<Param>;
-  readonly ids?: Ids;
+  readonly params?: Values<Param> | undefined;
+  readonly ids?: Ids | undefined;
   /** Set up for every test that can see it. */
-  readonly autouse?: boolean;
+  readonly autouse?: boolean | undefined;
   /** Its set-up may run beside other such set-ups that it does not depend on. */
-  readonly overlap?: boolean;
+  readonly overlap?: boolean | undefined;
 }
 
 export interface XfailOptions {
   /** Only errors of this class, or of these, are expected. */
-  readonly raises?: Class<unknown> | readonly Class<unknown>[];
+  readonly raises?: Class<unknown> | readonly Class<unknown>[] | undefined;
   /** Whether a pass fails the test. It does by default. */
-  readonly strict?: boolean;
+  readonly strict?: boolean | undefined;
 }
 
 export interface Parametrization extends ParametrizeOptions {

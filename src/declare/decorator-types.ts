@@ -28,9 +28,9 @@ export interface Giving<Given> extends OnClass {
 }
 
 type Accepts<Method, Given> = Method extends (first: infer First, ...rest: never[]) => unknown
-  ? [Misfits<First, Given>] extends [never]
+  ? [Misfits<NonNullable<First>, Given>] extends [never]
     ? unknown
-    : { 'the values do not fit the type of': Misfits<First, Given> }
+    : { 'the values do not fit the type of': Misfits<NonNullable<First>, Given> }
   : unknown;
 
 type Misfits<First, Given> = Given extends unknown
@@ -53,5 +53,5 @@ export type Listed<Value> = Exclude<Value extends Param<infer Inner> ? Inner : V
 export type ObjectRow<Row> = Row extends unknown ? { [Name in keyof Row]: Listed<Row[Name]> } : never;
 
 export type TupleRow<Names extends readonly string[], Row> = Row extends readonly unknown[]
-  ? { [At in keyof Names & `${number}` as Names[At] & string]: At extends keyof Row ? Listed<Row[At]> : never }
+  ? { [At in keyof Names & `${number}` as Names[At] & string]: At extends keyof Row ? Listed<Row[At]> : undefined }
   : never;

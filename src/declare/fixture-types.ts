@@ -18,7 +18,9 @@ type InstanceOf<Used> = Used extends Class<infer Instance> ? Instance : never;
 
 // Asking for `Function` leaves return types alone. They may be inferred from these very names.
 // oxlint-disable-next-line typescript/no-unsafe-function-type
-type MethodNames<T> = { [Name in keyof T & string]: T[Name] extends Function ? Name : never }[keyof T & string];
+type Method = Function;
+
+type MethodNames<T> = { [Name in keyof T & string]: T[Name] extends Method ? Name : never }[keyof T & string];
 
 /** The names that a `T` declares, inherits or uses. */
 export type NamesIn<T> = T extends unknown ? MethodNames<T> | NamesInAny<UsedBy<T>> : never;
@@ -27,16 +29,21 @@ type NamesInAny<Used> = Used extends readonly [infer First, ...infer Rest]
   ? NamesIn<InstanceOf<First>> | NamesInAny<Rest>
   : never;
 
-/** The value of the nearest fixture called `Name`. */
-export type ValueIn<T, Name> = Name extends MethodNames<T> ? ValueOf<T[Name]> : ValueInLast<UsedBy<T>, Name>;
+/**
+ * The value of the nearest fixture called `Name`, or else `Outer`. It looks at that one member, so that it also
+ * resolves inside a generic class, where it cannot be known of every member whether it is a method.
+ */
+export type ValueIn<T, Name, Outer> = Name extends keyof T
+  ? T[Name] extends Method
+    ? ValueOf<T[Name]>
+    : ValueInLast<UsedBy<T>, Name, Outer>
+  : ValueInLast<UsedBy<T>, Name, Outer>;
 
-type ValueInLast<Used, Name> = Used extends readonly [...infer Rest, infer Last]
-  ? Name extends NamesIn<InstanceOf<Last>>
-    ? ValueIn<InstanceOf<Last>, Name>
-    : ValueInLast<Rest, Name>
-  : never;
+type ValueInLast<Used, Name, Outer> = Used extends readonly [...infer Rest, infer Last]
+  ? ValueIn<InstanceOf<Last>, Name, ValueInLast<Rest, Name, Outer>>
+  : Outer;
 
-type ValueOf<Method> = Method extends (...args: never[]) => infer Result
+type ValueOf<Member> = Member extends (...args: never[]) => infer Result
   ? 0 extends 1 & Result
     ? Result
     : Result extends AsyncGenerator<infer Value, unknown, never> | Generator<infer Value, unknown, never>

@@ -36,7 +36,7 @@ function refuseFault(fault: Fault | undefined): void {
  */
 export function param<const Value>(
   value: Value,
-  options: { readonly id?: string; readonly marks?: readonly OnMethod[] } = {},
+  options: { readonly id?: string | undefined; readonly marks?: readonly OnMethod[] | undefined } = {},
 ): Param<Value> {
   refuseFault(
     checkOptions('param()', options, {

@@ -5,7 +5,7 @@ import type { Request } from '../model/request';
 
 type Provided = BuiltinValues & { request: Request };
 
-type Registered = Register extends { fixtures: infer Everywhere } ? Everywhere : never;
+type Registered = Register extends { fixtures: infer Everywhere } ? Everywhere : unknown;
 
 /**
  * All that a test or a fixture of the class `T` can ask for, each name with the type that it yields or returns.
@@ -15,11 +15,11 @@ type Registered = Register extends { fixtures: infer Everywhere } ? Everywhere :
  * @test @parametrize('n', [1, 2]) doubles({ n }: Fixtures<Orders> & { n: number }) {}
  */
 export type Fixtures<T> = {
-  readonly [Name in NamesIn<T> | NamesIn<Registered> | keyof Provided]: Name extends NamesIn<T>
-    ? ValueIn<T, Name>
-    : Name extends NamesIn<Registered>
-      ? ValueIn<Registered, Name>
-      : Provided[Name & keyof Provided];
+  readonly [Name in NamesIn<T> | NamesIn<Registered> | keyof Provided]: ValueIn<
+    T,
+    Name,
+    ValueIn<Registered, Name, Provided[Name & keyof Provided]>
+  >;
 };
 
 /**

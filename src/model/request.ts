@@ -36,6 +36,13 @@ export type Product<Result> =
       ? Value
       : Result;
 
+/** A function that is no generator keeps its own type, with any type parameters and overloads. */
+type Factory<Make> = Make extends (...args: infer Args) => infer Result
+  ? [Result] extends [AsyncGenerator<unknown, unknown, never> | Generator<unknown, unknown, never>]
+    ? (...args: Args) => Product<Result>
+    : Make
+  : never;
+
 /**
  * A fixture's view of its own life. Ask for it by the name `request`.
  *
@@ -70,10 +77,12 @@ export interface Request {
   /** Asks for a fixture late. It goes down after the one that asked. */
   get<Value = unknown>(name: string): Promise<Value>;
   /** Wraps a function or generator. Each call makes a product, which is torn down with this fixture. */
-  factory<Args extends unknown[], Result>(
-    make: (...args: Args) => Result,
+  // A signature here would type a parameter that has only a default, `(name = 'ann')`, as unknown.
+  // oxlint-disable-next-line typescript/no-unsafe-function-type
+  factory<Make extends Function>(
+    make: Make,
     options?: { /** Reuse a product for equal arguments. */ cache?: boolean },
-  ): (...args: Args) => Product<Result>;
+  ): Factory<Make>;
   /** Holds a callback-style resource open until teardown, and resolves to what `use` was given. */
   enter<Value = unknown>(
     open: (use: (value: Value) => Promise<void>) => unknown,
