@@ -55,7 +55,7 @@ const idPrefixes = new WeakMap<Suite, string>();
 /** A test with its params. */
 export class Case implements CaseInfo {
   prerequisites: readonly Prerequisite[] = [];
-  /** Other suites' cases that later steps of its chain need. Run in between, they would take its fixtures down. */
+  /** Unreported cases that later steps of its chain need. Run in between, they would take its fixtures down. */
   prelude: readonly Case[] = [];
   /** Set when another case waits for this one; `result` when that case wants the return value too. */
   awaitedFor?: 'outcome' | 'result';
@@ -96,8 +96,9 @@ export class Case implements CaseInfo {
     return this.test.locate;
   }
 
+  /** The last, because `ref('db')` as a value of `db` is followed by the param of that fixture. */
   binding(name: string): Binding | undefined {
-    return this.bindings.find((binding) => binding.name === name);
+    return this.bindings.findLast((binding) => binding.name === name);
   }
 
   /** What the fixture is given as `request.param`. */

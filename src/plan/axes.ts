@@ -40,7 +40,9 @@ export function fixtureTables(graph: Graph, taken: readonly Table[]): Table[] {
   // An override comes after what it overrides, so its params win; without any, it inherits those.
   const byName = new Map(graph.nodes.flatMap(({ definition: { name, params } }) => (params ? [[name, params]] : [])));
   if (!byName.size) return [];
-  const isFree = (name: string): boolean => !taken.some(({ names }) => names.includes(name));
+  // Where a direct param has the name, the fixture is in the graph only through a `ref()`, and still needs its own.
+  const isFree = (name: string): boolean =>
+    !taken.some(({ names, rows }) => names.includes(name) && !rows[0]?.bindings[names.indexOf(name)]!.direct);
   return graph.names.filter(isFree).flatMap((name) => byName.get(name) ?? []);
 }
 

@@ -2,8 +2,8 @@ import type { Case, Prerequisite } from '../model/case';
 import { entryOf } from '../model/values';
 import { groupsOf, runsOf } from './runs';
 
-/** Moves cases as far as their dependencies ask, and no farther. */
-export function keepDependencies(cases: readonly Case[]): readonly Case[] {
+/** Moves cases as far as their dependencies ask, and no farther. One that is not reported runs when it is needed. */
+export function keepDependencies(cases: readonly Case[], isReported: (one: Case) => boolean): readonly Case[] {
   if (!cases.some((one) => one.prerequisites.length)) return cases;
   const chainOf = chainsOf(cases);
   const gathered = groupsOf(withChainsInOneVisit(cases, chainOf), (one) => one.scenario ?? one).flat();
@@ -14,8 +14,10 @@ export function keepDependencies(cases: readonly Case[]): readonly Case[] {
     const foreign = one.prerequisites.filter(({ test }) => test.suite !== one.test.suite);
     for (const prerequisite of foreign) entryOf(fromOutside, chainOf(one), () => new Set()).add(prerequisite);
   }
-  for (const one of cases) one.prelude = preludeOf(one, [...(fromOutside.get(chainOf(one)) ?? [])]);
-  const chainsWhole = afterPrerequisites(gathered, (one) => [...(fromOutside.get(chainOf(one)) ?? [])]);
+  const ofChain = (one: Case): Prerequisite[] => [...(fromOutside.get(chainOf(one)) ?? [])];
+  for (const one of cases) one.prelude = preludeOf(one, ofChain(one)).filter((other) => !isReported(other));
+  const chainsWhole = afterPrerequisites(gathered, (one) => [...new Set([...one.prerequisites, ...ofChain(one)])]);
+  // That cannot be where another suite's test stands between two steps.
   return afterPrerequisites(chainsWhole, (one) => one.prerequisites);
 }
 
@@ -43,12 +45,19 @@ function chainsOf(cases: readonly Case[]): (one: Case) => object {
     if (rootOf(a) !== rootOf(b)) parents.set(rootOf(a), rootOf(b));
   };
   const seen = new Set<Prerequisite>();
-  for (const one of cases) {
-    for (const prerequisite of one.prerequisites) {
-      if (!prerequisite.mustPass || prerequisite.test.suite !== one.test.suite) continue;
+  const inOwnSuite = (one: Case): Prerequisite[] =>
+    one.prerequisites.filter(({ test }) => test.suite === one.test.suite);
+  const steps = new Set(cases.filter((one) => inOwnSuite(one).some(({ mustPass }) => mustPass)));
+  // What a step only runs after comes along, or the step would be left waiting for a later visit.
+  for (const one of steps) {
+    for (const prerequisite of inOwnSuite(one)) {
       join(one, prerequisite);
-      if (!seen.has(prerequisite)) for (const other of prerequisite.cases) join(other, prerequisite);
+      if (seen.has(prerequisite)) continue;
       seen.add(prerequisite);
+      for (const other of prerequisite.cases) {
+        join(other, prerequisite);
+        steps.add(other);
+      }
     }
   }
   return rootOf;

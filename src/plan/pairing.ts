@@ -74,5 +74,5 @@ function keyOf(one: Case, names: readonly string[]): string {
 }
 
 function agree(a: Case, b: Case): boolean {
-  return a.bindings.every((mine) => paramIdentity(mine) === paramIdentity(b.binding(mine.name) ?? mine));
+  return a.bindings.every(({ name }) => !b.binding(name) || keyOf(a, [name]) === keyOf(b, [name]));
 }

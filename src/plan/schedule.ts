@@ -55,7 +55,7 @@ export async function scheduleOf(
     const early = withPrerequisites(cases.filter(first));
     cases = [...cases.filter((one) => early.has(one)), ...cases.filter((one) => !early.has(one))];
   }
-  cases = keepDependencies(cases);
+  cases = keepDependencies(cases, isOwn);
 
   for (const [position, one] of cases.entries()) {
     one.position = position;
