@@ -31,6 +31,7 @@ export function outcomeOf({ status, failures }: Verdict): Outcome {
 export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
   const { one, lifetime } = attempt;
   let value: unknown;
+  store.attempts.add(attempt);
   try {
     const self = store.environment.dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(one.test.suite.class));
     yield* openAll(attempt, store);
@@ -48,6 +49,7 @@ export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
   if (!one.scenario || one.scenario.last === one) yield* store.end(lifetime);
   attempt.phase = 'ended';
   attempt.opened.clear();
+  store.attempts.delete(attempt);
   return { ...verdictOf(attempt, expected), value };
 }
 

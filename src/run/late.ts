@@ -4,7 +4,7 @@ import { type Case, type Input } from '../model/case';
 import { UsageError } from '../model/errors';
 import type { Definition } from '../model/suite';
 import type { Attempt } from './attempt';
-import { isInstance, type Instance } from './instance';
+import { Instance, isInstance } from './instance';
 import type { Store } from './store';
 import { awaited, type Task } from './task';
 
@@ -34,6 +34,20 @@ export function askedTooLate(name: string, { definition, attempt }: Instance): U
     at: (definition.locate ?? attempt.one.locate)(),
     remedy: 'Await request.get() before the teardown.',
   });
+}
+
+/** A failed instance that is never live, for an attempt that cannot have one of its own while `live` is in use. */
+export function refusalOf({ definition, lifetime }: Instance, attempt: Attempt): Instance {
+  const refusal = new Instance(definition, lifetime, undefined, [], attempt);
+  refusal.state = 'failed';
+  refusal.error = new UsageError(
+    `${attempt.title} needs another instance of "${definition.name}" than a test that is running at the same time.`,
+    {
+      at: definition.locate?.(),
+      remedy: 'Ask in a parameter in place of request.get(), so that such tests take turns.',
+    },
+  );
+  return refusal;
 }
 
 /** Rule 5: whether each late request of a live instance still means the same thing to this attempt. */

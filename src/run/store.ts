@@ -11,7 +11,7 @@ import { deadlineOf } from './deadline';
 import { watchEmitters } from './emitters';
 import type { Environment } from './environment';
 import { Instance, type CleanUp } from './instance';
-import { askedTooLate, lateRequestsHold } from './late';
+import { askedTooLate, lateRequestsHold, refusalOf } from './late';
 import { Lifetime } from './lifetime';
 import { callAs } from './origin';
 import { setUp } from './set-up';
@@ -30,6 +30,8 @@ export class Store {
   readonly waits = new Waits();
   /** The scopes that outlast one case, by their key. */
   readonly lifetimes = new Map<unknown, Lifetime>();
+  /** Those that are under way. */
+  readonly attempts = new Set<Attempt>();
   /** Rule 5: one live instance of each wide definition. */
   readonly #wide = new Map<Definition, Instance>();
   readonly #changes = new Changes();
@@ -99,8 +101,16 @@ export class Store {
         if (askedBy) (live.awaitedBy ??= []).push(askedBy);
         yield* this.#changes.until(() => live.state !== 'starting');
       } else if (yield* this.#reuse(live, node, attempt)) return live;
+      else if (this.#isInUseBeside(attempt, live)) return refusalOf(live, attempt);
       else yield* this.takeDown(live);
     }
+  }
+
+  /** Admission keeps apart the cases whose graphs disagree, but cannot foresee a late request. */
+  #isInUseBeside(attempt: Attempt, live: Instance): boolean {
+    const others = [...this.attempts].filter((other) => other !== attempt);
+    const lost = others.length && live.state !== 'closing' ? [live, ...live.dependents()] : [];
+    return others.some(({ opened }) => [...opened.values()].some((held) => lost.includes(held)));
   }
 
   /** What `open` would give, if that is live already. It sets nothing up in this process. */

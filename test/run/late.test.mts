@@ -202,3 +202,23 @@ it('sets nothing more up for a request whose test has ended', async () => {
   const { results, trace } = await run(Impatient);
   assert.deepEqual([results, trace], [['passed asks', 'passed next'], []]);
 });
+
+it('refuses to replace an instance under a test that runs at the same time', async () => {
+  @suite({ concurrency: 2 })
+  class Together {
+    @fixture({ params: ['x'] }) @scope('class') url() {}
+    @fixture @scope('class') async *client({ request }) {
+      await request.get('url');
+      yield;
+      log('client down');
+    }
+    @test async holds({ url, client }) {
+      await tick();
+      log('done');
+    }
+    @test lacks({ client }) {}
+  }
+  const { trace, messages } = await run(Together);
+  assert.deepEqual(trace, ['done', 'client down']);
+  assert.match(messages.lacks, /Together\.lacks needs another instance of "client" than a test that is running/);
+});
