@@ -46,7 +46,10 @@ export function checkOptions(
 ): Fault | undefined {
   const known = Object.keys(expected);
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    return check(`The options of ${decorator}`, options, [() => false, `an object with any of ${known.join(', ')}`]);
+    return check(`The last argument of ${decorator}`, options, [
+      () => false,
+      `an object with any of ${known.join(', ')}`,
+    ]);
   }
   for (const [name, value] of Object.entries(options)) {
     if (!known.includes(name)) {
