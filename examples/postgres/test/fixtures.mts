@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { Client, escapeIdentifier, Pool } from 'pg';
-import { fixture, scope, type Fixtures, uses } from 'testjig';
+import { fixture, scope, uses, type Fixtures } from 'testjig';
 import { SCHEMA, type Order } from '../src/orders.mts';
 import { shopService } from '../src/service.mts';
 import { startCluster } from './cluster.mts';
@@ -41,8 +41,10 @@ export class Postgres {
   @scope('module')
   async database({ server, template, pool, worker, request }: Fixtures<Postgres>) {
     const name = `${template}_${worker.index}`;
+    const drop = () => pool.query(`DROP DATABASE IF EXISTS ${escapeIdentifier(name)} WITH (FORCE)`);
+    await drop(); // An index is reused, and the last process that had it may have crashed.
     await pool.query(`CREATE DATABASE ${escapeIdentifier(name)} TEMPLATE ${escapeIdentifier(template)}`);
-    request.addFinalizer(() => pool.query(`DROP DATABASE ${escapeIdentifier(name)} WITH (FORCE)`));
+    request.addFinalizer(drop);
     return request.use(await connect(server, name));
   }
 
