@@ -47,7 +47,8 @@ export interface Prerequisite {
 
 /** One pass through the steps of a scenario. They share a function scope. */
 export interface Scenario {
-  last?: Case;
+  /** In the order in which they run. */
+  readonly steps: Case[];
 }
 
 const idPrefixes = new WeakMap<Suite, string>();

@@ -40,7 +40,9 @@ export function assignScenarios(cases: readonly Case[], { tables: shared, brough
     const own = one.test.tables.flatMap(({ table, onClass }) => (onClass ? [] : table.names));
     const clash = own.find((name) => shared.some((table) => table.names.includes(name)));
     if (clash === undefined) {
-      one.scenario = entryOf(scenarios, JSON.stringify(names.map((name) => one.binding(name)?.id)), () => ({}));
+      one.scenario = entryOf(scenarios, JSON.stringify(names.map((name) => one.binding(name)?.id)), () => ({
+        steps: [],
+      }));
       continue;
     }
     one.fault ??= new UsageError(`${one.test.title} parametrizes "${clash}", which all steps of its scenario share.`, {

@@ -59,7 +59,7 @@ export async function scheduleOf(
 
   for (const [position, one] of cases.entries()) {
     one.position = position;
-    if (one.scenario) one.scenario.last = one;
+    one.scenario?.steps.push(one);
   }
   return {
     suites: suites.filter((suite) => own.has(suite.class)),

@@ -167,7 +167,7 @@ export class Engine {
       }
       verdict ??= { status: 'skipped', failures: [], reason: this.#stopped ?? turn.stopped };
       if (attempts > 1) notes.push(noteOnRetries(verdict, attempts, firstError));
-      if (one.scenario?.last === one) this.#store.lifetimes.delete(one.scenario);
+      if (one.scenario && this.#store.lifetimes.get(one.scenario)?.ended) this.#store.lifetimes.delete(one.scenario);
       for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(one, scope).record(outcomeOf(verdict));
       this.#admission.leave(one);
     }

@@ -1,4 +1,4 @@
-import type { FixtureNode } from '../model/case';
+import type { Case, FixtureNode } from '../model/case';
 import { messageOf, UsageError } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
@@ -45,12 +45,27 @@ export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
   const expected = bodyRan ? applyExpectedFailure(attempt) : undefined;
 
   attempt.phase = 'teardown';
-  lifetime.record(outcomeOf(verdictOf(attempt, expected)));
-  if (!one.scenario || one.scenario.last === one) yield* store.end(lifetime);
+  const outcome = outcomeOf(verdictOf(attempt, expected));
+  lifetime.record(outcome);
+  if (endsFunctionScope(one, outcome)) yield* store.end(lifetime);
   attempt.phase = 'ended';
   attempt.opened.clear();
   store.attempts.delete(attempt);
   return { ...verdictOf(attempt, expected), value };
+}
+
+/** A scenario ends with the step that keeps the rest from running, so that its teardown is reported with that step. */
+function endsFunctionScope(one: Case, { status }: Outcome): boolean {
+  const steps = one.scenario?.steps;
+  if (!steps || steps.at(-1) === one) return true;
+  if (status === 'passed') return false;
+  const notPassed = new Set([one]);
+  for (const step of steps.slice(steps.indexOf(one) + 1)) {
+    if (!step.prerequisites.some(({ mustPass, cases }) => mustPass && cases.some((other) => notPassed.has(other))))
+      return false;
+    notPassed.add(step);
+  }
+  return true;
 }
 
 function* openAll(attempt: Attempt, store: Store): Task {

@@ -51,6 +51,27 @@ it('skips the rest of a combination after a failure, retries nothing, and tears 
   assert.deepEqual(trace.slice(0, 4), ['x up', 'pays', 'x failed', 'y up']);
 });
 
+it('ends with the step that stops the rest, so that this step is told of the teardown', async () => {
+  @suite({ scenario: true })
+  class Stopped {
+    @fixture *cart() {
+      yield;
+      boom('leak');
+    }
+    @test @parametrize('n', [1, 2]) adds({ cart, n }) {
+      log(`adds ${n}`);
+      boom('sold out');
+    }
+    @test pays() {}
+    @test ships() {}
+  }
+  const { trace, results, details, runErrors } = await run(Stopped);
+  assert.deepEqual(results, ['failed adds[1]', 'failed adds[2]', 'skipped pays', 'skipped ships']);
+  const errorsOf = (name) => details[name].failures.map(({ error }) => error.message);
+  assert.deepEqual([errorsOf('adds[1]'), errorsOf('adds[2]')], [['sold out'], ['sold out', 'leak']]);
+  assert.deepEqual([trace, runErrors], [['adds 1', 'adds 2'], []]);
+});
+
 it('runs the earlier steps of a step that a filter selects, and ends the scope without the later ones', async () => {
   @suite({ scenario: true })
   class Filtered extends Checkout {}
