@@ -23,7 +23,8 @@ interface Prepared extends Project {
 export async function main(argv: readonly string[]): Promise<number> {
   ignoreWriteErrors();
   // This may be a run inside a test of another run.
-  for (const name of ['TESTJIG_SUPERVISOR', 'TESTJIG_SET_UP', 'TESTJIG_SEED']) delete process.env[name];
+  delete process.env.TESTJIG_SUPERVISOR;
+  delete process.env.TESTJIG_SET_UP;
   renewRunId();
   loadNodeTest();
   const invocation = await invocationOf(argv);

@@ -9,7 +9,6 @@ import { findConfigFiles } from './find-config';
 import { SETTINGS_FLAGS, readArguments, unknownFlag, wholeNumber, type Arguments, type Flags } from './flags';
 import { loadConfig } from './load-config';
 import { flagsOf, optionValues } from './options';
-import { runSeed } from './seed';
 import { splitWords } from './words';
 
 /** The settings of one config file, or of none, under these flags. */
@@ -85,4 +84,10 @@ function fromFlags(parsed: Arguments, options: Flags): Partial<Settings> {
     retries: wholeNumber(ours, '--retries') ?? retries,
     fixtureTimeout: limit === 0 || fixtureTimeout === Infinity ? Infinity : (limit ?? fixtureTimeout),
   };
+}
+
+/** For a `--shuffle` that names no seed. It comes from the run's id, so that all processes of a run have the same. */
+function runSeed(): number {
+  const id = process.env.TESTJIG_RUN_ID || String(Math.random());
+  return [...id].reduce((seed, character) => (seed * 31 + character.charCodeAt(0)) % 1_000_003, 0);
 }

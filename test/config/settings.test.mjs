@@ -156,11 +156,10 @@ describe('flags', () => {
     assert.deepEqual([settings.retries, settings.shuffle, settings.fixtureTimeout], [2, 7, Infinity]);
   });
 
-  it('share one seed with the processes that are started later', async (t) => {
+  it('give all processes of a run one seed, and another run another', async (t) => {
     const box = project(t);
-    const TESTJIG_ARGS = '--shuffle';
-    assert.match(await print(box, 's.shuffle, process.env.TESTJIG_SEED', { env: { TESTJIG_ARGS } }), /^(\d+) \1$/);
-    assert.equal(await print(box, 's.shuffle', { env: { TESTJIG_ARGS, TESTJIG_SEED: '41' } }), '41');
+    const seedOf = (TESTJIG_RUN_ID) => print(box, 's.shuffle', { env: { TESTJIG_ARGS: '--shuffle', TESTJIG_RUN_ID } });
+    assert.deepEqual([await seedOf('ab'), await seedOf('ab'), await seedOf('ac')], ['3105', '3105', '3106']);
   });
 
   it('set no limit under a debugger', async (t) => {
