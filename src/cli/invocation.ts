@@ -29,13 +29,19 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   let options = await optionsOf([findConfigFile(startedIn)]);
   let parsed = read(options);
   const asks = (spelling: string): boolean => parsed.given.has(spelling) && !(spelling in options);
+  let candidates: string[] = [];
   if (parsed.unknown.length > 0 || asks('-h') || asks('--help')) {
     const paths = parsed.positionals.map((target) => splitTarget(target)[0]).filter(existsSync);
-    options = await optionsOf([startedIn, ...paths].flatMap(findConfigFiles));
+    candidates = [startedIn, ...paths].flatMap(findConfigFiles);
+    options = await optionsOf(candidates);
     parsed = read(options);
   }
   if (asks('-h') || asks('--help')) return { text: (require('./help') as typeof import('./help')).helpText(options) };
   if (asks('--version')) return { text: `${(require('../../package.json') as { version: string }).version}\n` };
+  // A config that does not load may be the one that declares the flag, so its own error says more.
+  for (const file of parsed.unknown.length > 0 ? candidates : []) {
+    await (require('../config/load-config') as typeof import('../config/load-config')).loadConfig(file);
+  }
   refuseUnknown(parsed, options);
 
   const groups = groupsOf(await filesOf(parsed.positionals), ({ path }) => findConfigFile(path));

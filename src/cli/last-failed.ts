@@ -23,9 +23,11 @@ export class LastFailed {
     }
   }
 
-  of(path: string): string[] | undefined {
-    const names = this.#before.get(path);
-    return names && [...names];
+  /** What failed among the tests that are asked for. */
+  of({ path, names = [''] }: JobFile): string[] | undefined {
+    const isAsked = askedBy(names);
+    const failed = [...(this.#before.get(path) ?? [])].filter((name) => name === '' || isAsked(name));
+    return failed.length > 0 ? failed : undefined;
   }
 
   hear(record: ReportRecord): void {

@@ -43,8 +43,10 @@ export async function main(argv: readonly string[]): Promise<number> {
 
   await runProjects(projects, choices, reporter, run);
   process.stdout.write(run.listings.join('\n'));
-  if (run.wrongUsage.size > 0) writeError(`${[...run.wrongUsage].join('\n')}\n`);
-  else if (!choices.listing || run.exitCode !== EXIT.passed) await reporter.end({ stopped: run.stopped });
+  // A wrong name is sometimes found only after other tests have run.
+  const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.exitCode !== EXIT.failed;
+  if (!isQuiet) await reporter.end({ stopped: run.stopped });
+  for (const text of run.wrongUsage) writeError(`${text}\n`);
   return run.exitCode;
 }
 
@@ -55,7 +57,7 @@ async function prepare(projects: readonly Project[], { lastFailed: use }: Choice
     process.env.TESTJIG_ARGS = project.args;
     const settings = await loadSettings(project.files[0]!.path);
     const lastFailed = new LastFailed(settings.root);
-    const files = project.files.map((file) => (use ? { ...file, failed: lastFailed.of(file.path) } : file));
+    const files = project.files.map((file) => (use ? { ...file, failed: lastFailed.of(file) } : file));
     prepared.push({ ...project, files, settings, lastFailed });
   }
   if (use !== 'only' || !prepared.some(hasFailed)) return prepared;

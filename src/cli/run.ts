@@ -1,5 +1,4 @@
-import { failureRecord } from '../report/recorder';
-import type { Reporter } from '../report/records';
+import type { Reporter, RunFailure } from '../report/records';
 import { EXIT } from './exit';
 import { isFailure, type JobMessage } from './job/job';
 import type { LastFailed } from './last-failed';
@@ -22,12 +21,12 @@ export class Run {
   awaitedPlans = 0;
   /** Why no more tests start. */
   stopped: string | undefined;
+  foundTests = false;
   readonly listings: string[] = [];
   readonly wrongUsage = new Set<string>();
   readonly #failuresSeen = new Set<string>();
   #interrupted = false;
   #failures = 0;
-  #foundTests = false;
 
   constructor(
     private readonly reporter: Reporter,
@@ -46,7 +45,7 @@ export class Run {
     if (this.#interrupted) return EXIT.interrupted;
     if (this.wrongUsage.size > 0) return EXIT.wrongUsage;
     if (this.#failures > 0) return EXIT.failed;
-    return this.#foundTests ? EXIT.passed : EXIT.noTests;
+    return this.foundTests ? EXIT.passed : EXIT.noTests;
   }
 
   readonly hear = (message: JobMessage): void => {
@@ -61,7 +60,7 @@ export class Run {
           awaited: --this.awaitedPlans,
         });
       case 'listing':
-        this.#foundTests ||= !message.isEmpty;
+        this.foundTests ||= !message.isEmpty;
         return void this.listings.push(message.text);
       case 'wrong-usage':
         this.wrongUsage.add(message.text);
@@ -69,22 +68,15 @@ export class Run {
       case 'signalled':
         return this.interrupt(message.signal);
       case 'failure':
-        // Every worker loads every file, and meets the same faults there.
-        if (message.failure.phase === 'load' && !this.#isNew(`${message.file}\n${message.failure.error.message}`))
-          return;
+        if (this.#isRepeat(message)) return;
     }
     this.reporter.report(message);
     this.lastFailed?.hear(message);
-    if (message.type === 'test-end') this.#foundTests = true;
+    if (message.type === 'test-end') this.foundTests = true;
     if (isFailure(message) && ++this.#failures === this.maxFailures) {
       this.#stop(`stopped after ${this.#failures} failure${this.#failures === 1 ? '' : 's'}`);
     }
   };
-
-  /** Fails the run for something that happened outside any test. */
-  fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {
-    this.hear({ type: 'failure', file, failure: failureRecord({ phase, error }) });
-  }
 
   interrupt(signal: string): void {
     if (this.#interrupted) return;
@@ -100,7 +92,9 @@ export class Run {
     for (const one of this.active) one.stop();
   }
 
-  #isNew(key: string): boolean {
-    return this.#failuresSeen.size < this.#failuresSeen.add(key).size;
+  /** Every worker loads and plans every file, and meets the same faults there. */
+  #isRepeat({ file, failure: { phase, error } }: RunFailure): boolean {
+    if (phase !== 'load' && phase !== 'plan') return false;
+    return this.#failuresSeen.size === this.#failuresSeen.add(`${file}\n${error.message}`).size;
   }
 }

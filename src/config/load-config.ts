@@ -1,6 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { messageOf, UsageError } from '../model/errors';
+import { shortPath } from '../model/location';
+import { userStack } from '../model/stack';
 import { andThen, settledEntryOf, type MaybePromise } from '../model/values';
 import { checkConfig } from './check-config';
 import type { Config } from './define-config';
@@ -10,7 +13,23 @@ const configs = new Map<string, MaybePromise<Config>>();
 /** Loads and checks a config file, once. No file is an empty config. */
 export function loadConfig(file: string | undefined): MaybePromise<Config> {
   if (file === undefined) return {};
-  return settledEntryOf(configs, file, () => andThen(load(file), (exports) => checkConfig(defaultOf(exports), file)));
+  return settledEntryOf(configs, file, () =>
+    andThen(explained(file), (exports) => checkConfig(defaultOf(exports), file)),
+  );
+}
+
+/** What a config throws is a fault of the set-up, not of a test. */
+function explained(file: string): MaybePromise<unknown> {
+  const explain = (error: unknown): never => {
+    const stack = (error as Error | undefined)?.stack;
+    throw new UsageError(`${shortPath(file)} did not load.\n${stack ? userStack(stack) : messageOf(error)}`);
+  };
+  try {
+    const exports = load(file);
+    return exports instanceof Promise ? exports.catch(explain) : exports;
+  } catch (error) {
+    return explain(error);
+  }
 }
 
 let runnersLoad: ((file: string) => unknown) | undefined;

@@ -180,6 +180,18 @@ describe("the config's options", () => {
     ]);
   });
 
+  it('are not called unknown when the config does not load', async (t) => {
+    const { code, output } = await commandProject(t, {
+      ...FILES,
+      'testjig.config.ts': `\nthrow new Error('no licence');`,
+    }).testjig('--port 7');
+    assert.equal(code, 4);
+    assert.match(
+      output,
+      /^testjig\.config\.ts did not load\.\nError: no licence\n +at .*testjig\.config\.ts:2:\d+\)?\n$/,
+    );
+  });
+
   it('are in --help, even while a required one is missing', async (t) => {
     const box = commandProject(t, FILES);
     const help = await box.testjig('--help');

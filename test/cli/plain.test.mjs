@@ -58,6 +58,15 @@ it("keeps a file's top-level hooks to that file, and gives a shared module's to 
   assert.deepEqual(trace, ['open', 'before a', 'each a', 'a', 'reset', 'after a', 'b', 'reset', 'close']);
 });
 
+it('runs a suite that is declared inside a describe', async (t) => {
+  const box = commandProject(t, {
+    'a.test.ts': plain(`describe('d', () => { @suite class A { @test t() { log('t'); } @test u() { log('u'); } } });`),
+  });
+  assert.deepEqual((await box.testjig('--shard 1/2')).trace, ['t', 'u']);
+  assert.deepEqual((await box.testjig('a.test.ts::A::u -n 1')).trace, ['u']);
+  assert.match((await box.testjig('--collect-only')).output, /2 tests collected/);
+});
+
 it('shares the session with inject()', async (t) => {
   const { trace, results } = await commandProject(t, {
     'a.test.ts': plain(`class S { @fixture @scope('session') *s() { log('up'); yield 7; log('down'); } }

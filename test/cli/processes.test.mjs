@@ -59,6 +59,12 @@ describe('-n', () => {
     assert.match(output, /3 passed, 2 errors/);
   });
 
+  it('gives up a file whose hook kills the worker, and runs the others', async (t) => {
+    const hook = `import { before } from 'node:test'; before(() => ${KILL}); @suite class A { @test t() {} }`;
+    const { output } = await commandProject(t, { ...PIDS, 'a.test.ts': hook }).testjig('-n 1');
+    assert.match(output, /3 passed, 1 error, 1 not run/);
+  });
+
   it('fails the run when a worker dies in its last teardown', async (t) => {
     const { code, output } = await commandProject(t, {
       'a.test.ts': `@suite class A { @fixture @scope('worker') *w() { yield; ${KILL}; } @test t({ w }) {} }`,

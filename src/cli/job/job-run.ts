@@ -88,17 +88,18 @@ export class JobRun implements Stoppable {
     client.send({ type: 'loading' });
     const withPlainTests = job.files.map(({ path }) => path).filter((path) => files.has(path) && held.hasTests(path));
     const selector = (this.#selector = new Selector(job, project.settings, files, withPlainTests));
-    let planned!: Planned;
-    const plan = async (): Promise<void> => {
-      planned = (await session.schedule([...files.keys()]))[0] ?? {
-        ...(await project.schedule([], { select: (none) => selector.select(none) })),
+    const plan = async (): Promise<Planned> =>
+      (await session.schedule([...files.keys()]))[0] ?? {
+        suites: [],
+        cases: selector.select([]),
+        collected: 0,
         project,
       };
-    };
-    if (!(await this.#attempt(undefined, 'load', plan))) return;
+    let planned!: Planned;
+    if (!(await this.#attempt(undefined, 'load', async () => (planned = await plan())))) return;
 
     const driver = (this.#driver = new Driver(node, { engine: project.engine, held, feed, isStopped }));
-    const serving = { job, client, planned, selector, driver, isStopped };
+    const serving = { job, client, planned, planMore: plan, selector, driver, isStopped };
     await this.#attempt(undefined, 'process', () => serve(serving));
     await this.#attempt(undefined, 'process', () => driver.end());
   }

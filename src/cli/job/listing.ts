@@ -5,9 +5,15 @@ import { checkNames, type Serving } from './serve';
 
 /** Sends what `--collect-only`, `--fixtures` or `--graph` prints. */
 export async function list(listing: Listing, serving: Serving): Promise<void> {
-  const { client, planned: schedule } = serving;
+  const { client, planned } = serving;
   const listsTests = listing === '--collect-only';
-  const plain = listsTests ? await plainTests(serving) : [];
+  const plain = await plainTests(serving);
+  const late = await serving.planMore();
+  const schedule = {
+    ...planned,
+    cases: [...planned.cases, ...late.cases],
+    collected: planned.collected + late.collected,
+  };
   const text = listingText(
     listing,
     { schedule, collector: schedule.project.collector, plain },

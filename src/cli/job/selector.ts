@@ -4,7 +4,6 @@ import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
-import { groupsOf } from '../../plan/runs';
 import { withPrerequisites } from '../../plan/select';
 import type { Job, JobFile } from './job';
 import { askedBy, type NameTest } from './names';
@@ -15,9 +14,10 @@ export class Selector {
   plainFiles: readonly string[];
   readonly #tests = new Map<readonly string[], NameTest>();
   readonly #failed = new Map<JobFile, readonly string[]>();
-  #casesOf = new Map<JobFile, Case[]>();
+  readonly #casesOf = new Map<JobFile, Case[]>();
   /** Whether `select` was given less than all, so that a name which it did not meet may still exist. */
   #narrowed: boolean;
+  #dealt = false;
 
   /** `files` has an entry for each file that declares suites or tests, also where another one imported it. */
   constructor(
@@ -39,7 +39,7 @@ export class Selector {
     const { shard, lastFailed, files } = this.job;
     if (cases.some(({ marks }) => marks.only)) [this.#narrowed, this.plainFiles] = [true, []];
     if (!shard && lastFailed !== 'only' && !files.some(({ names }) => names)) return cases;
-    this.#casesOf = new Map(groupsOf(cases, (one) => this.#fileOf(one)).map((own) => [this.#fileOf(own[0]!), own]));
+    for (const one of cases) entryOf(this.#casesOf, this.#fileOf(one), () => []).push(one);
     return this.#inShard(cases).filter((one) => this.#asks(this.#fileOf(one), namesOf(one)));
   }
 
@@ -78,7 +78,9 @@ export class Selector {
 
   #inShard(cases: readonly Case[]): readonly Case[] {
     const { shard } = this.job;
-    if (!shard) return cases;
+    // What is planned later belongs to plain tests that this shard has already been dealt.
+    if (!shard || this.#dealt) return cases;
+    this.#dealt = true;
     const { unitsOf, unitsOfShard } = require('./units') as typeof import('./units');
     const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
     const units = unitsOf(all, this.plainFiles, this.settings.root);

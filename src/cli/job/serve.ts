@@ -1,3 +1,4 @@
+import { declaredClasses } from '../../declare/registry';
 import { shortPath } from '../../model/location';
 import type { Planned } from '../../runners/session';
 import type { Driver } from '../node-test/driver';
@@ -12,6 +13,8 @@ export interface Serving {
   readonly job: Job;
   readonly client: Client;
   readonly planned: Planned;
+  /** Plans the suites that have been declared since. */
+  planMore(): Promise<Planned>;
   readonly selector: Selector;
   readonly driver: Driver;
   isStopped(): boolean;
@@ -53,7 +56,14 @@ async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignme
       met.push(name);
       return selector.keepsPlain(visit.file, name) && isLeft(() => `${shortPath(visit.file, root)}::${name}`);
     };
-    await driver.visit(visit, keeps, visits[index + 1]?.cases[0]);
+    const [known, next] = [declaredClasses().length, visits[index + 1]?.cases[0]];
+    await driver.visit(visit, keeps, next);
+    // A suite inside a plain `describe` is declared only when that has had its turn.
+    if (visit.plain && declaredClasses().length > known) {
+      const late = (await serving.planMore()).cases.filter((one) => isLeft(() => one.id));
+      serving.client.send({ type: 'planned', tests: late.length });
+      for (const more of visitsOf(late, [], job.files)) await driver.visit(more, keeps, next);
+    }
     if (visit.plain && !isStopped()) checkNames(visit.file, met, serving);
   }
 }

@@ -1,6 +1,6 @@
 import { now } from '../../model/timers';
 import { failureRecord } from '../../report/recorder';
-import type { TestStart } from '../../report/records';
+import type { Lane, TestStart } from '../../report/records';
 import type { Assignment, Client, Job, JobMessage } from '../job/job';
 import type { Run } from '../run';
 import { Child } from './child';
@@ -8,29 +8,25 @@ import { Child } from './child';
 /** Gets a job done in a child process. When the child dies, its test fails and another child goes on from there. */
 export async function runInChild(job: Job, client: Client, run: Run): Promise<void> {
   const progress = new Progress(client);
-  for (let { files } = job; files.length > 0 && !run.stopped;) {
+  while (!run.stopped) {
+    const files = job.files.filter(({ path }) => !progress.unloadable.has(path));
+    if (files.length === 0) break;
     const child = new Child({ ...job, files, maxFailures: run.failuresLeft }, progress);
     run.active.add(child);
     const death = await child.death;
     run.active.delete(child);
     if (death === undefined) break;
-
-    const { loading } = progress;
-    if (loading !== undefined) {
-      run.fail(`The process died (${death}) while this file was loading.`, loading, 'load');
-      files = files.filter(({ path }) => path !== loading);
-    } else if (!progress.failRunning(death)) {
-      run.fail(`The process of ${job.lane} died (${death}) outside any test.`);
-    }
-    if (!progress.resume() && loading === undefined) break;
+    progress.blame(death, job.lane);
+    if (!progress.prepareHeir()) break;
   }
   run.hear({ type: 'lane-end', lane: job.lane });
 }
 
 /** Follows what a child does, to know where it was when it died. */
 class Progress implements Client {
-  loading: string | undefined;
+  readonly unloadable = new Set<string>();
   readonly #running = new Map<string, TestStart>();
+  #loading: string | undefined;
   #assignment: Assignment | undefined;
   #resumed: Assignment | undefined;
   #done: string[] = [];
@@ -41,7 +37,9 @@ class Progress implements Client {
   constructor(private readonly client: Client) {}
 
   send(message: JobMessage): void {
-    if (message.type === 'loading') this.loading = message.file;
+    if (message.type === 'loading') this.#loading = message.file;
+    else if (message.type === 'failure' && message.failure.phase === 'load' && message.file)
+      this.unloadable.add(message.file);
     else if (message.type === 'test-start') this.#running.set(message.id, message);
     else if (message.type === 'test-end') {
       this.#running.delete(message.id);
@@ -63,24 +61,27 @@ class Progress implements Client {
     return (this.#assignment = await this.client.next());
   }
 
-  /** Says whether a test was running. */
-  failRunning(death: string): boolean {
-    const tests = [...this.#running.values()];
-    const failures = [
-      failureRecord({ phase: 'body', error: `The process died (${death}) while this test was running.` }),
-    ];
-    for (const test of tests) {
+  /** Fails the tests that were running, or else the run. */
+  blame(death: string, lane: Lane): void {
+    const fail = (phase: 'load' | 'process', error: string, file?: string): void =>
+      this.send({ type: 'failure', file, failure: failureRecord({ phase, error }) });
+    if (this.#loading) return fail('load', `The process died (${death}) while this file was loading.`, this.#loading);
+    if (this.#running.size === 0) return fail('process', `The process of ${lane} died (${death}) outside any test.`);
+    const error = `The process died (${death}) while this test was running.`;
+    const failures = [failureRecord({ phase: 'body', error })];
+    for (const test of this.#running.values()) {
       this.send({ ...test, type: 'test-end', at: now(), duration: now() - test.at, status: 'failed', failures });
     }
-    return tests.length > 0;
   }
 
-  /** Prepares the next child's first assignment. A child that ended no test gets no heir: it would die there too. */
-  resume(): boolean {
-    const goesOn = this.#advanced && this.#assignment !== undefined;
-    if (goesOn) this.#resumed = { ...this.#assignment, done: this.#done, unmet: this.#unmet };
+  /** Says whether another child can get further. An assignment of which no test ended is given up: it would die there too. */
+  prepareHeir(): boolean {
+    const [assignment, wasLoading] = [this.#assignment, this.#loading !== undefined];
+    this.#loading = undefined;
+    if (wasLoading) return true;
+    this.#resumed = assignment && this.#advanced ? { ...assignment, done: this.#done, unmet: this.#unmet } : undefined;
+    this.#assignment = this.#resumed;
     this.#advanced = false;
-    this.loading = undefined;
-    return goesOn;
+    return this.#resumed !== undefined || assignment?.unit !== undefined;
   }
 }

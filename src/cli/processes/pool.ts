@@ -1,3 +1,5 @@
+import { UsageError } from '../../model/errors';
+import { failureRecord } from '../../report/recorder';
 import type { Client, Job, JobMessage, UnitOutline } from '../job/job';
 import type { Run, Stoppable } from '../run';
 import { runInChild } from './lane';
@@ -14,9 +16,11 @@ export async function runInWorkers(job: Job, workers: number, run: Run): Promise
     if (!plan) {
       plan = { queue: new UnitQueue(message.units, workers), outline };
       run.hear(message);
-    } else if (outline !== plan.outline) {
-      const remedy = 'Make the params the same in every process: no random values, times or worker indexes.';
-      run.fail(`The workers have not all found the same tests, so some may not run. ${remedy}`, undefined, 'load');
+    } else if (outline !== plan.outline && !run.stopped) {
+      const error = new UsageError('The workers have not all found the same tests, so some may not run.', {
+        remedy: 'Make the params the same in every process: no random values, times or worker indexes.',
+      });
+      run.hear({ type: 'failure', failure: failureRecord({ phase: 'plan', error }) });
     }
   }
 
