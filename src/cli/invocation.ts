@@ -37,7 +37,7 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
     parsed = read(options);
   }
   if (asks('-h') || asks('--help')) return { text: (require('./help') as typeof import('./help')).helpText(options) };
-  if (asks('--version')) return { text: `${(require('../../package.json') as { version: string }).version}\n` };
+  if (asks('--version')) return { text: `${(require('testjig/package.json') as { version: string }).version}\n` };
   // A config that does not load may be the one that declares the flag, so its own error says more.
   for (const file of parsed.unknown.length > 0 ? candidates : []) {
     await (require('../config/load-config') as typeof import('../config/load-config')).loadConfig(file);
