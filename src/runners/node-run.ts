@@ -45,7 +45,7 @@ export class NodeRun {
     });
     // Without this, plain tests could finish first, and node:test would take that for the end of the file.
     const held = new Promise<void>((release) => {
-      const timer = setTimeout(release, LONGEST_HOLD_MS).unref();
+      const timer = setTimeout(release, LONGEST_HOLD_MS);
       void registered.then(() => release(clearTimeout(timer)));
     });
     this.root.runInAsyncScope(before, undefined, () => held, { timeout: Infinity });
