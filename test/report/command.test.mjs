@@ -32,6 +32,12 @@ describe('the report of a real run', () => {
     );
   });
 
+  it("has no heading from node:test's own reporter", async (t) => {
+    const { testjig } = commandProject(t, SHOP);
+    assert.match((await testjig('-s -q')).output, /^4 passed in /);
+    assert.match((await testjig('-s -q -n 1')).output, /^4 passed in /);
+  });
+
   it('is one TAP document for a process per file', async (t) => {
     const { output, results } = await commandProject(t, SHOP).testjig('--isolate -n 2 --reporter tap', {
       env: { BREAK: '1' },
