@@ -169,7 +169,7 @@ describe('wrong usage', () => {
 
 describe("the config's options", () => {
   const FILES = {
-    'testjig.config.ts': `export default defineConfig({ files: ['spec/*.ts'], options: {
+    'testjig.config.ts': `export default defineConfig({ files: [await 'spec/*.ts'], options: {
       port: { type: 'number', required: true, help: 'Where to listen' }, graph: { default: 'none' } } });`,
     'spec/a.ts': `@suite class A { @test t({ options }) { log(JSON.stringify(options)); } }`,
   };
@@ -206,11 +206,12 @@ describe("the config's options", () => {
 describe('looking without running', () => {
   const FILES = {
     ...SHOP,
-    'plain.test.ts': `import { before, it } from 'node:test'; before(() => log('before')); it('works', () => log('works'));`,
+    'plain.test.ts': `import { before, it } from 'node:test'; before(() => log('before')); it('works', () => log('works'));
+      @suite class Hooked { @test t() {} }`,
   };
 
   for (const [flag, pattern] of [
-    ['--collect-only', /pays\[2\][^]*counts[^]*plain\.test\.ts::works[^]*5 tests/],
+    ['--collect-only', /pays\[2\][^]*counts[^]*plain\.test\.ts::works[^]*6 tests/],
     ['--fixtures', /db.*session[^]*The shop's database\.[^]*spare.*unused/],
     ['--graph', /^flowchart[^]*db[^]*-->/m],
     ['--setup-plan -n 2', /setup.*db[^]*adds[^]*counts[^]*teardown.*db/i],

@@ -115,6 +115,14 @@ it("a file's plain tests run once, where the file comes", () => {
   );
 });
 
+it('those of a file that failed last time run first', () => {
+  const visits = visitsOf([{ file: 'a' }], ['b'], [{ path: 'a' }, { path: 'b', failed: ['adds'] }]);
+  assert.deepEqual(
+    visits.map(({ file }) => file),
+    ['b', 'a'],
+  );
+});
+
 describe('the queue of units', () => {
   const queueOf = (keys, workers) =>
     new UnitQueue(

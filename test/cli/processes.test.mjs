@@ -81,6 +81,13 @@ describe('-n', () => {
     assert.match(output, /have not all found the same tests/);
   });
 
+  it('carries more than a pipe holds', async (t) => {
+    const { results } = await commandProject(t, {
+      'a.test.ts': `@suite class A { @test @parametrize('n', [1, 2]) t({ n }) { console.log('é'.repeat(900_000)); } }`,
+    }).testjig('-n 1 --reporter tap');
+    assert.deepEqual(results, ['pass t[1]', 'pass t[2]']);
+  });
+
   it('hands out nothing more after -x', async (t) => {
     const { trace } = await commandProject(
       t,

@@ -9,6 +9,7 @@ import { runEntry } from '../../runners/node';
 import type { Project } from '../../runners/project';
 import { LiveSession, type Planned } from '../../runners/session';
 import { Driver } from '../node-test/driver';
+import { Held } from '../node-test/held';
 import { openNodeTest, type NodeTestRun } from '../node-test/root';
 import type { Stoppable } from '../run';
 import { commandRun } from './current';
@@ -98,7 +99,9 @@ export class JobRun implements Stoppable {
     let planned!: Planned;
     if (!(await this.#attempt(undefined, 'load', async () => (planned = await plan())))) return;
 
-    const driver = (this.#driver = new Driver(node, { engine: project.engine, held, feed, isStopped }));
+    // A dry run calls none of the files' own hooks either.
+    const direction = { engine: project.engine, held: job.dry ? new Held() : held, feed, isStopped };
+    const driver = (this.#driver = new Driver(node, direction));
     const serving = { job, client, planned, planMore: plan, selector, driver, isStopped };
     await this.#attempt(undefined, 'process', () => serve(serving));
     await this.#attempt(undefined, 'process', () => driver.end());

@@ -12,7 +12,8 @@ export interface Visit {
 
 /** Keeps the order of the cases, and puts a file's plain tests where the file comes in `order`. */
 export function visitsOf(cases: readonly Case[], plainFiles: readonly string[], order: readonly JobFile[]): Visit[] {
-  const rank = new Map(order.map(({ path }, index) => [path, index]));
+  // With `--ff`, the plain tests of a file that failed go before all else.
+  const rank = new Map(order.map(({ path, failed }, index) => [path, failed ? index - order.length : index]));
   const withCases = new Set(cases.map(({ file }) => file));
   const alongside = new Set(plainFiles.filter((file) => withCases.has(file)));
   const waiting = plainFiles.filter((file) => !withCases.has(file)).sort((a, b) => rank.get(b)! - rank.get(a)!);
@@ -23,7 +24,7 @@ export function visitsOf(cases: readonly Case[], plainFiles: readonly string[], 
   };
   for (const run of runsOf(cases, ({ file }) => file)) {
     const { file } = run[0]!;
-    addPlainBefore(rank.get(file) ?? 0);
+    addPlainBefore(Math.max(0, rank.get(file) ?? 0));
     visits.push({ file, plain: alongside.delete(file), cases: run });
   }
   addPlainBefore(Infinity);
