@@ -15,7 +15,7 @@ const SHARED = `export class Shared {
   @fixture @scope('worker') *leaky() { yield; throw new Error('would not close'); }
 }`;
 const USES_SHARED = `import { Shared } from './shared.ts';`;
-const has = (flag) => process.allowedNodeEnvironmentFlags.has(flag);
+const major = Number.parseInt(process.versions.node);
 
 /** Each source begins on line 3 of its file. */
 function withSources(t, sources, files = {}) {
@@ -119,19 +119,21 @@ it('tears everything down under --test-force-exit', async (t) => {
   assert.match(output, /would not close/);
 });
 
-const isolation = ['--test-isolation', '--experimental-test-isolation'].find(has);
-it('keeps modules apart and shares the worker scope with no isolation', { skip: !isolation }, async (t) => {
+it('keeps modules apart and shares the worker scope with no isolation', { skip: major < 22 }, async (t) => {
   const source = (name) =>
     `${USES_SHARED} await sleep(10); @suite class A extends uses(Shared) { @test ${name}({ file }) {} }`;
   const { run } = withSources(t, { 'a.test.ts': source('a'), 'b.test.ts': source('b') });
-  const { code, trace, results } = await run([...NODE_TEST, `${isolation}=none`]);
-  assert.deepEqual([code, results], [0, ['pass a', 'pass b']]);
+  const { code, trace, results } = await run([
+    ...NODE_TEST,
+    `--${major < 24 ? 'experimental-' : ''}test-isolation=none`,
+  ]);
+  // Node also lists a file that had no tests yet when its import ended.
+  assert.deepEqual([code, results.filter((result) => !result.endsWith('.ts'))], [0, ['pass a', 'pass b']]);
   assert.deepEqual(trace, ['wide up', 'file up', 'file down', 'file up', 'file down', 'wide down']);
 });
 
 // Before Node 24, --test-timeout limits each file, and ends it by a signal.
-const limitsFiles = Number.parseInt(process.versions.node) < 24;
-it("tears down before the next test when the runner's own limit ends one", { skip: limitsFiles }, async (t) => {
+it("tears down before the next test when the runner's own limit ends one", { skip: major < 24 }, async (t) => {
   const { run } = withSource(
     t,
     `@suite class A extends uses(Shared) {
