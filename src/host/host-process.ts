@@ -72,8 +72,8 @@ export class HostProcess {
     });
   }
 
-  interrupt(reason: string): void {
-    this.#control.tell('interrupt', reason);
+  interrupt(signal: string): void {
+    this.#control.tell('interrupt', signal);
   }
 
   /** Resolves once the process is gone. */

@@ -46,7 +46,7 @@ export interface Finish {
 export interface ControlMethods {
   start(start: HostStart): Promise<void>;
   /** Aborts `request.signal` and starts no more set-ups. Nothing goes down yet. */
-  interrupt(reason: string): void;
+  interrupt(signal: string): void;
   /** Waits for the test processes to leave, tears everything down, answers and exits. */
   finish(finish: Finish): Promise<PackedFailure[]>;
 }

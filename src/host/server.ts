@@ -51,7 +51,7 @@ export class HostServer {
     this.done = new Promise((resolve) => (this.#announceDone = resolve));
     this.#supervisor = new Channel(supervisor, {
       start: (start) => this.#working(() => this.#start(start)),
-      interrupt: (reason) => this.#interrupt(reason.replace(/^interrupted by /, '')),
+      interrupt: (signal) => this.#interrupt(signal),
       finish: (finish) => this.#finish(finish),
     } satisfies ControlMethods);
     void this.#supervisor.closed.then(() => this.stop('the end of the runner'));

@@ -1,5 +1,5 @@
 import type { Server, Socket } from 'node:net';
-import { messageOf } from '../model/errors';
+import { interruptedBy, messageOf } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import { entryOf } from '../model/values';
 import type { Channel } from './channel';
@@ -70,9 +70,9 @@ export class Supervisor {
   }
 
   /** After a signal: aborts the hosts' set-ups in flight. Wait for the test processes, then `close`. */
-  interrupt(reason: string): void {
-    this.#endedBy ??= reason;
-    for (const host of this.#alive) host.interrupt(reason);
+  interrupt(signal: string): void {
+    this.#endedBy ??= signal;
+    for (const host of this.#alive) host.interrupt(signal);
   }
 
   /** Whether this test process has answered a signal by tearing down. One in an endless loop never does. */
@@ -91,7 +91,7 @@ export class Supervisor {
    * `failed` is what their `request.outcome` learns of the tests that never used them.
    */
   async close(failed: boolean = Boolean(process.exitCode)): Promise<Failure[]> {
-    this.#endedBy ??= 'the run has ended';
+    this.#endedBy ??= 'the end of the run';
     const failures = await this.#finishHosts({ failed });
     this.#release();
     return failures;
@@ -161,7 +161,7 @@ export class Supervisor {
   }
 
   #startHost(session: SessionName): HostProcess {
-    if (this.#endedBy !== undefined) throw new Error(`No session fixture is set up now: ${this.#endedBy}.`);
+    if (this.#endedBy !== undefined) throw interruptedBy(this.#endedBy);
     const { HostProcess } = require('./host-process') as typeof import('./host-process');
     const { args, onEvent } = this.#options;
     const address = this.#folder!.addressOf(`${++this.#hostCount}`);

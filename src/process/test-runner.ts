@@ -41,7 +41,7 @@ export function superviseTestRunner(): void {
     ignoreWriteErrors();
     const hint = signal === 'SIGINT' ? ' A second Ctrl-C exits at once.' : '';
     process.stderr.write(`\nInterrupted by ${signal}: tearing down.${hint}\n`);
-    supervisor.interrupt(`interrupted by ${signal}`);
+    supervisor.interrupt(signal);
     for (const child of running.keys()) {
       running.set(child, ended(hideFromRunner(child)));
       // On Windows that would end it outright, and it has had the Ctrl-C of our console.

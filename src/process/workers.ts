@@ -38,7 +38,7 @@ export function outlastWorkers(supervisor: Supervisor): () => void {
     interrupted = true;
     ignoreWriteErrors();
     process.stderr.write(`\nInterrupted by ${signal}: tearing down.\n`);
-    supervisor.interrupt(`interrupted by ${signal}`);
+    supervisor.interrupt(signal);
     for (const child of workers.keys()) {
       workers.set(child, ended(hideFromRunner(child)));
       child.kill('SIGTERM');

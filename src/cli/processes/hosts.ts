@@ -14,7 +14,7 @@ export async function withHost(run: Run, needs: Needs, work: () => Promise<unkno
   Object.assign(process.env, { TESTJIG_RUN_ID });
   const stoppable: Stoppable = {
     stop() {},
-    interrupt: (signal) => supervisor.interrupt(`interrupted by ${signal}`),
+    interrupt: (signal) => supervisor.interrupt(signal),
     abandon: () => describeLeft(supervisor.abandon()),
   };
   run.active.add(stoppable);
