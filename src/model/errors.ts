@@ -6,9 +6,13 @@ export class UsageError extends Error {
   constructor(problem: string, { at, remedy }: { at?: Location; remedy?: string } = {}) {
     super([problem, at && `  at ${formatLocation(at)}`, remedy].filter(Boolean).join('\n'));
     Object.defineProperty(this, 'name', { value: 'UsageError', configurable: true, writable: true });
-    // One frame, the user's: editors link it, and Node prints an error that has none in brackets.
-    this.stack = `UsageError: ${this.message}${at ? `\n    at ${at.file}:${at.line}:${at.column}` : ''}`;
+    this.stack = stackAt(this, at);
   }
+}
+
+/** A stack of one frame, the user's: editors link it, and Node prints an error that has none in brackets. */
+export function stackAt({ name, message }: Error, at: Location | undefined): string {
+  return `${name}: ${message}${at ? `\n    at ${at.file}:${at.line}:${at.column}` : ''}`;
 }
 
 /** Thrown by `request.skip()`. It is an outcome, not a failure. */

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { messageOf, UsageError } from './errors';
+import { messageOf, stackAt, UsageError } from './errors';
 import type { Failure, InstanceInfo } from './events';
 import { formatLocation } from './location';
 import { userFrames, userStack } from './stack';
@@ -42,7 +42,7 @@ export function errorOf(failures: readonly Failure[]): Error {
   }
   const text = failures.map((failure) => `${describeFailure(failure)}: ${spellOut(failure.error)}`).join('\n\n');
   const error = new Error(failures.length > 1 ? `${failures.length} errors.\n\n${text}` : text);
-  error.stack = `Error: ${error.message}`;
+  error.stack = stackAt(error, failures.find(({ fixture }) => fixture?.locate)?.fixture!.locate!());
   return error;
 }
 
