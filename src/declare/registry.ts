@@ -83,6 +83,10 @@ export function claimTests(): void {
   claimed = true;
 }
 
+export function areTestsClaimed(): boolean {
+  return claimed;
+}
+
 export function announceTests(record: ClassRecord): void {
   if (!claimed) onTests(record);
 }

@@ -1,6 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { TestContext } from 'node:test';
 import { callSite } from '../declare/call-site';
+import { areTestsClaimed } from '../declare/registry';
+import { UsageError } from '../model/errors';
+import { caller } from '../model/stack';
 import type { Class } from '../model/values';
 import type { NodeRun } from '../runners/node-run';
 import type { Fixtures } from './types';
@@ -31,6 +34,11 @@ export function inject<T>(
   fixtures: Class<T>,
   body: (fixtures: Fixtures<T>) => unknown,
 ): (t: TestContext) => Promise<void> {
+  if (!run && areTestsClaimed()) {
+    const remedy = 'Make it a @test of a @suite, which runs under every runner.';
+    const error = new UsageError("inject() works only in node:test's own tests.", { at: caller(), remedy });
+    return () => Promise.reject(error);
+  }
   const injected = { ...callSite(), via: 'inject', fixtures: fixtures as Class, body };
   const { runInjected } = require('../runners/inject') as typeof import('../runners/inject');
   nodeRun().closeAtEnd();

@@ -2,7 +2,7 @@ import { COPY } from '../model/patchable';
 
 const HELPER = '_interop_require_wildcard';
 
-// Of two declarations of one function the later wins, and it is hoisted as the first was.
+// It is hoisted, as the one that it replaces was.
 const LIVE_HELPER = `function ${HELPER}(from) {
   const { Object, Symbol } = globalThis;
   if (from?.__esModule || from?.[Symbol.toStringTag] === 'Module') return from;
@@ -20,5 +20,7 @@ const LIVE_HELPER = `function ${HELPER}(from) {
  * This makes the copy read from the original, and marks it as a copy.
  */
 export function withLiveCopies(code: string): string {
-  return code.includes(`\nfunction ${HELPER}(`) ? `${code}${LIVE_HELPER}\n` : code;
+  const head = `\nfunction ${HELPER}(`;
+  // swc's own is renamed, since Babel, which Jest's coverage parses with, refuses two of one name.
+  return code.includes(head) ? `${code.replace(head, '\nfunction _unused_wildcard(')}${LIVE_HELPER}\n` : code;
 }

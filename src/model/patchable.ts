@@ -20,7 +20,9 @@ export const COPY = 'testjig.copy';
 export function findExport(target: object, key: PropertyKey): Binding | { refusal: string } | undefined {
   const exports = target as Exports;
   const isCopy = Object.hasOwn(target, Symbol.for(COPY));
-  const isNamespace = types.isModuleNamespaceObject(target) || isCopy;
+  // Vitest puts a proxy in front of the namespace of a package or a node: module.
+  const isProxied = types.isProxy(target) && exports[Symbol.toStringTag] === 'Module' && !Object.isExtensible(target);
+  const isNamespace = types.isModuleNamespaceObject(target) || isCopy || isProxied;
   const builtins = loadedBuiltins();
   const builtin = builtins.find((one) => one === target || (isNamespace && one === exports.default));
   // A name that a built-in lacks can be added to it as to any object, though no import would see it.

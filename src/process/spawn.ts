@@ -28,7 +28,8 @@ export function spawnInGroup(command: string, args: readonly string[], options: 
   let child: ChildProcess;
   try {
     // Windows has no groups. There, Node itself ends a child that is not detached when its parent ends.
-    child = spawn(command, args, { ...options, detached: platform !== 'win32' });
+    // In Jest's sandbox `process.env` is a copy, which Node's default would miss.
+    child = spawn(command, args, { ...options, env: options.env ?? process.env, detached: platform !== 'win32' });
   } catch (error) {
     void watchdog.dismiss();
     throw error;

@@ -33,8 +33,10 @@ export class TestProcess {
     // A runner that was killed sends no signal, and a test that hangs writes nothing.
     const { ppid } = process;
     const checkRunner = (): void => void (process.ppid === ppid || this.#interrupt('the end of the runner'));
-    if (runner) setInterval(checkRunner, RUNNER_CHECK_MS).unref();
+    const check = runner || process.connected ? setInterval(checkRunner, RUNNER_CHECK_MS).unref() : undefined;
     this.#undo = [
+      () => clearInterval(check),
+      () => [process.stdout, process.stderr].forEach((stream) => stream.off('error', onWriteError)),
       guardProcess({ engines: () => session.engines, onIdle }),
       listenForSignals({ interrupt: (signal) => void this.#interrupt(signal), giveUp: () => void this.#giveUp() }),
     ];

@@ -2,12 +2,10 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { formatOf } from '../loader/files';
-import { Skip } from '../model/errors';
 import { setTimeout } from '../model/timers';
-import { andThen, type MaybePromise } from '../model/values';
 import { AdaptedSession } from './adapted-session';
-import type { Entry, Group } from './adapter';
-import type { Context, Mocha, MochaClass, Runner, Suite } from './mocha-types';
+import { addGroup } from './mocha-suites';
+import type { Mocha, MochaClass, Runner } from './mocha-types';
 import { openRun } from './open-run';
 
 const DEFAULT_EXTENSIONS = 'js,cjs,mjs';
@@ -61,7 +59,10 @@ export function adaptMocha(MochaClass: MochaClass): void {
     let runner: Runner | undefined;
     this.loadFilesAsync().then(
       () => (runner = this.run(done)),
-      (error: unknown) => done?.((console.error(error), 1)),
+      (error: unknown) => {
+        console.error(error);
+        done?.(1);
+      },
     );
     return { abort: () => runner?.abort() } as Runner;
   };
@@ -92,7 +93,10 @@ export function adaptMocha(MochaClass: MochaClass): void {
       }
 
       override run(finish: (failures: number) => void, options: unknown): unknown {
-        const end = (): void => (super.emit('end'), finish(this.failures));
+        const end = (): void => {
+          super.emit('end');
+          finish(this.failures);
+        };
         return super.run(() => void whole.close().catch(failing(this)).then(end), options);
       }
     };
@@ -101,39 +105,9 @@ export function adaptMocha(MochaClass: MochaClass): void {
 
   function failing(runner: Runner): (error: unknown) => void {
     const test = Object.assign(new MochaClass.Test('testjig: teardown', () => {}), { parent: runner.suite });
-    return (error) => (runner.fail(test, error), runner.emit('test end', test));
-  }
-}
-
-function addGroup(MochaClass: MochaClass, root: Suite, group: Group): void {
-  const suite = Object.assign(MochaClass.Suite.create(root, group.name), { file: group.file });
-  const limit = suite.timeout();
-  // The engine keeps Mocha's limit, so that it covers the body and no fixture.
-  suite.timeout(0);
-  for (const entry of group.entries) {
-    const body = async function (this: Context): Promise<void> {
-      await runEntry(entry, this, limit);
+    return (error) => {
+      runner.fail(test, error);
+      runner.emit('test end', test);
     };
-    suite.addTest(
-      Object.assign(new MochaClass.Test(entry.name, entry.marked ? undefined : body), { file: group.file }),
-    );
   }
-  suite.afterAll('teardown', async () => group.end());
-}
-
-function runEntry(entry: Entry, mochas: Context, timeout: number): MaybePromise<void> {
-  const context = Object.assign(Object.create(mochas) as Context, {
-    // Mocha's own would hide a teardown's error.
-    skip(): never {
-      throw new Skip('');
-    },
-    timeout: (ms?: number | string) =>
-      ms === undefined ? test.timeout : ((test.timeout = mochas.timeout(ms).timeout()), mochas.timeout(0), context),
-  });
-  const test: { context: Context; timeout: number } = { context, timeout };
-  return andThen(entry.run(test), ({ status, error, notes }) => {
-    for (const note of notes) process.stderr.write(`testjig: ${entry.name}: ${note}\n`);
-    if (error) throw error;
-    if (status !== 'passed') mochas.skip();
-  });
 }

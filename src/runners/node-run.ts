@@ -3,12 +3,12 @@ import type { AsyncResource } from 'node:async_hooks';
 import { after, before, it, type TestContext } from 'node:test';
 import { declaredClasses, isSuite, type ClassRecord } from '../declare/registry';
 import { messageOf } from '../model/errors';
-import { formatLocation } from '../model/location';
 import { placeOfError } from '../model/stack';
 import { clearTimeout, setImmediate, setTimeout } from '../model/timers';
-import { andThen, type MaybePromise } from '../model/values';
+import type { MaybePromise } from '../model/values';
 import { TestProcess } from '../process/test-process';
-import type { Entry, Report } from './adapter';
+import type { Entry } from './adapter';
+import { runUnlessInterrupted } from './interrupted';
 import { registerGroups, runEntry } from './node';
 import { entryFile, whenLoaded } from './node-loading';
 import { callFromPlacesOf } from './node-locations';
@@ -59,18 +59,8 @@ export class NodeRun {
     this.#process = new TestProcess(this.session, () => void this.#close());
   }
 
-  /** After a signal no test ends, as node:test sees it, so it starts no other, plain ones included. */
-  readonly run = (entry: Entry, t: TestContext): MaybePromise<void> => {
-    const forever = (): Promise<never> => new Promise(() => {});
-    const unlessInterrupted = (report: Report): MaybePromise<Report> => {
-      if (!this.#process?.interrupted) return report;
-      const lines = [report.error?.message ?? [], report.notes].flat();
-      if (lines.length) this.#process.say(`${entry.name} (${formatLocation(entry.locate())}): ${lines.join('\n')}`);
-      return forever();
-    };
-    if (this.#process?.interrupted) return forever();
-    return runEntry({ run: (test) => andThen(entry.run(test), unlessInterrupted) }, t);
-  };
+  readonly run = (entry: Entry, t: TestContext): MaybePromise<void> =>
+    runEntry({ run: (test) => runUnlessInterrupted(entry, test, this.#process) }, t);
 
   async #register(): Promise<void> {
     const entry = entryFile();

@@ -1,16 +1,13 @@
 import { runInThisContext } from 'node:vm';
 import { linkToRun } from '../host/link';
-import { formatLocation } from '../model/location';
-import { andThen, type MaybePromise } from '../model/values';
 import type { TestProcess } from '../process/test-process';
-import type { Entry, Report } from './adapter';
+import type { Entry } from './adapter';
+import { runUnlessInterrupted } from './interrupted';
 import { failProcess, type LiveSession } from './session';
 
 /** In a sandbox such as Jest's, `process` is a copy that hears no signal and no uncaught error. */
 const realProcess = runInThisContext('process') as NodeJS.Process;
 const isSandboxed = realProcess !== process;
-
-const forever = (): Promise<never> => new Promise(() => {});
 
 /** Rule 12 for a session under another runner. It does nothing to the process until it is started. */
 export class ProcessGuard {
@@ -28,6 +25,7 @@ export class ProcessGuard {
         return session.engines;
       },
       close() {
+        // After a signal, so that the runner's parent knows that this process is worth waiting for.
         linkToRun().tell('stopping', process.pid);
         return session.close();
       },
@@ -36,17 +34,9 @@ export class ProcessGuard {
     if (isSandboxed) process.exit = (code) => realProcess.exit(code);
   }
 
-  /** After a signal no case ends, as the runner sees it, so it starts no other test, plain ones included. */
   over(entry: Entry): Entry {
     const { name, timeout, marked } = entry;
-    const unlessInterrupted = (report: Report): MaybePromise<Report> => {
-      if (!this.#process?.interrupted) return report;
-      const lines = [report.error?.message ?? [], report.notes].flat();
-      if (lines.length) this.#process.say(`${name} (${formatLocation(entry.locate())}): ${lines.join('\n')}`);
-      return forever();
-    };
-    const run: Entry['run'] = (test) =>
-      this.#process?.interrupted ? forever() : andThen(entry.run(test), unlessInterrupted);
+    const run: Entry['run'] = (test) => runUnlessInterrupted(entry, test, this.#process);
     return { name, timeout, marked, run, locate: () => entry.locate() };
   }
 

@@ -122,6 +122,18 @@ underEach((runner) => {
     assert.equal(code, 0);
   });
 
+  it('measures coverage on the lines of the source, and stays quiet through many files', async (t) => {
+    const suite = "import { sign } from '../src/sign'; @suite class A { @test signs() { sign(1); } }";
+    const { output, report } = await projectFor(t, runner, {
+      'src/sign.ts':
+        "import * as os from 'node:os';\nexport function sign(n: number) {\n  if (n > 0) return 1;\n  return os.EOL;\n}",
+      ...Object.fromEntries(Array.from({ length: 11 }, (_, n) => [`test/${n}.test.ts`, suite])),
+    }).run([...runner.oneWorker, '--coverage', '--collectCoverageFrom=src/*.ts']);
+    assert.equal(report.numPassedTests, 11, output);
+    assert.match(output, /sign\.ts .*\| 4 *\n/);
+    assert.doesNotMatch(output, /Warning/);
+  });
+
   it('runs real ES modules when Jest does', async (t) => {
     const { code, output, results, trace } = await projectFor(t, runner, {
       ...TWO_FILES,

@@ -4,7 +4,10 @@ import { join } from 'node:path';
 import { describe } from 'node:test';
 import { project } from '../support/project.mjs';
 
-const peer = (folder, path) => join(import.meta.dirname, 'peers', folder, 'node_modules', path);
+function peer(name, script) {
+  const folder = join(import.meta.dirname, 'peers', name);
+  return { folder, bin: join(folder, 'node_modules', script) };
+}
 const STATUSES = { passed: 'pass', failed: 'fail', pending: 'skip', skipped: 'skip', todo: 'todo' };
 
 function jestResults({ testResults }) {
@@ -16,7 +19,7 @@ function jestResults({ testResults }) {
 const mocha = {
   name: 'Mocha',
   kind: 'mocha',
-  bin: peer('node20', 'mocha/bin/mocha.js'),
+  ...peer('node20', 'mocha/bin/mocha.js'),
   args: ['--require', 'testjig/mocha'],
   json: ['--reporter', 'json', '--reporter-option', 'output=report.json'],
   results: ({ passes, failures, pending }) =>
@@ -34,7 +37,7 @@ const mocha = {
 const vitest = (name, folder) => ({
   name,
   kind: 'vitest',
-  bin: peer(folder, 'vitest/vitest.mjs'),
+  ...peer(folder, 'vitest/vitest.mjs'),
   args: [],
   files: { 'vitest.config.ts': "import testjig from 'testjig/vitest'; export default { plugins: [testjig()] };" },
   json: ['--reporter=default', '--reporter=json', '--outputFile=report.json'],
@@ -50,7 +53,7 @@ const vitest = (name, folder) => ({
 const jest = {
   name: 'Jest',
   kind: 'jest',
-  bin: peer('node20', 'jest/bin/jest.js'),
+  ...peer('node20', 'jest/bin/jest.js'),
   args: ['--preset', 'testjig', '--cacheDirectory=node_modules/.cache/jest', '--no-watchman'],
   json: ['--json', '--outputFile=report.json'],
   results: jestResults,

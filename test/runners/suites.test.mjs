@@ -96,6 +96,26 @@ underEach((runner) => {
     });
   }
 
+  it("patches a node: module and a child's environment, and says why it cannot patch a package", async (t) => {
+    const { output, results, trace } = await projectFor(t, runner, {
+      'node_modules/pkg/index.js': 'exports.send = () => {};',
+      'src/host.ts': "import { hostname } from 'node:os'; export const name = () => hostname();",
+      'test/a.test.ts': `import * as os from 'node:os'; import * as pkg from 'pkg'; import { name } from '../src/host';
+        @suite class A {
+          @test builtIn({ monkeypatch }) { monkeypatch.set(os, 'hostname', () => 'patched'); log(name()); }
+          @test restored() { assert.notEqual(name(), 'patched'); }
+          @test aPackage({ monkeypatch }) { monkeypatch.set(pkg, 'send', () => {}); }
+          @test @timeout(100_000) async spawns({ monkeypatch, request }) {
+            monkeypatch.env('JIG', 'inherited');
+            for await (const text of request.spawn(process.execPath, ['-p', 'process.env.JIG']).stdout) log(String(text).trim());
+          }
+        }`,
+    }).run();
+    assert.deepEqual(results, ['fail aPackage', 'pass builtIn', 'pass restored', 'pass spawns'], output);
+    assert.deepEqual(trace, ['patched', 'inherited']);
+    assert.match(output, /cannot patch 'send'[^]*Patch an object that the module exports/);
+  });
+
   it('sets a session fixture up once for all workers, under the config and TESTJIG_ARGS', async (t) => {
     const file = (name) => `import { Shared, imports } from './shared'; import { url } from '@app/env';
       @fixture class Database { name = 'db'; }
@@ -180,8 +200,12 @@ underEach((runner) => {
     assert.deepEqual(trace, ['aborted false', 'aborted true', 'next', `at most ${runner.kind === 'mocha' ? 1 : 2}`]);
   });
 
-  it('names a class that lacks @suite, in a file that has no other test', async (t) => {
-    const { code, output } = await projectFor(t, runner, { 'test/a.test.ts': 'class Lost { @test runs() {} }' }).run();
+  it('names a class that lacks @suite in a file that has no other test, and refuses inject()', async (t) => {
+    const { code, output } = await projectFor(t, runner, {
+      'test/a.test.ts': 'class Lost { @test runs() {} }',
+      'test/b.test.ts': `${runner.globals} import { inject } from 'testjig'; it('plain', inject(class {}, () => {}));`,
+    }).run();
+    assert.match(output, /inject\(\) works only in node:test's own tests/);
     assert.match(output, /Lost has @test methods, but is not a @suite/);
     assert.notEqual(code, 0);
   });

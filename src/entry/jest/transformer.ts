@@ -9,15 +9,16 @@ interface Options {
   readonly configString: string;
 }
 
-export function process(source: string, file: string, { supportsStaticESM }: Options): { code: string; map?: string } {
+export function process(source: string, file: string, { supportsStaticESM }: Options): { code: string; map?: object } {
   // Jest sends us our own files when testjig is a link.
   if (isLibraryFile(file)) return { code: source };
-  return compileForRunner(source, file, supportsStaticESM ? 'module' : 'commonjs', true);
+  const { code, map } = compileForRunner(source, file, supportsStaticESM ? 'module' : 'commonjs', true);
+  // Coverage would pass over a map that is text.
+  return { code, map: JSON.parse(map) as object };
 }
 
 /** By the output, which our own cache has at hand: it changes with a tsconfig too, and Jest's own key would not. */
 export function getCacheKey(source: string, file: string, options: Options): string {
-  const { code, map } = process(source, file, options);
-  const parts = [file, code, map, options.instrument, options.configString];
-  return createHash('sha1').update(parts.join('\0')).digest('hex');
+  const parts = [file, process(source, file, options), options.instrument, options.configString];
+  return createHash('sha1').update(JSON.stringify(parts)).digest('hex');
 }
