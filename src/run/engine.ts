@@ -1,6 +1,7 @@
 import type { Case } from '../model/case';
 import { messageOf } from '../model/errors';
 import type { CaseResult, InstanceInfo } from '../model/events';
+import { describeFailure } from '../model/failure';
 import { shortPath } from '../model/location';
 import { SCOPES, width, type Scope } from '../model/scope';
 import type { MaybePromise } from '../model/values';
@@ -160,6 +161,7 @@ export class Engine {
         (this.#stopped ?? turn.stopped) === undefined &&
         (!verdict || isWorthRetrying(verdict))
       ) {
+        if (verdict) notes.push(...notesOnTeardown(verdict, attempts));
         if (attempts++ === 1) firstError = verdict!.failures[0]!.error;
         const resultOf = (name: string): unknown => this.#ledger.valueFor(one, name);
         turn.attempt = new Attempt(one, turn.runner, this.#store.lifetimeOf(one, 'function'), resultOf, notes);
@@ -215,6 +217,13 @@ function isWorthRetrying({ status, failures }: Verdict): boolean {
     status === 'failed' &&
     !failures.some(({ phase, fixture }) => phase === 'setup' && fixture && fixture.scope !== 'function')
   );
+}
+
+/** Rule 7: something may have leaked, however the next attempt ends. */
+function notesOnTeardown({ failures }: Verdict, attempt: number): string[] {
+  return failures
+    .filter(({ phase }) => phase === 'teardown')
+    .map((failure) => `${describeFailure(failure)} in attempt ${attempt}: ${messageOf(failure.error)}`);
 }
 
 function noteOnRetries({ status }: Verdict, attempts: number, firstError: unknown): string {

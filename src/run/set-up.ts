@@ -17,7 +17,6 @@ const warned = new WeakSet<Definition>();
 /** Calls a fixture and gives its value. What it throws, this throws. */
 export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, store: Store): Task<unknown> {
   const { maker, signature, scope } = definition;
-  const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
   const values = inputs.map(({ kind }, at) =>
     kind === 'request' ? new InstanceRequest(instance, store) : valueOf(instance.given[at]),
   );
@@ -30,18 +29,12 @@ export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, 
       instance,
       store,
     );
-  if (maker.kind === 'class') {
-    const made: { setUp?(): unknown } = call(() => Reflect.construct(maker.owner, args));
-    // Before `setUp`, so that what it has half opened is closed.
-    const disposal = disposalOf(made);
-    if (disposal) register(disposal);
-    yield* settle(
-      call(() => made.setUp?.()),
+  if (maker.kind === 'class')
+    return yield* setUpObject(
+      call(() => Reflect.construct(maker.owner, args)),
       instance,
       store,
     );
-    return made;
-  }
 
   const self = call(() => instance.lifetime.selfOf(classToRunOn(maker.owner, instance)));
   const before = scope === 'function' || warned.has(definition) ? undefined : { ...self };
@@ -52,6 +45,27 @@ export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, 
   );
   if (before) warnOfAssignment(before, self, instance, store);
   return value;
+}
+
+/** The rest of the set-up of a `@fixture` class, once it is constructed. */
+function* setUpObject(made: { setUp?(): unknown }, instance: Instance, store: Store): Task<object> {
+  const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
+  const disposal = disposalOf(made);
+  let whenSettled: (() => void) | undefined;
+  let isPending = false;
+  // Registered before `setUp`, so that what it has half opened is closed, but put off while that is still running.
+  if (disposal) register({ call: () => (isPending ? void (whenSettled = () => register(disposal)) : disposal.call()) });
+  const result = callAs(instance, instance.context, () => made.setUp?.());
+  if (result instanceof Promise) {
+    const settled = (): void => {
+      isPending = false;
+      whenSettled?.();
+    };
+    isPending = true;
+    result.then(settled, settled);
+  }
+  yield* settle(result, instance, store);
+  return made;
 }
 
 /** Waits for what a fixture returned, and takes a generator as far as its `yield`. */

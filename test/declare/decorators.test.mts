@@ -20,6 +20,8 @@ import {
   where,
   xfail,
 } from 'testjig';
+import { docOf } from '../../dist/declare/places.js';
+import { recordOf } from '../../dist/declare/registry.js';
 
 it('takes decorators bare or called, in any order, on a method of any name', async () => {
   @mark('db')
@@ -198,4 +200,15 @@ it('tells apart classes that have the same name and the same methods', async () 
   }
   const [first, second] = lines.map((message) => Number(/:(\d+)\n/.exec(message)[1]));
   assert.equal(second - first, 7);
+});
+
+it('finds the doc comment of a class and of a method', () => {
+  /** The back end. */
+  class Documented {
+    /** A store. */
+    @fixture store() {}
+    @fixture bare() {}
+  }
+  const docs = [undefined, 'store', 'bare'].map((key) => docOf(recordOf(Documented), key));
+  assert.deepEqual(docs, ['The back end.', 'A store.', undefined]);
 });

@@ -1,4 +1,4 @@
-import { boom, log, never, run } from '../support/run.mts';
+import { boom, log, never, readable, run } from '../support/run.mts';
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { dependsOn, fixture, param, parametrize, retry, scope, suite, test, timeout, xfail } from 'testjig';
@@ -68,4 +68,22 @@ it('takes the nearest number of retries, and retries only what may end different
     'bySetting 2, once 1, byCase[1] 4, slow 2, inSetUp 2, inWideSetUp 1, expected 1, skips 1',
   );
   assert.deepEqual(details.bySetting.notes, ['Failed in 2 attempts, first with: why']);
+});
+
+it("shows an earlier attempt's teardown error beside a late pass", async () => {
+  let attempts = 0;
+  @suite
+  class Flaky {
+    @fixture *socket() {
+      yield;
+      if (attempts === 1) boom('leak');
+    }
+    @test @retry(1) syncs({ socket }) {
+      if (++attempts === 1) boom('slow');
+    }
+  }
+  assert.deepEqual((await run(Flaky)).details.syncs.notes.map(readable), [
+    'The teardown of "socket" (function scope, <socket>) failed in attempt 1: leak',
+    'Flaky: took 2 attempts, and first failed with: slow',
+  ]);
 });

@@ -201,3 +201,27 @@ it('fails what is being awaited when nothing can end the wait', async () => {
     ['stalled'],
   );
 });
+
+it('disposes of a class once its late setUp has finished', async () => {
+  const ready = gate();
+  @fixture
+  @timeout(5)
+  class Server {
+    async setUp() {
+      await ready;
+      log('up');
+    }
+    async [Symbol.asyncDispose]() {
+      await tick();
+      log('down');
+    }
+  }
+  @suite
+  class Slow {
+    @test waits(server: Server) {}
+    @test next() {
+      setImmediate(ready.open);
+    }
+  }
+  assert.deepEqual((await run(Slow)).trace, ['up', 'down']);
+});
