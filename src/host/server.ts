@@ -169,8 +169,8 @@ export class HostServer {
       for (const one of variants.all)
         if (!one.isBuiltin && !one.dependsOnParams) one.record({ status: 'failed', error });
     await this.#working(async () => {
-      await perform(variants.store.awaitLate());
-      await perform(variants.store.endScopes(() => false));
+      await perform(variants.store.teardown.awaitLate());
+      await perform(variants.store.teardown.endScopes(() => false));
     });
   }
 

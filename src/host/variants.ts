@@ -67,7 +67,7 @@ export class Variants {
 
   async takeDown({ id, instance }: Variant): Promise<void> {
     this.#byId.delete(id);
-    await perform(this.store.takeDown(instance!));
+    await perform(this.store.teardown.takeDown(instance!));
   }
 
   /** Fixtures share a built-in, as they do in one process. But two params of one fixture are up at once only here. */

@@ -1,16 +1,14 @@
 import type { Case } from '../model/case';
-import { messageOf } from '../model/errors';
 import type { CaseResult, InstanceInfo } from '../model/events';
-import { describeFailure } from '../model/failure';
-import { shortPath } from '../model/location';
 import { SCOPES, width, type Scope } from '../model/scope';
 import type { MaybePromise } from '../model/values';
-import { neverRuns, withPrerequisites } from '../plan/select';
+import { neverRuns } from '../plan/select';
 import { Admission } from './admission';
 import { Attempt } from './attempt';
 import type { Environment, RunnerTest } from './environment';
 import { execute, outcomeOf, type Verdict } from './execute';
-import { Ledger } from './ledger';
+import { Ledger, noteOnPulledIn } from './ledger';
+import { withRetries } from './retries';
 import { Store, scopeKey } from './store';
 import { blameStray } from './stray';
 import { perform, type Task } from './task';
@@ -57,14 +55,9 @@ export class Engine {
     return perform(this.#close());
   }
 
-  /** No new case starts: each is skipped, for this reason. */
-  stop(reason: string): void {
-    this.#stopped ??= reason;
-  }
-
-  /** Rule 12: also fails the cases that are running, and aborts every `request.signal`. Call `close` next. */
+  /** Rule 12: fails the cases that are running, skips the rest, and aborts every `request.signal`. Call `close` next. */
   interrupt(reason: Error): void {
-    this.stop(reason.message);
+    this.#stopped ??= reason.message;
     for (const attempt of this.#attempts()) attempt.stop(reason);
     for (const lifetime of this.#store.lifetimes.values())
       for (const instance of lifetime.instances.values()) instance.abort(reason);
@@ -122,10 +115,10 @@ export class Engine {
     this.environment.emit({ type: 'case-start', case: one });
     let result = one.awaitedFor && (yield* this.#ledger.claim(one));
     if (!result) {
-      const missing = one.prerequisites.length || one.prelude.length ? this.#missingPrerequisites(one) : [];
+      const missing = one.prerequisites.length || one.prelude.length ? this.#ledger.missingFor(one) : [];
       for (const other of missing) this.#ledger.begin(other, true);
       this.#ledger.begin(one, false);
-      const notes = missing.length ? [noteOn(missing, one)] : [];
+      const notes = missing.length ? [noteOnPulledIn(missing, one)] : [];
       for (const other of missing) notes.push(...(yield* this.#run(other, turn, [])).notes);
       result = yield* this.#run(one, turn, notes, onValue);
     }
@@ -138,59 +131,44 @@ export class Engine {
     return result;
   }
 
-  /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
-  #missingPrerequisites(one: Case): Case[] {
-    const prelude = one.prelude.filter((other) => other.position < one.position && !this.#ledger.has(other));
-    const all = withPrerequisites(neverRuns(one) ? [one] : [one, ...prelude], (other) => this.#ledger.has(other));
-    return [...all].slice(1).sort((a, b) => a.position - b.position);
-  }
-
   *#run(one: Case, turn: Turn, notes: string[], onValue?: (value: unknown) => void): Task<CaseResult> {
     let verdict = neverRuns(one)
       ? verdictOfMarks(one)
       : one.prerequisites.length
         ? yield* this.#ledger.verdictOn(one)
         : undefined;
-    let attempts = 0;
     if (!verdict) {
       yield* this.#admission.enter(one, () => this.#leaveFor([turn.one]));
       const retries = one.scenario ? 0 : (one.marks.retries ?? this.environment.settings.retries);
-      let firstError: unknown;
-      while (
-        attempts <= retries &&
-        (this.#stopped ?? turn.stopped) === undefined &&
-        (!verdict || isWorthRetrying(verdict))
-      ) {
-        if (verdict) notes.push(...notesOnTeardown(verdict, attempts));
-        if (attempts++ === 1) firstError = verdict!.failures[0]!.error;
-        const resultOf = (name: string): unknown => this.#ledger.valueFor(one, name);
+      const resultOf = (name: string): unknown => this.#ledger.valueFor(one, name);
+      const attempt = (): Task<Verdict> => {
         turn.attempt = new Attempt(one, turn.runner, this.#store.lifetimeOf(one, 'function'), resultOf, notes);
-        verdict = yield* execute(turn.attempt, this.#store);
-      }
-      verdict ??= { status: 'skipped', failures: [], reason: this.#stopped ?? turn.stopped };
-      if (attempts > 1) notes.push(noteOnRetries(verdict, attempts, firstError));
+        return execute(turn.attempt, this.#store);
+      };
+      verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);
       if (one.scenario && this.#store.lifetimes.get(one.scenario)?.ended) this.#store.lifetimes.delete(one.scenario);
       for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(one, scope).record(outcomeOf(verdict));
       this.#admission.leave(one);
     }
-    const result = { status: verdict.status, failures: verdict.failures, reason: verdict.reason, notes, attempts };
-    this.#ledger.finish(one, result, verdict.value);
-    onValue?.(verdict.value);
+    const { status, failures, reason, attempts = 0, value } = verdict;
+    const result = { status, failures, reason, notes, attempts };
+    this.#ledger.finish(one, result, value);
+    onValue?.(value);
     return result;
   }
 
   #leaveFor(next: readonly Case[]): Task {
     const shares = (one: Case, key: unknown, scope: Scope): boolean => scopeKey(one, scope) === key;
     const cases = [...next, ...this.#admission.running];
-    return this.#store.endScopes(
+    return this.#store.teardown.endScopes(
       (key, scope) => width(scope) > width('module') || cases.some((one) => shares(one, key, scope)),
     );
   }
 
   *#close(): Task {
     yield* this.#admission.idle();
-    yield* this.#store.awaitLate();
-    yield* this.#store.endScopes(() => false);
+    yield* this.#store.teardown.awaitLate();
+    yield* this.#store.teardown.endScopes(() => false);
     yield* this.#store.closeHost();
   }
 
@@ -209,36 +187,4 @@ function verdictOfMarks({ marks, fault }: Case): Verdict {
   if (marks.skip !== undefined) return { status: 'skipped', failures: [], reason: marks.skip };
   if (marks.todo !== undefined) return { status: 'todo', failures: [], reason: marks.todo };
   return { status: 'failed', failures: [{ phase: 'plan', error: fault }] };
-}
-
-/** A wide fixture's set-up is tried once, so another attempt would only meet the same error. */
-function isWorthRetrying({ status, failures }: Verdict): boolean {
-  return (
-    status === 'failed' &&
-    !failures.some(({ phase, fixture }) => phase === 'setup' && fixture && fixture.scope !== 'function')
-  );
-}
-
-/** Rule 7: something may have leaked, however the next attempt ends. */
-function notesOnTeardown({ failures }: Verdict, attempt: number): string[] {
-  return failures
-    .filter(({ phase }) => phase === 'teardown')
-    .map((failure) => `${describeFailure(failure)} in attempt ${attempt}: ${messageOf(failure.error)}`);
-}
-
-function noteOnRetries({ status }: Verdict, attempts: number, firstError: unknown): string {
-  const first = messageOf(firstError).split('\n')[0];
-  return status === 'failed'
-    ? `Failed in ${attempts} attempts, first with: ${first}`
-    : `Flaky: took ${attempts} attempts, and first failed with: ${first}`;
-}
-
-function noteOn(pulledIn: readonly Case[], dependent: Case): string {
-  const names = pulledIn
-    .slice(-5)
-    .map(({ name, suiteName, file }) =>
-      file === dependent.file ? name : `${suiteName}.${name} (from ${shortPath(file)}, again in this process)`,
-    );
-  const more = pulledIn.length > names.length ? `${pulledIn.length - names.length} earlier steps, ` : '';
-  return `Ran its prerequisites first: ${more}${names.join(', ')}`;
 }

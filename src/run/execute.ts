@@ -17,6 +17,7 @@ import { isGenerator } from './yielding';
 export interface Verdict extends Pick<CaseResult, 'status' | 'failures' | 'reason'> {
   /** What the body returned. */
   readonly value?: unknown;
+  readonly attempts?: number;
 }
 
 const REQUEST_NODE: FixtureNode = { definition: TEST_REQUEST, inputs: [], needs: [] };
@@ -47,7 +48,7 @@ export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
   attempt.phase = 'teardown';
   const outcome = outcomeOf(verdictOf(attempt, expected));
   lifetime.record(outcome);
-  if (endsFunctionScope(one, outcome)) yield* store.end(lifetime);
+  if (endsFunctionScope(one, outcome)) yield* store.teardown.end(lifetime);
   attempt.phase = 'ended';
   attempt.opened.clear();
   store.attempts.delete(attempt);

@@ -1,6 +1,8 @@
 import type { Case, Prerequisite } from '../model/case';
 import type { CaseResult } from '../model/events';
+import { shortPath } from '../model/location';
 import { entryOf } from '../model/values';
+import { neverRuns, withPrerequisites } from '../plan/select';
 import type { Verdict } from './execute';
 import { Changes, type Task } from './task';
 
@@ -21,8 +23,11 @@ export class Ledger {
   readonly #changes = new Changes();
   readonly #firstNotPassed = new Map<Prerequisite, Case | null>();
 
-  has(one: Case): boolean {
-    return this.#entries.has(one);
+  /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
+  missingFor(one: Case): Case[] {
+    const prelude = one.prelude.filter((other) => other.position < one.position && !this.#entries.has(other));
+    const all = withPrerequisites(neverRuns(one) ? [one] : [one, ...prelude], (other) => this.#entries.has(other));
+    return [...all].slice(1).sort((a, b) => a.position - b.position);
   }
 
   begin(one: Case, pulledIn: boolean): void {
@@ -89,4 +94,14 @@ export class Ledger {
     const prerequisite = one.prerequisites.find(({ test, mustPass }) => mustPass && test.key === name)!;
     return this.#entries.get(prerequisite.cases[0]!)!.value;
   }
+}
+
+export function noteOnPulledIn(pulledIn: readonly Case[], dependent: Case): string {
+  const names = pulledIn
+    .slice(-5)
+    .map(({ name, suiteName, file }) =>
+      file === dependent.file ? name : `${suiteName}.${name} (from ${shortPath(file)}, again in this process)`,
+    );
+  const more = pulledIn.length > names.length ? `${pulledIn.length - names.length} earlier steps, ` : '';
+  return `Ran its prerequisites first: ${more}${names.join(', ')}`;
 }

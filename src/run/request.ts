@@ -121,7 +121,7 @@ export class InstanceRequest implements Request {
   }
 
   #register(cleanUp: CleanUp): void {
-    this.#store.addCleanUp(this.#instance, cleanUp);
+    this.#store.teardown.addCleanUp(this.#instance, cleanUp);
   }
 
   #atMost(widest: Scope, property: string): void {

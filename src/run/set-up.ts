@@ -49,7 +49,7 @@ export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, 
 
 /** The rest of the set-up of a `@fixture` class, once it is constructed. */
 function* setUpObject(made: { setUp?(): unknown }, instance: Instance, store: Store): Task<object> {
-  const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
+  const register = (cleanUp: CleanUp): void => store.teardown.addCleanUp(instance, cleanUp);
   const disposal = disposalOf(made);
   let whenSettled: (() => void) | undefined;
   let isPending = false;
@@ -73,7 +73,7 @@ function* settle(result: unknown, instance: Instance, store: Store): Task<unknow
   let take: ((first: unknown) => unknown) | undefined;
   if (isGenerator(result)) {
     const generator = result;
-    const register = (cleanUp: CleanUp): void => store.addCleanUp(instance, cleanUp);
+    const register = (cleanUp: CleanUp): void => store.teardown.addCleanUp(instance, cleanUp);
     take = (first) => takeYielded(generator, first, register, 'The fixture', instance.definition);
     result = callAs<unknown>(instance, instance.context, () => generator.next());
   }
@@ -83,7 +83,7 @@ function* settle(result: unknown, instance: Instance, store: Store): Task<unknow
     return yield store.waits.for(promise, instance, deadlineOf(instance, store.environment.settings), take);
   } catch (error) {
     // If it was cut short it is still running, and may yet bring something up.
-    store.expectLate(promise);
+    store.teardown.expectLate(promise);
     throw error;
   }
 }

@@ -45,7 +45,7 @@ export class StandIns {
     }
     // A test that is under way may be using what stands on the old stand-in.
     const old = standIn ? undefined : this.store.liveOf(this.#definitionOf(node));
-    if (old && !isLate && attempt.one.test.suite.concurrency === 1) yield* this.store.takeDown(old);
+    if (old && !isLate && attempt.one.test.suite.concurrency === 1) yield* this.store.teardown.takeDown(old);
     return standIn;
   }
 
@@ -78,7 +78,7 @@ export class StandIns {
     if (paramSource) inputs.push(inputOf(paramSource));
 
     const local = this.store.liveOf(definition);
-    if (local) yield* this.store.takeDown(local);
+    if (local) yield* this.store.teardown.takeDown(local);
     const lateFor = async (name: string) => perform(this.#late(name, attempt, [...askers, definition]));
     const request = { definition, one, inputs, receive, nested: askers.length > 0, resolveLate: lateFor };
     const hosted = yield* awaited(this.host.open(request));
@@ -96,7 +96,7 @@ export class StandIns {
     const definition = this.#definitionOf(node);
     for (let live; (live = this.store.liveOf(definition));) {
       if (live.hosted === hosted && live.state !== 'closing') return live;
-      yield* this.store.takeDown(live);
+      yield* this.store.teardown.takeDown(live);
     }
     const lifetime = this.store.lifetimeOf(attempt.one, 'session');
     const standIn = new Instance(definition, lifetime, attempt.one.paramOf(definition), given, attempt);

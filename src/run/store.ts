@@ -1,23 +1,21 @@
 import type { Case, FixtureNode } from '../model/case';
 import { Skip } from '../model/errors';
-import type { Failure } from '../model/events';
 import { paramIdentity } from '../model/identity';
 import { withRealFs } from '../model/real-fs';
-import { width, type Scope } from '../model/scope';
+import type { Scope } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
-import { entryOf, isThenable } from '../model/values';
+import { entryOf } from '../model/values';
 import type { Attempt } from './attempt';
-import { deadlineOf } from './deadline';
 import { watchEmitters } from './emitters';
 import type { Environment } from './environment';
-import { Instance, type CleanUp } from './instance';
+import { Instance } from './instance';
 import { askedTooLate, lateRequestsHold, refusalOf } from './late';
 import { Lifetime } from './lifetime';
-import { callAs } from './origin';
 import { setUp } from './set-up';
 import type { StandIns } from './stand-ins';
-import { awaited, Changes, perform, type Task } from './task';
-import { Waits, withinGrace } from './waits';
+import { awaited, Changes, type Task } from './task';
+import { Teardown } from './teardown';
+import { Waits } from './waits';
 
 /** What two cases have in common when they share a scope. */
 export function scopeKey(one: Case, scope: Scope): unknown {
@@ -25,19 +23,18 @@ export function scopeKey(one: Case, scope: Scope): unknown {
   return scope === 'class' ? one.test.suite : scope === 'module' ? one.file : scope;
 }
 
-/** The live instances, and rules 4 to 7: when each comes up, is reused, and goes down. */
+/** The live instances, and rules 5 and 6: when each comes up, and when it is reused. */
 export class Store {
   readonly waits = new Waits();
+  readonly teardown = new Teardown(this);
+  /** Announces that an instance has come up or gone down. */
+  readonly changes = new Changes();
   /** The scopes that outlast one case, by their key. */
   readonly lifetimes = new Map<unknown, Lifetime>();
   /** Those that are under way. */
   readonly attempts = new Set<Attempt>();
   /** Rule 5: one live instance of each wide definition. */
   readonly #wide = new Map<Definition, Instance>();
-  readonly #changes = new Changes();
-  /** Set-ups that were cut short, and the clean-ups that came after their teardown. */
-  readonly #late = new Set<Promise<unknown>>();
-
   #standIns: StandIns | null | undefined;
 
   constructor(readonly environment: Environment) {}
@@ -71,6 +68,11 @@ export class Store {
     if (instance.definition.scope !== 'function') this.#wide.set(instance.definition, instance);
   }
 
+  remove(instance: Instance): void {
+    instance.lifetime.remove(instance);
+    this.#wide.delete(instance.definition);
+  }
+
   closeHost(): Task {
     return awaited(this.#standIns?.host.close());
   }
@@ -99,10 +101,10 @@ export class Store {
       if (!live) return yield* this.#bringUp(node, attempt, askedBy);
       if (live.state === 'starting') {
         if (askedBy) (live.awaitedBy ??= []).push(askedBy);
-        yield* this.#changes.until(() => live.state !== 'starting');
+        yield* this.changes.until(() => live.state !== 'starting');
       } else if (yield* this.#reuse(live, node, attempt)) return live;
       else if (this.#isInUseBeside(attempt, live)) return refusalOf(live, attempt);
-      else yield* this.takeDown(live);
+      else yield* this.teardown.takeDown(live);
     }
   }
 
@@ -179,98 +181,8 @@ export class Store {
       instance: info,
       failed: instance.state === 'failed' && !(instance.error instanceof Skip),
     });
-    this.#changes.announce();
+    this.changes.announce();
     return instance;
-  }
-
-  /** Ends the scopes that outlast one case, narrowest first, but for those whose key is to `stay`. */
-  *endScopes(stay: (key: unknown, scope: Scope) => boolean): Task {
-    const ending = [...this.lifetimes].filter(([key, { scope }]) => !stay(key, scope));
-    for (const [key, lifetime] of ending.sort(([, a], [, b]) => width(a.scope) - width(b.scope))) {
-      yield* this.end(lifetime);
-      if (this.lifetimes.get(key) === lifetime) this.lifetimes.delete(key);
-    }
-  }
-
-  *end(lifetime: Lifetime): Task {
-    // Again and again, because a clean-up may ask for a fixture late.
-    while (lifetime.instances.size) {
-      for (const instance of [...lifetime.instances.values()].reverse()) yield* this.takeDown(instance);
-    }
-    lifetime.end();
-  }
-
-  /** Rule 4: whatever was given its value goes first. */
-  *takeDown(instance: Instance): Task {
-    const { definition, lifetime, info } = instance;
-    if (instance.state === 'starting') yield* this.#changes.until(() => instance.state !== 'starting');
-    if (instance.inFlight?.size) yield* awaited(withinGrace(instance.inFlight));
-    while (instance.users?.size) for (const user of instance.dependents()) yield* this.takeDown(user);
-    if (instance.state === 'closing') yield* this.#changes.until(() => instance.state !== 'closing');
-    if (instance.state === 'down') return;
-
-    instance.state = 'closing';
-    // The host tells of its own instances.
-    if (!instance.hosted) this.environment.emit({ type: 'teardown-start', instance: info });
-    const failed = yield* this.#cleanUp(instance);
-    const used = instance.release();
-    lifetime.remove(instance);
-    this.#wide.delete(definition);
-    if (!instance.hosted) this.environment.emit({ type: 'teardown-end', instance: info, failed });
-    this.#changes.announce();
-    if (definition.scope === 'function') return;
-    // So that a fixture's next param starts with an empty folder and no patches.
-    for (const one of used.reverse())
-      if (one.definition.maker.kind === 'builtin' && !one.users?.size) yield* this.takeDown(one);
-  }
-
-  /** Runs every clean-up, last first, and says whether any failed. */
-  *#cleanUp(instance: Instance): Task<boolean> {
-    let failed = false;
-    for (let cleanUp; (cleanUp = instance.cleanUps.pop());) {
-      try {
-        const result = callAs(instance, instance.context, cleanUp.call);
-        if (isThenable(result))
-          yield this.waits.for(result, instance, deadlineOf(instance, this.environment.settings), cleanUp.accept);
-        else cleanUp.accept?.(result);
-      } catch (error) {
-        failed = true;
-        if (!instance.stray || instance.stray.error !== error) this.failTeardown(instance, error);
-      }
-    }
-    return failed;
-  }
-
-  /** Rule 7: a function fixture's error fails its test. Any other fails the run. */
-  failTeardown({ lifetime, info }: Instance, error: unknown): void {
-    const failure: Failure = { phase: 'teardown', error, fixture: info };
-    if (!lifetime.attempt || lifetime.attempt.phase === 'ended')
-      return this.environment.emit({ type: 'failure', failure });
-    lifetime.attempt.fail(failure);
-    lifetime.record({ status: 'failed', error });
-  }
-
-  /** One that comes after the teardown, from a set-up that finished late, runs at once. */
-  addCleanUp(instance: Instance, cleanUp: CleanUp): void {
-    instance.cleanUps.push(cleanUp);
-    if (instance.state !== 'down' || instance.abandon) return;
-    const work = perform(this.#cleanUp(instance));
-    if (work instanceof Promise) this.expectLate(work);
-  }
-
-  expectLate(work: Promise<unknown>): void {
-    const forget = (): unknown => this.#late.delete(work);
-    this.#late.add(work);
-    work.then(forget, forget);
-  }
-
-  /** Gives set-ups that were cut short a last chance to finish, and then waits for their clean-ups. */
-  *awaitLate(): Task {
-    if (!this.#late.size) return;
-    const setUps = [...this.#late];
-    yield* awaited(withinGrace(setUps));
-    for (const work of setUps) this.#late.delete(work);
-    yield* awaited(Promise.allSettled(this.#late));
   }
 }
 

@@ -11,7 +11,7 @@ export function blameStray(error: unknown, running: readonly Attempt[], store: S
   if (instance?.state === 'starting' && instance.abandon) return instance.abandon(error);
   if (instance?.state === 'closing') {
     instance.stray = { error };
-    return store.failTeardown(instance, error);
+    return store.teardown.fail(instance, error);
   }
 
   // What a wide fixture started serves whichever tests are running.

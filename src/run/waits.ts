@@ -1,4 +1,5 @@
 import { clearTimeout, setTimeout } from '../model/timers';
+import { SharedTimer } from './shared-timer';
 import type { Wait } from './task';
 
 /** Whoever waits. While it does, `abandon` ends the wait with an error and leaves the user's code running. */
@@ -21,6 +22,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** The promises of user code that the engine is waiting for. */
 export class Waits {
   readonly #waiters = new Set<Waiter>();
+  readonly #defaultLimit = new SharedTimer();
   /** Whether user code has ever been left running. It may then keep the process alive. */
   hasAbandoned = false;
   begun = 0;
@@ -32,7 +34,8 @@ export class Waits {
       const stop = (): boolean => {
         if (!waiting) return false;
         waiting = false;
-        clearTimeout(timer);
+        if (timer) clearTimeout(timer);
+        else this.#defaultLimit.remove(expire);
         waiter.abandon = undefined;
         return this.#waiters.delete(waiter);
       };
@@ -52,9 +55,10 @@ export class Waits {
         if (stop()) resume(value);
       };
 
+      const expire = (): void => abandon(deadline!.expire());
       const timed = deadline && deadline.ms <= LONGEST_TIMER_MS;
-      const timer = timed ? setTimeout(() => abandon(deadline.expire()), deadline.ms) : undefined;
-      if (!deadline?.stated) timer?.unref();
+      const timer = timed && deadline.stated ? setTimeout(expire, deadline.ms) : undefined;
+      if (timed && !timer) this.#defaultLimit.add(expire, deadline.ms);
       waiter.abandon = abandon;
       this.#waiters.add(waiter);
       this.begun++;
