@@ -32,6 +32,29 @@ it('chooses them as it does any test, and runs no hook of a suite that is left o
   assert.equal((await box.testjig('a.test.ts::sums::subtracts')).code, 4);
 });
 
+for (const [args, code, results] of [
+  ['-k kept', 0, ['pass kept']],
+  ['a.test.ts::outer::kept -n 1', 0, ['pass kept']],
+  ['-m slow', 5, []],
+  ['--shard 2/2', 5, []],
+  ['-x', 1, ['pass kept', 'fail breaks']],
+]) {
+  it(`reports nothing of a describe that ${args} leaves out`, async (t) => {
+    const run = await commandProject(t, {
+      'a.test.ts': plain(`
+        describe('outer', () => { it('kept', () => {}); it('breaks', () => { throw 1; }); describe('inner', () => { it('a', () => {}); }); });
+        describe('other', () => { beforeEach(() => log('hook')); it('b', () => {}); it.todo('c'); describe('deep', () => { it('d', () => {}); }); });`),
+    }).testjig(`${args} --reporter tap`);
+    assert.deepEqual([run.code, run.results, run.trace], [code, results, []]);
+  });
+}
+
+it('lists the tests of a describe, and fails none', async (t) => {
+  const { code, output } = await commandProject(t, NESTED).testjig('--collect-only');
+  assert.equal(code, 0);
+  assert.match(output, /sums::adds[^]*5 tests collected/);
+});
+
 it('stops at them and remembers them', async (t) => {
   const box = commandProject(t, NESTED);
   assert.deepEqual((await box.testjig('-x', { env: { BREAK: '1' } })).trace, ['before sums', 'adds']);

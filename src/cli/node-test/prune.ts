@@ -28,6 +28,7 @@ export async function prune(test: NodeTest, pruning: Pruning, around: readonly s
 }
 
 function leaveOut(test: NodeTest): void {
-  Object.assign(test, { fn() {}, skipped: true, message: LEFT_OUT, expectedAssertions: undefined });
+  // A skipped suite starts none of its tests, and would then fail them as unfinished.
+  Object.assign(test, { fn() {}, skipped: true, message: LEFT_OUT, expectedAssertions: undefined, subtests: [] });
   Object.assign(test.hooks, { before: [], after: [] });
 }
