@@ -1,5 +1,6 @@
-// Taken at import, because a test may replace the global ones with fakes.
-export const { setTimeout, clearTimeout, setImmediate, setInterval } = globalThis;
+// Taken at import, because a test may replace them with fakes. Under jsdom the global ones are a browser's.
+export const { setTimeout, clearTimeout, setImmediate, setInterval } =
+  require('node:timers') as typeof import('node:timers');
 
 const { hrtime } = process;
 

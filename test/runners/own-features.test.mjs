@@ -134,6 +134,17 @@ underEach((runner) => {
     assert.doesNotMatch(output, /Warning/);
   });
 
+  it("runs where the global timers are a browser's, as under jsdom", async (t) => {
+    const { code, output, results } = await projectFor(t, runner, {
+      ...TWO_FILES,
+      'package.json': JSON.stringify({ jest: { setupFiles: ['./browser.cjs'] } }),
+      'browser.cjs':
+        'const real = setTimeout; globalThis.setTimeout = (...args) => Number(real(...args)); delete globalThis.setImmediate;',
+    }).run(runner.oneWorker);
+    assert.deepEqual(results, ['pass a', 'pass b'], output);
+    assert.equal(code, 0);
+  });
+
   it('runs real ES modules when Jest does', async (t) => {
     const { code, output, results, trace } = await projectFor(t, runner, {
       ...TWO_FILES,
