@@ -8,7 +8,7 @@ import { groupsOf } from '../plan/runs';
 import { choicesOf, type Choices } from './choices';
 import { COMMAND_FLAGS } from './flags';
 import type { JobFile } from './job/job';
-import { filesOf, splitTarget } from './targets';
+import { filesOf, splitTarget, withTurns } from './targets';
 
 /** The test files that one config applies to. */
 export interface Project {
@@ -44,7 +44,8 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   }
   refuseUnknown(parsed, options);
 
-  const groups = groupsOf(await filesOf(parsed.positionals), ({ path }) => findConfigFile(path));
+  const found = await filesOf(parsed.positionals);
+  const groups = groupsOf(parsed.given.has('--shard') ? withTurns(found) : found, ({ path }) => findConfigFile(path));
   const configs = groups.map(([first]) => findConfigFile(first!.path));
   if (configs.length > 0) options = await optionsOf(configs);
   parsed = read(options);

@@ -2,8 +2,8 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { withConfigs } from '../config/with-configs';
 import { UsageError } from '../model/errors';
-import { startedIn } from '../model/location';
-import { findTestFiles } from '../loader/discover';
+import { shortPath, startedIn } from '../model/location';
+import { findTestFiles, showsTests } from '../loader/discover';
 import type { JobFile } from './job/job';
 
 /** `path::Suite::test[id]` as its path and the rest. */
@@ -29,6 +29,15 @@ export async function filesOf(targets: readonly string[]): Promise<JobFile[]> {
       names.set(file, isWhole ? undefined : [...(names.get(file) ?? []), name]);
     }
   }
-  const places = new Map([...names.keys()].sort().map((path, place) => [path, place]));
-  return [...names].map(([path, wanted]) => ({ path, place: places.get(path)!, names: wanted }));
+  return [...names].map(([path, wanted]) => ({ path, names: wanted }));
+}
+
+/**
+ * Gives each file its turn in the dealing of shards. Those that show no tests come last, so that an empty file or a
+ * helper moves no other. That goes by their text, because under `--isolate` no process loads them all.
+ */
+export function withTurns(files: readonly JobFile[]): JobFile[] {
+  const paths = files.map(({ path }) => path).sort((a, b) => (shortPath(a) < shortPath(b) ? -1 : 1));
+  const turns = new Map([...new Set([...paths.filter(showsTests), ...paths])].map((path, turn) => [path, turn]));
+  return files.map((file) => ({ ...file, turn: turns.get(file.path) }));
 }

@@ -55,7 +55,12 @@ export function findTestFiles(paths: readonly string[], { root, configOf }: Sear
 function isTestByDefault(file: string, root: string): boolean {
   if (TEST_NAME.test(basename(file))) return true;
   if (!/(^|\/)test\//.test(shortPath(file, root))) return false;
-  return !isTypeScript(file) || DECLARES_TESTS.test(withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, ''));
+  return !isTypeScript(file) || showsTests(file);
+}
+
+/** Whether a file's own text has a `@suite`, or imports node:test. */
+export function showsTests(file: string): boolean {
+  return DECLARES_TESTS.test(withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, ''));
 }
 
 /** Whether a file is in its tsconfig's `outDir`. A search that starts in there is meant to find it. */

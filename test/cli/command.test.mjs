@@ -149,6 +149,15 @@ describe('choosing tests', () => {
     assert.deepEqual((await box.testjig('--shard 2/2')).trace, ['1']);
     assert.deepEqual((await box.testjig('--shard 1/2 --shuffle --isolate')).trace.sort(), ['0', '2']);
   });
+
+  it('moves no test to another shard when a file without tests is added', async (t) => {
+    const box = commandProject(t, {
+      ...numbered(3, (index) => `@suite class A { @test t() { log(${index}); } }`),
+      'a.test.ts': '// @suite class ToCome {}',
+    });
+    assert.deepEqual((await box.testjig('--shard 2/2')).trace, ['1']);
+    assert.deepEqual((await box.testjig('--shard 2/2 --isolate')).trace, ['1']);
+  });
 });
 
 describe('wrong usage', () => {

@@ -11,8 +11,8 @@ export interface Shard {
 /** A name is a test's id without its path, or the start of one: `Orders`, `Orders::places`, `Orders::places[tea]`. */
 export interface JobFile {
   readonly path: string;
-  /** Its place among the sorted paths of the whole run. */
-  readonly place: number;
+  /** Under `--shard`, its turn among the files of the whole run. */
+  readonly turn?: number;
   /** What the command line asks for. Missing for the whole file. */
   readonly names?: readonly string[];
   /** What failed last time. The empty name is the file itself. */

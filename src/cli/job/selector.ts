@@ -84,7 +84,7 @@ export class Selector {
     const { unitsOf, unitsOfShard } = require('./units') as typeof import('./units');
     const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
     const units = unitsOf(all, this.plainFiles, this.settings.root);
-    const own = unitsOfShard(units, shard, (file) => this.files.get(file)!.place);
+    const own = unitsOfShard(units, shard, (file) => this.files.get(file)!.turn!);
     this.plainFiles = own.flatMap(({ plain }) => plain);
     return own.flatMap((unit) => unit.cases);
   }
@@ -108,7 +108,7 @@ export class Selector {
   }
 
   #fileOf(one: Case): JobFile {
-    return this.files.get(one.file) ?? { path: one.file, place: 0 };
+    return this.files.get(one.file) ?? { path: one.file };
   }
 }
 

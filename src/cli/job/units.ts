@@ -87,11 +87,11 @@ function joinDependent(keys: ReadonlyMap<Case, string>): (key: string) => string
 export function unitsOfShard(
   units: readonly Unit[],
   { index, count }: Shard,
-  placeOf: (file: string) => number,
+  turnOf: (file: string) => number,
 ): Unit[] {
   return groupsOf(units, ({ file }) => file).flatMap((ofFile) =>
     ofFile
       .toSorted((a, b) => (a.key < b.key ? -1 : 1))
-      .filter(({ file }, turn) => (placeOf(file) + turn) % count === index - 1),
+      .filter(({ file }, nth) => (turnOf(file) + nth) % count === index - 1),
   );
 }
