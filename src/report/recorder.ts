@@ -29,10 +29,11 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
   let narrow: InstanceInfo[] = [];
 
   function start(info: CaseInfo): void {
+    const location = needs.startLocations ? info.locate() : undefined;
     const at = now();
     const { id } = info;
     running.set(info, { id, start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
-    send({ type: 'test-start', lane, at, id, file: info.file, suites: [info.suiteName], name: info.name });
+    send({ type: 'test-start', lane, at, id, file: info.file, suites: [info.suiteName], name: info.name, location });
   }
 
   function startBody(info: CaseInfo): void {

@@ -62,10 +62,12 @@ export interface TestStart extends TestIdentity {
   readonly type: 'test-start';
   readonly lane: Lane;
   readonly at: number;
+  /** Set when `startLocations` are needed. */
+  readonly location?: Location;
 }
 
 /** Its fixtures are up. Made only when a reporter needs `instances`. */
-export interface BodyStart extends Omit<TestStart, 'type'> {
+export interface BodyStart extends Omit<TestStart, 'type' | 'location'> {
   readonly type: 'body-start';
 }
 
@@ -145,6 +147,8 @@ export interface Needs {
   readonly instances?: boolean;
   /** The location of every test, not only of those that failed. */
   readonly locations?: boolean;
+  /** The location of each test as it starts, for a process that may die before it can tell. */
+  readonly startLocations?: boolean;
   /** The output of every test, not only of those that failed. */
   readonly output?: boolean;
 }

@@ -49,6 +49,17 @@ describe('-n', () => {
     assert.match(output, /The process died \(SIGKILL\) while this test was running/);
   });
 
+  it('shows where the test that it died in is written', async (t) => {
+    const { output } = await commandProject(t, {
+      'a.test.ts': `import { it } from 'node:test';
+        it('crashes', () => ${KILL});
+        @suite class A {
+          @test dies() { ${KILL}; } }`,
+    }).testjig('-n 1');
+    assert.match(output, /FAILED a\.test\.ts::crashes\n[^─]*at a\.test\.ts:2:/);
+    assert.match(output, /FAILED a\.test\.ts::A::dies\n[^─]*at a\.test\.ts:4:/);
+  });
+
   it('reports once a file that kills every worker, or that does not load', async (t) => {
     const { trace, output } = await commandProject(t, {
       ...PIDS,

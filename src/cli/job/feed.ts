@@ -1,5 +1,7 @@
+import { original } from '../../declare/call-site';
 import type { Case } from '../../model/case';
 import type { RunEvent } from '../../model/events';
+import type { Location } from '../../model/location';
 import { now } from '../../model/timers';
 import { failureRecord, recorder } from '../../report/recorder';
 import type { ReportRecord } from '../../report/records';
@@ -50,10 +52,12 @@ export class Feed {
     this.#record(event);
   };
 
-  plainStarted(path: readonly string[]): void {
+  /** `declaredAt` is in the code that runs. */
+  plainStarted(path: readonly string[], declaredAt: Location | undefined): void {
+    const location = this.job.needs.startLocations ? declaredAt && original(declaredAt) : undefined;
     const test = this.results.identify(path);
     this.capture.begin(test.id);
-    this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test });
+    this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
   }
 
   fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {

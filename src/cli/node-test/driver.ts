@@ -87,7 +87,7 @@ export class Driver {
       if (!mayRun || isStopped()) return false;
       if (inner.buildSuite) return true;
       this.#runningPlain.add(inner);
-      feed.plainStarted(path);
+      feed.plainStarted(path, inner.loc);
       return true;
     };
     mayRun =

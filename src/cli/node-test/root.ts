@@ -2,6 +2,7 @@
 // or on Node 20 to run without a reporter. This folder is the only place that reaches into its objects for that.
 import { AsyncResource, createHook } from 'node:async_hooks';
 import type { Readable } from 'node:stream';
+import type { Location } from '../../model/location';
 import type { AnyFunction } from '../../model/values';
 
 /** Marks a test as skipped by us, so that its result is not reported. */
@@ -13,6 +14,7 @@ export type HookName = 'before' | 'after' | 'beforeEach' | 'afterEach';
 export interface NodeTest {
   readonly name: string;
   readonly root: Root;
+  readonly loc?: Location;
   readonly subtests: readonly NodeTest[];
   /** Set for a suite: settles when its function has. */
   readonly buildSuite?: Promise<void>;

@@ -8,10 +8,11 @@ import { Child } from './child';
 /** Gets a job done in a child process. When the child dies, its test fails and another child goes on from there. */
 export async function runInChild(job: Job, client: Client, run: Run): Promise<void> {
   const progress = new Progress(client);
+  const needs = { ...job.needs, startLocations: true };
   while (!run.stopped) {
     const files = job.files.filter(({ path }) => !progress.unloadable.has(path));
     if (files.length === 0) break;
-    const child = new Child({ ...job, files, maxFailures: run.failuresLeft }, progress);
+    const child = new Child({ ...job, files, needs, maxFailures: run.failuresLeft }, progress);
     run.active.add(child);
     const death = await child.death;
     run.active.delete(child);
