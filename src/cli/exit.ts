@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../model/errors';
+import { setImmediate } from '../model/timers';
 
 export const EXIT = { passed: 0, failed: 1, interrupted: 2, wrongUsage: 4, noTests: 5 } as const;
 
@@ -8,7 +9,10 @@ const { exit } = process;
 const writeOut = process.stdout.write.bind(process.stdout);
 export const writeError = process.stderr.write.bind(process.stderr);
 
+const READER_LEFT: unknown[] = ['EPIPE', 'ECONNRESET', 'EOF'];
+
 let decided: number | undefined;
+let isOutputLost = false;
 
 /** Ends the process with the code that `work` gives, whatever a test has left open, and never with 0 before that. */
 export function exitAfter(work: () => Promise<number>): void {
@@ -19,9 +23,20 @@ export function exitAfter(work: () => Promise<number>): void {
   void work().catch(explain).then(exitWith);
 }
 
+/** A report that is lost, on a full disk for one, fails the run. A reader that has left, as `head` does, has lost none. */
+export function failOnLostOutput(): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (isOutputLost || READER_LEFT.includes(error.code)) return;
+    isOutputLost = true;
+    writeError(`The report could not be written: ${error.message}\n`);
+  });
+}
+
 export function exitWith(code: number): void {
+  const leave = (): void => exit((decided = code || (isOutputLost ? EXIT.failed : code)));
   decided = code;
-  writeOut('', () => writeError('', () => exit(code)));
+  // A write's error is told after its callback.
+  writeOut('', () => setImmediate(() => writeError('', leave)));
 }
 
 function explain(error: unknown): number {

@@ -1,7 +1,7 @@
 // From the words of the command line to what is to be run.
 import { existsSync } from 'node:fs';
 import { findConfigFile, findConfigFiles } from '../config/find-config';
-import { readArguments, SETTINGS_FLAGS, unknownFlag, wordsOf, type Arguments, type Flags } from '../config/flags';
+import { readArguments, SETTINGS_FLAGS, unknownFlag, wordOf, type Arguments, type Flags } from '../config/flags';
 import { joinWords, splitWords } from '../config/words';
 import { startedIn } from '../model/location';
 import { groupsOf } from '../plan/runs';
@@ -55,7 +55,7 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   for (const [index, files] of groups.entries()) {
     const own = await optionsOf([configs[index]]);
     const forSettings = only(parsed, (flag) => flag in own || (flag in SETTINGS_FLAGS && !(flag in options)));
-    projects.push({ files, args: joinWords([...forSettings.given].flatMap(([flag, value]) => wordsOf(flag, value))) });
+    projects.push({ files, args: joinWords([...forSettings.given].map(([flag, value]) => wordOf(flag, value))) });
   }
   return { choices: choicesOf(only(parsed, (flag) => !(flag in options))), projects };
 }

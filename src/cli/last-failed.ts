@@ -1,6 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { nearestNodeModules } from '../loader/files';
 import { shortPath } from '../model/location';
+import type { Settings } from '../model/settings';
 import { entryOf } from '../model/values';
 import type { ReportRecord } from '../report/records';
 import type { JobFile } from './job/job';
@@ -8,11 +10,15 @@ import { askedBy, nameOf } from './job/names';
 
 /** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
 export class LastFailed {
+  readonly #root: string;
   readonly #store: string;
   readonly #before = new Map<string, Set<string>>();
   readonly #now = new Map<string, Set<string>>();
 
-  constructor(private readonly root: string) {
+  constructor(settings: Settings) {
+    // Without a config, a run that starts in a subfolder belongs to the package around it.
+    const modules = settings.configFile ? undefined : nearestNodeModules(settings.root);
+    const root = (this.#root = modules ? dirname(modules) : settings.root);
     this.#store = join(root, 'node_modules/.cache/testjig/last-failed.json');
     try {
       const stored = JSON.parse(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
@@ -47,7 +53,7 @@ export class LastFailed {
     }
     const entries = [...new Set([...this.#before.keys(), ...this.#now.keys()])].filter(existsSync).flatMap((path) => {
       const names = new Set([...(this.#before.get(path) ?? []), ...(this.#now.get(path) ?? [])]);
-      return names.size > 0 ? [[shortPath(path, this.root), [...names]]] : [];
+      return names.size > 0 ? [[shortPath(path, this.#root), [...names]]] : [];
     });
     try {
       const draft = `${this.#store}.${process.pid}`;

@@ -7,7 +7,7 @@ import { openReporter } from '../report/open';
 import { MAIN_LANE, type Reporter } from '../report/records';
 import type { Choices } from './choices';
 import { dispatch, placementOf, type Placement } from './dispatch';
-import { EXIT, exitWith, writeError } from './exit';
+import { EXIT, exitWith, failOnLostOutput, writeError } from './exit';
 import { invocationOf, type Project } from './invocation';
 import type { Job, JobFile } from './job/job';
 import { LastFailed } from './last-failed';
@@ -22,6 +22,7 @@ interface Prepared extends Project {
 /** Runs the command, and gives its exit code. */
 export async function main(argv: readonly string[]): Promise<number> {
   ignoreWriteErrors();
+  failOnLostOutput();
   // This may be a run inside a test of another run.
   delete process.env.TESTJIG_SUPERVISOR;
   delete process.env.TESTJIG_SET_UP;
@@ -56,7 +57,7 @@ async function prepare(projects: readonly Project[], { lastFailed: use }: Choice
   for (const project of projects) {
     process.env.TESTJIG_ARGS = project.args;
     const settings = await loadSettings(project.files[0]!.path);
-    const lastFailed = new LastFailed(settings.root);
+    const lastFailed = new LastFailed(settings);
     const files = project.files.map((file) => (use ? { ...file, failed: lastFailed.of(file) } : file));
     prepared.push({ ...project, files, settings, lastFailed });
   }

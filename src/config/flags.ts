@@ -55,7 +55,9 @@ function syntaxOf(flags: Flags): ParseArgsConfig['options'] {
 }
 
 function valueOf(token: { rawName: string; value?: string; inlineValue?: boolean }, flag: Flag): string | true {
-  const { rawName, value, inlineValue } = token;
+  const { rawName, inlineValue } = token;
+  // `parseArgs` leaves the sign of `-n=2` in the value.
+  const value = inlineValue && !rawName.startsWith('--') ? token.value?.replace(/^=/, '') : token.value;
   if (!flag.value && value !== undefined) throw new UsageError(`${rawName} takes no value, and got ${show(value)}.`);
   const missing = value === undefined || (!inlineValue && /^--?[a-z]/i.test(value));
   if (missing && flag.value && !flag.optional) {
@@ -64,20 +66,17 @@ function valueOf(token: { rawName: string; value?: string; inlineValue?: boolean
   return value ?? true;
 }
 
-/** The words that `readArguments` reads as this flag with this value. */
-export function wordsOf(spelling: string, value: string | true): string[] {
-  if (value === true) return [spelling];
-  return value === '' && !spelling.startsWith('--')
-    ? [spelling, '']
-    : [spelling + (spelling.startsWith('--') ? '=' : '') + value];
+/** The word that `readArguments` reads as this flag with this value. */
+export function wordOf(spelling: string, value: string | true): string {
+  return value === true ? spelling : `${spelling}=${value}`;
 }
 
 /** The value of a flag that counts something, if it was given. */
-export function wholeNumber({ given }: Arguments, spelling: string, least = 0): number | undefined {
+export function wholeNumber({ given }: Arguments, spelling: string): number | undefined {
   const text = given.get(spelling);
   if (typeof text !== 'string') return undefined;
-  if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-  throw new UsageError(`${spelling} takes a whole number from ${least} up, and got ${show(text)}.`);
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new UsageError(`${spelling} takes a whole number from 0 up, and got ${show(text)}.`);
 }
 
 export function unknownFlag(spelling: string, flags: Flags, otherwise: string): UsageError {

@@ -1,13 +1,13 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { nearest, statOf, textOf } from './files';
+import { nearestNodeModules, statOf, textOf } from './files';
 
 const DAY = 24 * 60 * 60 * 1000;
 const KEPT_FOR = 30 * DAY;
 
 // Found at the start, because a test may change the directory.
 const folder = join(
-  nearest('node_modules')(process.cwd()) ?? join(process.cwd(), 'node_modules'),
+  nearestNodeModules(process.cwd()) ?? join(process.cwd(), 'node_modules'),
   '.cache/testjig/compiled',
 );
 

@@ -49,6 +49,7 @@ export function nearest(name: string): (folder: string) => string | undefined {
   return find;
 }
 
+export const nearestNodeModules = nearest('node_modules');
 export const nearestPackage = nearest('package.json');
 
 const formatOfPackage = remembered((file): Format => {

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { cpSync, symlinkSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { closeSync, cpSync, existsSync, openSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { packageRoot } from '../support/project.mjs';
-import { commandProject, numbered, SHOP } from './support.mjs';
+import { BIN, commandProject, numbered, SHOP } from './support.mjs';
 
 const EVERYTHING = ['up', 'adds', 'pays1', 'pays2', 'counts', 'down'];
 const BREAK = { env: { BREAK: '1' } };
@@ -239,4 +240,29 @@ describe('looking without running', () => {
     assert.equal(code, 1);
     assert.match(output, /Error: broken/);
   });
+});
+
+describe('the surroundings of a run', () => {
+  const start = (cwd, args, stdout = 'pipe') =>
+    spawnSync(process.execPath, [BIN, ...args], { cwd, encoding: 'utf8', stdio: ['ignore', stdout, 'pipe'] });
+
+  it('remembers failures for the package when started in a subfolder', async (t) => {
+    const box = commandProject(t, {
+      'sub/a.test.ts': `@suite class A { @test good() {} @test bad() { throw new Error(); } }`,
+    });
+    assert.equal(start(join(box.dir, 'sub'), []).status, 1);
+    assert.equal(existsSync(join(box.dir, 'sub/node_modules')), false);
+    assert.deepEqual((await box.testjig('--lf --reporter tap')).results, ['fail bad']);
+  });
+
+  for (const args of [[], ['--reporter', 'junit'], ['--collect-only']]) {
+    it(`fails when the report of [${args}] cannot be written`, (t) => {
+      const { dir } = commandProject(t, { 'a.test.ts': `@suite class A { @test t() {} }` });
+      const readOnly = openSync(join(dir, 'a.test.ts'), 'r');
+      const { status, stderr } = start(dir, args, readOnly);
+      closeSync(readOnly);
+      assert.equal(status, 1);
+      assert.match(stderr, /^The report could not be written: /);
+    });
+  }
 });

@@ -9,7 +9,7 @@ import { askedBy } from '../../dist/cli/job/names.js';
 import { unitsOf, unitsOfShard } from '../../dist/cli/job/units.js';
 import { visitsOf } from '../../dist/cli/job/visits.js';
 import { UnitQueue } from '../../dist/cli/processes/queue.js';
-import { readArguments } from '../../dist/config/flags.js';
+import { readArguments, wordOf } from '../../dist/config/flags.js';
 
 describe('flags', () => {
   const choices = (line) => choicesOf(readArguments(line.split(' '), COMMAND_FLAGS));
@@ -17,6 +17,12 @@ describe('flags', () => {
   it('may be joined', () => {
     const { maxFailures, workers, report } = choices('-xvsn3');
     assert.deepEqual([maxFailures, workers, report.verbosity, report.uncaptured], [1, 3, 1, true]);
+  });
+
+  it('take a value after = when they are short too', () => {
+    assert.deepEqual([choices('-n=2').workers, choices('-xn=3').workers], [2, 3]);
+    for (const value of ['', '=', '-x', 'a b'])
+      assert.equal(readArguments([wordOf('-k', value)], COMMAND_FLAGS).given.get('-k'), value);
   });
 
   it('take auto for the number of cores, and 0 for none', () => {
