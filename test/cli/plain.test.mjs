@@ -49,6 +49,22 @@ for (const [args, code, results] of [
   });
 }
 
+it('shows the error of a describe that throws, whatever is selected', async (t) => {
+  const box = commandProject(t, { 'a.test.ts': plain(`describe('d', () => { throw new Error('no such table'); });`) });
+  const { code, output } = await box.testjig('-k other');
+  assert.equal(code, 1);
+  assert.match(output, /Error: no such table/);
+});
+
+it('counts the failing hook of a describe as one error, whatever is inside', async (t) => {
+  const { output } = await commandProject(t, {
+    'a.test.ts': plain(
+      `describe('d', () => { before(() => { throw 1; }); describe('e', () => { it('t', () => {}); }); });`,
+    ),
+  }).testjig();
+  assert.match(output, /1 failed, 1 error in/);
+});
+
 it('lists the tests of a describe, and fails none', async (t) => {
   const { code, output } = await commandProject(t, NESTED).testjig('--collect-only');
   assert.equal(code, 0);

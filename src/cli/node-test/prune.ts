@@ -12,10 +12,10 @@ export interface Pruning {
 export async function prune(test: NodeTest, pruning: Pruning, around: readonly string[] = []): Promise<boolean> {
   const path = [...around, test.name];
   let kept = false;
+  await test.buildSuite;
+  // A suite whose function threw has no tests to choose from, and its error has to be seen.
+  if (test.error) return true;
   if (test.buildSuite) {
-    await test.buildSuite;
-    // It has no tests to choose from, and its error has to be seen.
-    if (test.error) return true;
     for (const inner of test.subtests) kept = (await prune(inner, pruning, path)) || kept;
   } else kept = pruning.keeps(path);
 

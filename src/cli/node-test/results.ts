@@ -9,6 +9,9 @@ import { LEFT_OUT, type Root } from './root';
 
 type Reported = EventData.TestPass & { details: { error?: Error & { failureType?: string; cause?: unknown } } };
 
+/** How a suite fails because of a test inside it, or of a suite around it. */
+const TOLD_ELSEWHERE: unknown[] = ['subtestsFailed', 'cancelledByParent'];
+
 export interface ResultOptions {
   readonly lane: Lane;
   readonly needs: Needs;
@@ -79,7 +82,7 @@ export class Results {
     const one = nesting === 1 ? this.#cases?.next().value : undefined;
     if (skip === LEFT_OUT) return;
     if (details.type === 'suite') {
-      if (details.error && details.error.failureType !== 'subtestsFailed') this.#fail(details.error, this.file);
+      if (details.error && !TOLD_ELSEWHERE.includes(details.error.failureType)) this.#fail(details.error, this.file);
       return;
     }
     const known = one && this.#fromEngine.get(one);

@@ -16,7 +16,7 @@ export interface NodeTest {
   readonly root: Root;
   readonly loc?: Location;
   readonly subtests: readonly NodeTest[];
-  /** Set for a suite: settles when its function has. */
+  /** Set for a suite: settles when its function has. On Node 20, missing when that threw at once. */
   readonly buildSuite?: Promise<void>;
   /** Set for a suite whose function threw. */
   readonly error: unknown;
