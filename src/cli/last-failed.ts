@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { nearestNodeModules } from '../loader/files';
+import { nearestNodeModules } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { entryOf } from '../model/values';

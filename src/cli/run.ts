@@ -1,4 +1,5 @@
 import type { Reporter, RunFailure } from '../report/records';
+import { counted } from '../report/text';
 import { EXIT } from './exit';
 import { isFailure, type JobMessage } from './job/job';
 import type { LastFailed } from './last-failed';
@@ -74,7 +75,7 @@ export class Run {
     this.lastFailed?.hear(message);
     if (message.type === 'test-end') this.foundTests = true;
     if (isFailure(message) && ++this.#failures === this.maxFailures) {
-      this.#stop(`stopped after ${this.#failures} failure${this.#failures === 1 ? '' : 's'}`);
+      this.#stop(`stopped after ${counted(this.#failures, 'failure')}`);
     }
   };
 

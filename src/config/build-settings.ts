@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { UsageError, show } from '../model/errors';
+import { startedIn } from '../model/location';
 import type { Settings } from '../model/settings';
 import { andThen, type MaybePromise } from '../model/values';
 import { defaultSettings, strictOptions } from './defaults';
@@ -28,7 +29,7 @@ function readFlags(words: readonly string[], own: Flags): MaybePromise<Arguments
   const known = { ...SETTINGS_FLAGS, ...own };
   const parsed = readArguments(words, known);
   if (parsed.unknown.length === 0) return flagsOnly(parsed);
-  return andThen(flagsOfConfigs(findConfigFiles(defaultSettings().root)), (others) => {
+  return andThen(flagsOfConfigs(findConfigFiles(startedIn)), (others) => {
     const all = { ...others, ...known };
     const again = readArguments(words, all);
     if (again.unknown.length === 0) return flagsOnly(again);

@@ -1,8 +1,6 @@
 import { underDebugger } from '../model/debugger';
+import { startedIn } from '../model/location';
 import type { Options, Settings } from '../model/settings';
-
-// Read once, because a test may change the directory.
-const startedIn = process.cwd();
 
 let defaults: Settings | undefined;
 

@@ -1,17 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { entryOf } from '../model/values';
+import { join, resolve } from 'node:path';
+import { nearest } from '../model/files';
 
 const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);
 
-const nearest = new Map<string, string | null>();
+const nearestConfig = nearest(...NAMES);
 
 /** The config that applies to a test file or a folder: the nearest one at or above it. */
 export function findConfigFile(from: string): string | undefined {
-  const path = resolve(from);
-  const above = dirname(path);
-  const search = () => configIn(path) ?? (above === path ? null : (findConfigFile(above) ?? null));
-  return entryOf(nearest, path, search) ?? undefined;
+  return nearestConfig(resolve(from));
 }
 
 /** Every config that applies to something in `folder`. */

@@ -1,7 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf, UsageError } from '../model/errors';
+import { formatOf } from '../model/files';
 import { shortPath } from '../model/location';
 import { userStack } from '../model/stack';
 import { andThen, settledEntryOf, type MaybePromise } from '../model/values';
@@ -46,7 +45,7 @@ function load(file: string): MaybePromise<unknown> {
   // Through `resolve`, since the runner's promise may be of another realm.
   if (runnersLoad) return Promise.resolve(runnersLoad(file));
   // Without `registerHooks`, what `require` loads as an ES module goes past the TypeScript loader.
-  if ('registerHooks' in require('node:module') || isCommonJs(file)) {
+  if ('registerHooks' in require('node:module') || formatOf(file) === 'commonjs') {
     try {
       return require(file);
     } catch (error) {
@@ -54,14 +53,6 @@ function load(file: string): MaybePromise<unknown> {
     }
   }
   return import(pathToFileURL(file).href);
-}
-
-function isCommonJs(path: string): boolean {
-  if (/\.m[jt]s$/.test(path)) return false;
-  const folder = dirname(path);
-  const manifest = join(folder, 'package.json');
-  if (existsSync(manifest)) return !/"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
-  return folder === path || isCommonJs(folder);
 }
 
 /** The default export, or all of a plain `module.exports`. Importing compiled CommonJS wraps it twice. */

@@ -3,8 +3,6 @@ import { settledEntryOf, type MaybePromise } from '../model/values';
 import { defaultSettings } from './defaults';
 import { findConfigFile } from './find-config';
 
-export { defaultSettings };
-
 const loaded = new Map<string, MaybePromise<Settings>>();
 
 /** For a runner whose configs have changed. */

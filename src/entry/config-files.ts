@@ -4,8 +4,8 @@ import { readFileSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { findConfigFile } from '../config/find-config';
 import type { FilePatterns } from '../loader/discover';
-import { remembered } from '../loader/files';
 import { installLoader } from '../loader/install';
+import { remembered } from '../model/files';
 import { shortPath } from '../model/location';
 
 const ANSWER = 3;

@@ -1,6 +1,7 @@
 // The preload: `node --require testjig/register --test`.
 import { installLoader } from '../loader/install';
 import { isRunnerParent } from '../loader/runner-parent';
+import { nodeFlags } from '../model/node-flags';
 import { setUpBeforeMain, setUpInRunner } from '../process/setup';
 
 installLoader();
@@ -12,6 +13,5 @@ if (isRunnerParent()) {
 } else setUpBeforeMain();
 
 function runsTestsItself(): boolean {
-  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
-  return /test-isolation[= ]none/.test(flags) && !process.execArgv.includes('--watch');
+  return /test-isolation[= ]none/.test(nodeFlags()) && !process.execArgv.includes('--watch');
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { JscConfig } from '@swc/core';
+import { textOf, type Format } from '../model/files';
 import { readCache, writeCache } from './cache';
-import { isProjectFile, isTypeScript, textOf, type Format } from './files';
+import { isProjectFile, isTypeScript } from './files';
 import { OWN_VERSION, projectOf } from './project';
 
 export interface Compiled {

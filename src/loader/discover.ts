@@ -1,10 +1,11 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { UsageError } from '../model/errors';
+import { remembered, statOf, textOf } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from './comments';
-import { isTypeScript, remembered, statOf, textOf } from './files';
+import { isTypeScript } from './files';
 import { globToRegExp, isGlob } from './glob';
 import { projectOf } from './project';
 

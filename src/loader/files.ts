@@ -1,7 +1,4 @@
-import { readFileSync, statSync, type Stats } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
-
-export type Format = 'module' | 'commonjs';
+import { dirname, sep } from 'node:path';
 
 // Often a symlink's target, and then not under node_modules.
 const OWN_FILES = dirname(__dirname) + sep;
@@ -13,55 +10,4 @@ export const isOwnFile = (file: string): boolean => file.startsWith(OWN_FILES);
 /** Whether a file is the user's own, as opposed to a package's. */
 export function isProjectFile(file: string): boolean {
   return !/[\\/]node_modules[\\/]/.test(file) && !isOwnFile(file);
-}
-
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
-export function textOf(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
-
-/** Calls `compute` once for each path. */
-export function remembered<T>(compute: (path: string) => T): (path: string) => T {
-  const known = new Map<string, T>();
-  return (path) => {
-    if (!known.has(path)) known.set(path, compute(path));
-    return known.get(path) as T;
-  };
-}
-
-/** Makes a function that finds `name` in a folder or the closest one above it. */
-export function nearest(name: string): (folder: string) => string | undefined {
-  const find = remembered((folder): string | undefined => {
-    if (statOf(join(folder, name))) return join(folder, name);
-    return dirname(folder) === folder ? undefined : find(dirname(folder));
-  });
-  return find;
-}
-
-export const nearestNodeModules = nearest('node_modules');
-export const nearestPackage = nearest('package.json');
-
-const formatOfPackage = remembered((file): Format => {
-  const text = textOf(file) ?? '';
-  if (!text.includes('"module"')) return 'commonjs';
-  return (JSON.parse(text.trim()) as { type?: string }).type === 'module' ? 'module' : 'commonjs';
-});
-
-/** As Node and tsc decide it: by the extension, or else by the nearest package.json. */
-export function formatOf(file: string): Format {
-  if (/\.m[jt]s$/.test(file)) return 'module';
-  if (/\.c[jt]s$/.test(file)) return 'commonjs';
-  const manifest = nearestPackage(dirname(file));
-  return manifest ? formatOfPackage(manifest) : 'commonjs';
 }

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, ResolveFnOutput } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { formatOf } from '../model/files';
 import { compile, compileFile, needsCompiling } from './compile';
-import { formatOf, isProjectFile, isTypeScript } from './files';
+import { isProjectFile, isTypeScript } from './files';
 import { projectOf } from './project';
 import { isPath, resolveImport, sourceOf } from './resolve';
 

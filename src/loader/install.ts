@@ -1,6 +1,7 @@
 import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { nodeFlags } from '../model/node-flags';
 import { hookRequire } from './require-hooks';
 import { isRunnerParent } from './runner-parent';
 
@@ -59,5 +60,5 @@ function needsHooksThread(): boolean {
   const { isMainThread, parentPort } = require('node:worker_threads') as typeof import('node:worker_threads');
   if (!isMainThread) return parentPort !== null;
   // All that the runner's parent imports is a reporter.
-  return !isRunnerParent() || /\.[cm]?ts\b/.test(`${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+  return !isRunnerParent() || /\.[cm]?ts\b/.test(nodeFlags());
 }

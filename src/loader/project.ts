@@ -1,6 +1,6 @@
 import type { JscConfig } from '@swc/core';
+import { nearest, remembered, statOf, textOf } from '../model/files';
 import { readCache, writeCache } from './cache';
-import { nearest, remembered, statOf, textOf } from './files';
 
 /** What the nearest tsconfig.json and .swcrc say about the files of a folder. All paths are absolute. */
 export interface Project {

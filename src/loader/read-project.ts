@@ -2,9 +2,9 @@ import { dirname, resolve } from 'node:path';
 import type { Config, JscConfig, TransformConfig } from '@swc/core';
 import type { TsConfigJson } from 'get-tsconfig';
 import { messageOf, UsageError } from '../model/errors';
+import { textOf } from '../model/files';
 import { shortPath } from '../model/location';
 import { parseLooseJson } from './comments';
-import { textOf } from './files';
 import type { Project, ProjectRecord } from './project';
 
 type CompilerOptions = TsConfigJson.CompilerOptions;

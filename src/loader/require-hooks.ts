@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { formatOf, type Format } from '../model/files';
 import { compileFile, needsCompiling } from './compile';
-import { formatOf, isOwnFile, type Format } from './files';
+import { isOwnFile } from './files';
 import { resolveImport, sourceOf } from './resolve';
 
 interface LoadingModule {

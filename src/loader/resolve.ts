@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { isProjectFile, isTypeScript, statOf } from './files';
+import { statOf } from '../model/files';
+import { isProjectFile, isTypeScript } from './files';
 import { projectOf } from './project';
 
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];

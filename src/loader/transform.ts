@@ -7,8 +7,9 @@ import {
   type ParserConfig,
   type TransformConfig,
 } from '@swc/core';
+import { type Format } from '../model/files';
 import type { Compiled } from './compile';
-import { isTypeScript, type Format } from './files';
+import { isTypeScript } from './files';
 import { withLiveCopies } from './live-copies';
 import { withLenientMetadata } from './metadata-imports';
 import { withSetters, withoutSetterMappings } from './setters';

@@ -5,10 +5,11 @@ import { join } from 'node:path';
 import { ended } from '../host/ended';
 import type { Supervisor } from '../host/supervisor';
 import type { Failure } from '../model/events';
+import { nodeFlags } from '../model/node-flags';
 
 /** Gives the function to call for each test process. */
 export function closeBeforeReport(supervisor: Supervisor, isInterrupted: () => boolean): (child: ChildProcess) => void {
-  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+  const flags = nodeFlags();
   // Some versions of Node would count the hosts' teardown as that file's time.
   let toCome = /--test-timeout/.test(flags) ? Infinity : filesInShard(process.argv.length - 1, flags);
   let failed = false;

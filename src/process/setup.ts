@@ -1,6 +1,7 @@
 // The config's `setup`, which has to be done before the first test file of a process loads.
 import { dirname, sep } from 'node:path';
 import { findConfigFile } from '../config/find-config';
+import { nodeFlags } from '../model/node-flags';
 import type { Settings } from '../model/settings';
 import { andThen, entryOf, isThenable, type MaybePromise } from '../model/values';
 
@@ -57,7 +58,7 @@ export function setUpBeforeMain(): void {
 /** With `--test-isolation=none` there is no main file to hold back. Node waits only for what `--import` names. */
 export function setUpInRunner(): void {
   if (!(runSetupForMain() instanceof Promise)) return;
-  if (/--import[= ]\S*testjig/.test(`${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`)) return;
+  if (/--import[= ]\S*testjig/.test(nodeFlags())) return;
   const { UsageError } = require('../model/errors') as typeof import('../model/errors');
   throw new UsageError(
     'The config or its setup() is async, and with --test-isolation=none Node would not wait for it.',

@@ -8,8 +8,6 @@ export interface RecorderOptions {
   readonly lane: Lane;
   readonly needs: Needs;
   send(record: ReportRecord): void;
-  /** Gives what was captured for this case, and forgets it. Called at the end of every case. */
-  takeOutput?(info: CaseInfo): string;
 }
 
 interface Running {
@@ -22,7 +20,7 @@ interface Running {
 }
 
 /** A listener for the engine of one process, which turns its events into records. */
-export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (event: RunEvent) => void {
+export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEvent) => void {
   const running = new Map<CaseInfo, Running>();
   const wide = new Map<number, InstanceInfo>();
   // Function fixtures are down by the time that their case ends, so these are kept until then.
@@ -55,7 +53,6 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
   ): void {
     const at = now();
     const run = running.get(info);
-    const output = takeOutput?.(info);
     const record: { -readonly [Key in keyof TestEnd]: TestEnd[Key] } = {
       type: 'test-end',
       lane,
@@ -73,7 +70,6 @@ export function recorder({ lane, needs, send, takeOutput }: RecorderOptions): (e
     if (notes.length > 0) record.notes = notes;
     if (attempts > 1) record.attempts = attempts;
     if (failures.length > 0) record.failures = failures.map(failureRecord);
-    if (output && (failed || needs.output)) record.output = output;
     if (failed || needs.locations) record.location = info.locate();
     if (failed) {
       record.params = Object.fromEntries(Object.entries(info.params).map(([name, value]) => [name, show(value)]));

@@ -1,7 +1,7 @@
 // The adapter for Mocha. Its plugins cannot add tests after a file has loaded, so this wraps methods of `Mocha`.
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { formatOf } from '../loader/files';
+import { formatOf } from '../model/files';
 import { setTimeout } from '../model/timers';
 import { AdaptedSession } from './adapted-session';
 import { addGroup } from './mocha-suites';

@@ -1,5 +1,6 @@
 import { runInThisContext } from 'node:vm';
 import { shortPath, type Location } from '../model/location';
+import { nodeFlags } from '../model/node-flags';
 import type { AnyFunction } from '../model/values';
 import { groupsOf } from '../plan/runs';
 
@@ -22,7 +23,7 @@ const BEFORE_THE_CALL = '(f,a)=>';
  */
 export function callFromPlacesOf(places: readonly Located[]): CallAt {
   // With this flag Node would map our lines once more, as if they were compiled code.
-  const mapsAgain = /--enable-source-maps/.test(`${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+  const mapsAgain = /--enable-source-maps/.test(nodeFlags());
   const locations = new Map(places.map((place) => [place, place.locate()]));
   const trampolines = new Map<Location, Trampoline>();
   for (const inFile of groupsOf([...new Set(locations.values())], ({ file }) => file)) {

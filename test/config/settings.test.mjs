@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
-import { defaultSettings, loadSettings } from '../../dist/config/settings.js';
+import { defaultSettings } from '../../dist/config/defaults.js';
+import { loadSettings } from '../../dist/config/settings.js';
 import { packageRoot, project } from '../support/project.mjs';
 
 /** The settings of a new project whose config is this object literal. */

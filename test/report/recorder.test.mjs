@@ -24,7 +24,7 @@ function runOf(result, { before = [], after = [], locate = () => location } = {}
 
 function recordsOf(events, needs = {}) {
   const records = [];
-  events.forEach(recorder({ lane: 'main', needs, send: (record) => records.push(record), takeOutput: () => 'said' }));
+  events.forEach(recorder({ lane: 'main', needs, send: (record) => records.push(record) }));
   return records;
 }
 
@@ -48,9 +48,9 @@ describe('the recorder', () => {
   });
 
   it('adds what a reporter needs', () => {
-    const records = recordsOf(runOf(passed, { before: up(cart) }), { instances: true, locations: true, output: true });
+    const records = recordsOf(runOf(passed, { before: up(cart) }), { instances: true, locations: true });
     assert.equal(records.map(({ type }) => type).join(), 'test-start,setup-start,setup-end,body-start,test-end');
-    assert.deepEqual([records[4].location, records[4].output], [location, 'said']);
+    assert.deepEqual(records[4].location, location);
   });
 
   it('tells of a failed test the fixtures that were up for it, and none that had gone', () => {

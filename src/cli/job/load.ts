@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { callSite } from '../../declare/call-site';
 import { declaredClasses, isSuite } from '../../declare/registry';
-import { formatOf } from '../../loader/files';
+import { formatOf } from '../../model/files';
 import { Held } from '../node-test/held';
 import type { Root } from '../node-test/root';
 import type { JobFile } from './job';
