@@ -1,5 +1,5 @@
 import { loadSettings } from '../config/settings';
-import { renewRunId } from '../host/run-environment';
+import { beginRun } from '../host/run-environment';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { ignoreWriteErrors, listenForSignals } from '../process/signals';
@@ -23,10 +23,7 @@ interface Prepared extends Project {
 export async function main(argv: readonly string[]): Promise<number> {
   ignoreWriteErrors();
   failOnLostOutput();
-  // This may be a run inside a test of another run.
-  delete process.env.TESTJIG_SUPERVISOR;
-  delete process.env.TESTJIG_SET_UP;
-  renewRunId();
+  beginRun();
   loadNodeTest();
   const invocation = await invocationOf(argv);
   if ('text' in invocation) {

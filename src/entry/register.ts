@@ -7,9 +7,10 @@ import { setUpBeforeMain, setUpInRunner } from '../process/setup';
 installLoader();
 if (isRunnerParent()) {
   const { configOf } = require('./config-files') as typeof import('./config-files');
-  (require('../loader/runner-files') as typeof import('../loader/runner-files')).handFilesToRunner(configOf);
+  const { handFilesToRunner } = require('../loader/runner-files') as typeof import('../loader/runner-files');
+  const files = handFilesToRunner(configOf);
   if (runsTestsItself()) setUpInRunner();
-  else (require('../process/test-runner') as typeof import('../process/test-runner')).superviseTestRunner();
+  else (require('../process/test-runner') as typeof import('../process/test-runner')).superviseTestRunner(files);
 } else setUpBeforeMain();
 
 function runsTestsItself(): boolean {

@@ -18,7 +18,8 @@ export function applyEnv(changes: EnvChanges, env: NodeJS.ProcessEnv = process.e
  * overlap. So `process.env` is replaced by a proxy that notes who writes to it.
  */
 export class EnvWatcher {
-  readonly #env = process.env;
+  readonly #real = process.env;
+  readonly #proxy: NodeJS.ProcessEnv;
   readonly #logs = new Set<[writer: unknown, name: string][]>();
 
   constructor(currentWriter: () => unknown) {
@@ -26,10 +27,15 @@ export class EnvWatcher {
       if (typeof name === 'string') for (const log of this.#logs) log.push([currentWriter(), name]);
       return true;
     };
-    process.env = new Proxy(this.#env, {
+    process.env = this.#proxy = new Proxy(this.#real, {
       set: (env, name, value) => Reflect.set(env, name, value) && note(name),
       deleteProperty: (env, name) => Reflect.deleteProperty(env, name) && note(name),
     });
+  }
+
+  /** The environment that fixtures see, where a write goes unnoted. One of them may have replaced it. */
+  get #env(): NodeJS.ProcessEnv {
+    return process.env === this.#proxy ? this.#real : process.env;
   }
 
   /** Gives the function that ends the watch, and tells what one writer has changed during it. */
@@ -40,7 +46,7 @@ export class EnvWatcher {
     return (writer) => {
       this.#logs.delete(log);
       const own = log.flatMap(([by, name]) => (by === writer ? name : []));
-      // `process.loadEnvFile` goes past the proxy.
+      // `process.loadEnvFile` and `process.env = …` go past the proxy.
       const unseen = Object.keys({ ...before, ...this.#env }).filter(
         (name) => before[name] !== this.#env[name] && !log.some(([by, written]) => by && written === name),
       );

@@ -3,7 +3,7 @@ import type { WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import type { Channel, Methods } from './channel';
 import type { SessionName, SupervisorMethods } from './protocol';
-import { accessFromEnvironment, runId } from './run-environment';
+import { runId, supervisorAccess } from './run-environment';
 
 let link: RunLink | undefined;
 
@@ -14,8 +14,7 @@ export function linkToRun(): RunLink {
 
 export class RunLink {
   readonly runId = runId();
-  // Read at once, because a test may clear the environment.
-  readonly #access = accessFromEnvironment();
+  readonly #access = supervisorAccess();
   #supervisor: Channel<SupervisorMethods> | undefined;
   #worker: MaybePromise<WorkerInfo> | undefined;
 

@@ -6,22 +6,54 @@ export interface Access {
   readonly secret: string;
 }
 
+type Variable = 'TESTJIG_RUN_ID' | 'TESTJIG_SUPERVISOR';
+
+// Taken at import, because a test may clear the environment.
+const { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR } = process.env;
+const remembered = { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR };
+let inheritedSetup = process.env.TESTJIG_SET_UP;
+
+function read(name: Variable): string | undefined {
+  return process.env[name] || remembered[name];
+}
+
+function write(name: Variable, value: string | undefined): void {
+  remembered[name] = value;
+  if (value === undefined) delete process.env[name];
+  else process.env[name] = value;
+}
+
+/** Starts a run. This process may be inside a test of another run, whose host, id and `setup` are not ours. */
+export function beginRun(): void {
+  publishAccess(undefined);
+  delete process.env.TESTJIG_SET_UP;
+  inheritedSetup = undefined;
+  renewRunId();
+}
+
 /** The same in every process of a run. A process that no supervisor started makes its own. */
 export function runId(): string {
-  return process.env.TESTJIG_RUN_ID || renewRunId();
+  return read('TESTJIG_RUN_ID') || renewRunId();
 }
 
 /** Lower-case letters and digits, so that it fits in the name of a database. Later runs sort later. */
 export function renewRunId(): string {
-  const random = Math.random().toString(36).slice(2, 8).padEnd(6, '0');
-  return (process.env.TESTJIG_RUN_ID = Date.now().toString(36) + random);
+  const id = Date.now().toString(36) + Math.random().toString(36).slice(2, 8).padEnd(6, '0');
+  write('TESTJIG_RUN_ID', id);
+  return id;
 }
 
-export function environmentOf({ address, secret }: Access): Record<string, string> {
-  return { TESTJIG_SUPERVISOR: `${secret}@${address}` };
+/** For this process, and those that it starts from now on. */
+export function publishAccess(access: Access | undefined): void {
+  write('TESTJIG_SUPERVISOR', access && `${access.secret}@${access.address}`);
 }
 
-export function accessFromEnvironment(): Access | undefined {
-  const [, secret, address] = /^(\w+)@(.+)$/s.exec(process.env.TESTJIG_SUPERVISOR ?? '') ?? [];
+export function supervisorAccess(): Access | undefined {
+  const [, secret, address] = /^(\w+)@(.+)$/s.exec(read('TESTJIG_SUPERVISOR') ?? '') ?? [];
   return secret && address ? { address, secret } : undefined;
+}
+
+/** Whether a process that started us has run this config's `setup`. What a test forks inherits our preload. */
+export function inheritsSetup(configFile: string): boolean {
+  return configFile === inheritedSetup;
 }

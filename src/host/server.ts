@@ -171,6 +171,8 @@ export class HostServer {
     await this.#working(async () => {
       await perform(variants.store.teardown.awaitLate());
       await perform(variants.store.teardown.endScopes(() => false));
+      // A rejection that the last clean-up left unhandled is heard of only in a later turn.
+      await new Promise((next) => setTimeout(next));
     });
   }
 

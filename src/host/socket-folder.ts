@@ -19,7 +19,15 @@ export function makeSocketFolder(): SocketFolder {
   if (process.platform === 'win32') return { addressOf: (socket) => `\\\\.\\pipe\\${name}-${socket}`, remove() {} };
 
   const base = resolve(tmpdir());
-  const path = join(Buffer.byteLength(base) <= MAX_BASE_BYTES ? base : '/tmp', name);
+  try {
+    if (Buffer.byteLength(base) <= MAX_BASE_BYTES) return makeDirectory(join(base, name));
+  } catch {
+    // TMPDIR may be missing or read-only.
+  }
+  return makeDirectory(join('/tmp', name));
+}
+
+function makeDirectory(path: string): SocketFolder {
   // A SIGKILL gives us no turn to remove it. This shell sleeps on a pipe from us, which closes however we end.
   const sweeper = spawn('/bin/sh', ['-c', 'read _; rm -rf -- "$0"', path], {
     cwd: '/',

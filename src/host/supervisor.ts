@@ -6,7 +6,7 @@ import type { Channel } from './channel';
 import type { HostProcess } from './host-process';
 import type { Finish, HostEvent, SessionName, SupervisorMethods } from './protocol';
 import { randomHex } from './random';
-import { environmentOf, renewRunId } from './run-environment';
+import { beginRun, publishAccess } from './run-environment';
 import { makeSocketFolder, type SocketFolder } from './socket-folder';
 import { listen } from './sockets';
 
@@ -46,10 +46,7 @@ export class Supervisor {
 
   constructor(options: SupervisorOptions) {
     this.#options = options;
-    renewRunId();
-    // This may be a run inside a test of another run.
-    delete process.env.TESTJIG_SUPERVISOR;
-    delete process.env.TESTJIG_SET_UP;
+    beginRun();
     process.on('exit', this.#closeAtExit);
     const cannotListen = (error: unknown) =>
       this.#warn(`This run has no host for session fixtures: ${messageOf(error)}`);
@@ -57,16 +54,10 @@ export class Supervisor {
       this.#folder = makeSocketFolder();
       const address = this.#folder.addressOf('run');
       this.#server = listen(address, this.#secret, (socket) => this.#serve(socket)).on('error', cannotListen);
-      if (this.#server.listening) Object.assign(process.env, environmentOf({ address, secret: this.#secret }));
+      if (this.#server.listening) publishAccess({ address, secret: this.#secret });
     } catch (error) {
       cannotListen(error);
     }
-  }
-
-  /** What children need, for a runner that does not pass `process.env` on. It is in `process.env` too. */
-  get env(): Record<string, string> {
-    const { TESTJIG_RUN_ID = '', TESTJIG_SUPERVISOR = '' } = process.env;
-    return { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR };
   }
 
   /** After a signal: aborts the hosts' set-ups in flight. Wait for the test processes, then `close`. */
@@ -125,7 +116,7 @@ export class Supervisor {
 
   #release(): void {
     process.off('exit', this.#closeAtExit);
-    delete process.env.TESTJIG_SUPERVISOR;
+    publishAccess(undefined);
     for (const connection of this.#connections) void connection.close();
     this.#server?.close();
     this.#folder?.remove();

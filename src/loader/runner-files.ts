@@ -3,7 +3,7 @@ import { shortPath } from '../model/location';
 import { findTestFiles, type Search } from './discover';
 
 /** In the parent of `node --test`: replaces the paths that it was given with the test files that we find for them. */
-export function handFilesToRunner(configOf?: Search['configOf']): void {
+export function handFilesToRunner(configOf?: Search['configOf']): string[] {
   const root = process.cwd();
   const paths = process.argv.slice(1);
   try {
@@ -12,6 +12,7 @@ export function handFilesToRunner(configOf?: Search['configOf']): void {
     if (!files.length) throw noTestFiles(paths.join(', ') || root);
     process.argv.length = 1;
     for (const file of files) process.argv.push(asArgument(shortPath(file, root)));
+    return files;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     console.error(error.message);

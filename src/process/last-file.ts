@@ -8,10 +8,14 @@ import type { Failure } from '../model/events';
 import { nodeFlags } from '../model/node-flags';
 
 /** Gives the function to call for each test process. */
-export function closeBeforeReport(supervisor: Supervisor, isInterrupted: () => boolean): (child: ChildProcess) => void {
+export function closeBeforeReport(
+  supervisor: Supervisor,
+  files: number,
+  isInterrupted: () => boolean,
+): (child: ChildProcess) => void {
   const flags = nodeFlags();
   // Some versions of Node would count the hosts' teardown as that file's time.
-  let toCome = /--test-timeout/.test(flags) ? Infinity : filesInShard(process.argv.length - 1, flags);
+  let toCome = /--test-timeout/.test(flags) ? Infinity : filesInShard(files, flags);
   let failed = false;
 
   async function closeHosts(child: ChildProcess, outputRead: Promise<unknown>): Promise<void> {

@@ -1,12 +1,10 @@
 // The config's `setup`, which has to be done before the first test file of a process loads.
 import { dirname, sep } from 'node:path';
 import { findConfigFile } from '../config/find-config';
+import { beginRun, inheritsSetup } from '../host/run-environment';
 import { nodeFlags } from '../model/node-flags';
 import type { Settings } from '../model/settings';
 import { andThen, entryOf, isThenable, type MaybePromise } from '../model/values';
-
-/** The config whose `setup` a process that started us has run. What a test forks inherits our preload. */
-const inherited = process.env.TESTJIG_SET_UP;
 
 const done = new WeakMap<Settings, { result: MaybePromise<void> }>();
 
@@ -29,7 +27,7 @@ export function runSetup(settings: Settings): MaybePromise<void> {
 export function runSetupForMain(): MaybePromise<void> {
   const main = process.argv[1];
   const configFile = main && findConfigFile(main);
-  if (!configFile || configFile === inherited) return;
+  if (!configFile || inheritsSetup(configFile)) return;
   if (main.startsWith(dirname(__dirname) + sep) || /[\\/]node_modules[\\/]/.test(main)) return;
   const { loadSettings } = require('../config/settings') as typeof import('../config/settings');
   try {
@@ -57,6 +55,7 @@ export function setUpBeforeMain(): void {
 
 /** With `--test-isolation=none` there is no main file to hold back. Node waits only for what `--import` names. */
 export function setUpInRunner(): void {
+  beginRun();
   if (!(runSetupForMain() instanceof Promise)) return;
   if (/--import[= ]\S*testjig/.test(nodeFlags())) return;
   const { UsageError } = require('../model/errors') as typeof import('../model/errors');

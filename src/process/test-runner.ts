@@ -1,6 +1,7 @@
 // The process that `node --test` started. Left alone, it exits at once on a signal, before its test processes.
 import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
+import { resolve } from 'node:path';
 import { ended } from '../host/ended';
 import { supervise, type Supervisor } from '../host/supervisor';
 import type { Failure } from '../model/events';
@@ -14,7 +15,9 @@ const ANSWER_MS = 10_000;
 const LAST_WORDS_MS = 1000;
 
 /** Gives the run its hosts and worker indexes, and makes the runner the last of its processes to go. */
-export function superviseTestRunner(): void {
+export function superviseTestRunner(files: readonly string[]): void {
+  const root = process.cwd();
+  const testFiles = new Set(files);
   const supervisor = supervise();
   const running = new Map<ChildProcess, Promise<unknown>>();
   let interrupted = false;
@@ -22,10 +25,12 @@ export function superviseTestRunner(): void {
   let heldBack = new Map<string, NodeJS.SignalsListener[]>();
   const onStart = process.execArgv.includes('--watch')
     ? (require('./watch-rounds') as typeof import('./watch-rounds')).splitIntoRounds(supervisor)
-    : closeBeforeReport(supervisor, () => interrupted);
+    : closeBeforeReport(supervisor, files.length, () => interrupted);
 
   function adopt(child: ChildProcess): void {
     if (child.spawnfile !== process.execPath || !child.stdin || !child.stdout || !child.stderr) return;
+    // A global set-up or a reporter may start Node too.
+    if (!child.spawnargs.some((word) => testFiles.has(resolve(root, word)))) return;
     if (interrupted) return void hideFromRunner(child).kill('SIGKILL');
     onStart(child);
     running.set(

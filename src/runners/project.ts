@@ -1,5 +1,6 @@
 import { BUILTINS } from '../builtins';
 import { Collector } from '../collect/collector';
+import { runId } from '../host/run-environment';
 import { underDebugger } from '../model/debugger';
 import { interruptedBy } from '../model/errors';
 import type { RunEvent } from '../model/events';
@@ -29,7 +30,7 @@ export class Project {
       emit,
       dry,
       host: () => (hosted && !dry ? late(() => this.#host(emit)) : undefined),
-      runId: () => late(() => require('../host/run-environment') as typeof import('../host/run-environment')).runId(),
+      runId,
       worker: () =>
         late(() => require('../host/link') as typeof import('../host/link'))
           .linkToRun()

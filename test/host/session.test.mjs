@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { ALL_AT_ONCE, IMPORTS, ONE_BY_ONE, sessionProject } from '../support/stack.mjs';
 
+const nodeMajor = parseInt(process.versions.node);
 const twice = (suite) => ({ a: suite, b: suite });
 
 /** Runs the files one by one, and gives the trace of a run that has to pass without a warning. */
@@ -49,6 +50,58 @@ describe('a hosted fixture', { concurrency: 2 }, () => {
       'down y',
       'down x',
     ]);
+  });
+
+  it('hands on what its set-up changed by replacing process.env', async (t) => {
+    const members = `@fixture db() { process.env = { ...process.env, DB: 'db' }; }
+      @fixture queue({ db }) { process.env.QUEUE = 'queue'; }`;
+    const suite = `@test t({ queue }) { log(process.env.DB); log(process.env.QUEUE); }`;
+    assert.deepEqual(await traceOf(sessionProject(t, members, { a: suite })), ['db', 'queue']);
+  });
+
+  it('comes up once for files that have cleared the environment, and they keep the id of the run', async (t) => {
+    const file = `for (const name in process.env) delete process.env[name];
+      @suite class A extends uses(Shared) { @test t({ id, worker }) { assert.equal(worker.runId, id); } }`;
+    const project = sessionProject(t, `@fixture id({ worker }) { log('up'); return worker.runId; }`, twice(file));
+    assert.deepEqual(await traceOf(project), ['up']);
+  });
+
+  it('comes up once when TMPDIR is missing, or too long for a socket', async (t) => {
+    const long = 'x'.repeat(120);
+    const files = { [`${long}/keep`]: '' };
+    const project = sessionProject(t, `@fixture db() { log('up'); }`, twice(`@test t({ db }) {}`), { files });
+    for (const folder of ['missing', long])
+      assert.deepEqual(await traceOf(project, ONE_BY_ONE, { env: { TMPDIR: `${project.dir}/${folder}` } }), ['up']);
+  });
+
+  it("comes up once when the runner's global set-up starts Node", { skip: nodeMajor < 24 }, async (t) => {
+    const setup = `import { execFile } from 'node:child_process';
+      export const globalSetup = () => new Promise((done) => execFile(process.execPath, ['-e', ''], done));`;
+    const files = { 'global.mjs': setup };
+    const project = sessionProject(t, `@fixture db() { log('up'); }`, twice(`@test t({ db }) {}`), { files });
+    assert.deepEqual(await traceOf(project, [...ONE_BY_ONE, '--test-global-setup=./global.mjs']), ['up']);
+  });
+
+  for (const isolation of ['process', 'none']) {
+    it(`is not shared with a run that a test starts, isolation ${isolation}`, { skip: nodeMajor < 24 }, async (t) => {
+      const outer = `@test async t({ db }) {
+        const { NODE_TEST_CONTEXT, ...env } = process.env;
+        const args = ['--require', 'testjig/register', '--test', '--test-isolation=${isolation}', 'b.test.ts'];
+        (await import('node:child_process')).execFileSync(process.execPath, args, { env });
+        log('inner run ended');
+      }`;
+      const members = `@fixture *db() { log('up'); yield; log('down'); }`;
+      const project = sessionProject(t, members, { a: outer, b: `@test t({ db }) {}` });
+      const trace = await traceOf(project, [...ONE_BY_ONE, 'a.test.ts']);
+      assert.deepEqual(trace, ['up', 'up', 'down', 'inner run ended', 'down']);
+    });
+  }
+
+  it('fails the run when its teardown leaves a rejection unhandled', async (t) => {
+    const members = `@fixture *db() { yield; void Promise.reject(new Error('not awaited')); }`;
+    const { code, output } = await sessionProject(t, members, { a: `@test t({ db }) {}` }).run();
+    assert.equal(code, 1);
+    assert.match(output, /"db".*not awaited/);
   });
 
   it('has one instance for each distinct param, whichever file gave it', async (t) => {

@@ -7,7 +7,7 @@ import { describe, it } from 'node:test';
 import { Worker } from 'node:worker_threads';
 import { inheritedFlags } from '../../dist/host/host-process.js';
 import { RunLink } from '../../dist/host/link.js';
-import { accessFromEnvironment } from '../../dist/host/run-environment.js';
+import { supervisorAccess } from '../../dist/host/run-environment.js';
 import { supervise } from '../../dist/host/supervisor.js';
 
 function start(t, options) {
@@ -27,18 +27,18 @@ describe('a supervisor', () => {
   });
 
   it('serves threads, which end though they hold an index', async (t) => {
-    const { env } = start(t);
+    start(t);
     await new RunLink().worker();
     const link = createRequire(import.meta.url).resolve('../../dist/host/link.js');
     const source = `const { parentPort, workerData } = require('node:worker_threads');
       require(workerData).linkToRun().worker().then((worker) => parentPort.postMessage(worker));`;
-    const thread = new Worker(source, { eval: true, workerData: link, env, execArgv: [] });
+    const thread = new Worker(source, { eval: true, workerData: link, execArgv: [] });
     const [[worker]] = await Promise.all([once(thread, 'message'), once(thread, 'exit')]);
-    assert.deepEqual(worker, { index: 1, runId: env.TESTJIG_RUN_ID });
+    assert.deepEqual(worker, { index: 1, runId: process.env.TESTJIG_RUN_ID });
   });
 
   it('has a new id for each run', (t) => {
-    const ids = [start(t).env.TESTJIG_RUN_ID, start(t).env.TESTJIG_RUN_ID];
+    const ids = [1, 2].map(() => start(t) && process.env.TESTJIG_RUN_ID);
     assert.notEqual(ids[0], ids[1]);
     assert.match(ids[0], /^[a-z0-9]+$/);
   });
@@ -55,7 +55,7 @@ describe('a supervisor', () => {
 
   it('leaves no socket, and later processes on their own', async (t) => {
     const supervisor = start(t);
-    const { address } = accessFromEnvironment();
+    const { address } = supervisorAccess();
     assert.deepEqual(await supervisor.close(), []);
     assert.equal(existsSync(dirname(address)), false);
     assert.deepEqual([new RunLink().supervised, new RunLink().worker().index], [false, 0]);
