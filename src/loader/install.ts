@@ -2,13 +2,17 @@ import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput } from
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { nodeFlags } from '../model/node-flags';
+import { withRealFs } from '../model/real-fs';
 import { hookRequire } from './require-hooks';
 import { isRunnerParent } from './runner-parent';
 
 // On the global object, so that two copies of testjig in one process do not both compile.
 const INSTALLED = Symbol.for('testjig.loader');
 
-/** Makes `import` and `require` load the project's TypeScript from now on. Calling it again does nothing. */
+/**
+ * Makes `import` and `require` load the project's TypeScript from now on, also inside a test that has mocked node:fs.
+ * Calling it again does nothing.
+ */
 export function installLoader(): void {
   if (INSTALLED in globalThis) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
@@ -35,14 +39,18 @@ function hookImportHere(): void {
       const { conditions, parentURL } = context;
       if (isRequire(conditions)) return next(specifier, context);
       try {
-        return withJsonType(next(redirect(specifier, parentURL), context), parentURL);
+        const redirected = withRealFs(() => redirect(specifier, parentURL));
+        return withJsonType(next(redirected, context), parentURL);
       } catch (error) {
-        return next(sourceOfMissing(error), context);
+        return next(
+          withRealFs(() => sourceOfMissing(error)),
+          context,
+        );
       }
     },
     load(url, context, next) {
       if (isRequire(context.conditions)) return next(url, context);
-      return loadCompiled(url) ?? withRealRequire(next(url, context));
+      return withRealFs(() => loadCompiled(url)) ?? withRealRequire(next(url, context));
     },
   });
 }

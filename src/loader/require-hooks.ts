@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { formatOf, type Format } from '../model/files';
+import { withRealFs } from '../model/real-fs';
 import { compileFile, needsCompiling } from './compile';
 import { isOwnFile } from './files';
 import { resolveImport, sourceOf } from './resolve';
@@ -28,11 +29,12 @@ export function hookRequire(requiresModules: boolean): void {
   const skipsOwnMaps = !process.sourceMapsEnabled && !process.env.NODE_V8_COVERAGE;
 
   loader._resolveFilename = function (specifier, parent, isMain, options) {
-    const found = parent?.filename && !options?.paths ? resolveImport(specifier, parent.filename) : undefined;
+    const importer = options?.paths ? undefined : parent?.filename;
+    const found = importer ? withRealFs(() => resolveImport(specifier, importer)) : undefined;
     try {
       return resolveFilename.call(this, found ?? specifier, parent, isMain, options);
     } catch (error) {
-      const source = sourceOf(/^Cannot find module '(.*)'$/.exec((error as Error).message)?.[1]);
+      const source = withRealFs(() => sourceOf(/^Cannot find module '(.*)'$/.exec((error as Error).message)?.[1]));
       if (!source) throw error;
       return resolveFilename.call(this, source, parent, isMain, options);
     }
@@ -42,16 +44,20 @@ export function hookRequire(requiresModules: boolean): void {
   extensions['.js'] = function (module, file) {
     if (skipsOwnMaps && isOwnFile(file) && file.endsWith('.js'))
       return module._compile(withoutMap(file), file, 'commonjs');
-    if (!needsCompiling(file)) return loadJavaScript.call(this, module, file);
-    const isModule = formatOf(file) === 'module';
+    if (!withRealFs(() => needsCompiling(file))) return loadJavaScript.call(this, module, file);
+    const isModule = withRealFs(() => formatOf(file)) === 'module';
     if (isModule && module.id === '.') return void import(pathToFileURL(file).href);
     const format = isModule && requiresModules ? 'module' : 'commonjs';
-    module._compile(compileFile(file, format), file, format);
+    module._compile(
+      withRealFs(() => compileFile(file, format)),
+      file,
+      format,
+    );
   };
 }
 
 function withoutMap(file: string): string {
-  const code = readFileSync(file, 'utf8');
+  const code = withRealFs(() => readFileSync(file, 'utf8'));
   const comment = code.lastIndexOf('\n//# ');
   return comment < 0 ? code : code.slice(0, comment);
 }

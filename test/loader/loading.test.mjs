@@ -154,3 +154,20 @@ describe('top-level await in a CommonJS project', () => {
     assert.match(output, /top-level await.*\n {2}at late\.ts:3\n.*\.mts.*"type": "module"/);
   });
 });
+
+for (const type of ['module', 'commonjs']) {
+  it(`loads a file of type ${type} while node:fs is mocked`, async (t) => {
+    const { code, trace } = await project(t, {
+      'app/package.json': JSON.stringify({ type }),
+      'app/late/value.ts': 'export const value: number = 7;',
+      'app/main.ts': `import fs from 'node:fs'; import { log } from '../log.cjs';
+        const { existsSync, statSync, readFileSync } = fs;
+        Object.assign(fs, { existsSync: () => true, statSync: () => undefined, readFileSync: () => '{}' });
+        void import('./late/value').then(({ value }) => {
+          Object.assign(fs, { existsSync, statSync, readFileSync });
+          log(value);
+        });`,
+    }).run(['--require', 'testjig/register', 'app/main.ts']);
+    assert.deepEqual([code, trace], [0, ['7']]);
+  });
+}
