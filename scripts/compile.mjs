@@ -26,7 +26,7 @@ const JOINED = {
     'entry/node-test',
   ],
   engine: ['runners/session'],
-  guards: ['process/test-process', 'host/link'],
+  guards: ['process/test-process', 'host/link', 'runners/interrupted'],
   // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
   'node-test': ['runners/node-run'],
   'host-client': ['host/client', 'host/sockets', 'run/stand-ins'],

@@ -36,9 +36,11 @@ export function outlastWorkers(supervisor: Supervisor): () => void {
 
   async function interrupt(signal: NodeJS.Signals): Promise<void> {
     interrupted = true;
+    process.exitCode = 1;
     ignoreWriteErrors();
     process.stderr.write(`\nInterrupted by ${signal}: tearing down.\n`);
     supervisor.interrupt(signal);
+    for (const child of workers.keys()) if (!isWaitedFor(child)) workers.delete(child);
     for (const child of workers.keys()) {
       workers.set(child, ended(hideFromRunner(child)));
       child.kill('SIGTERM');
@@ -70,6 +72,11 @@ export function outlastWorkers(supervisor: Supervisor): () => void {
     for (const [signal, listener] of theirs.splice(0)) emitter.on(signal, listener);
     stopListening();
   };
+}
+
+/** A child that its runner has `unref`ed is no worker, but a helper such as Vitest's watchdog. */
+function isWaitedFor(child: ChildProcess): boolean {
+  return (child as { _handle?: { hasRef?(): boolean } })._handle?.hasRef?.() ?? true;
 }
 
 /** The runner never learns that this worker has finished a file or ended, so it starts no other. */
