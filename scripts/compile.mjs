@@ -1,6 +1,6 @@
 // Builds dist/ from src/: swc compiles each file as .swcrc says, and rolldown links them as CommonJS.
 import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, posix, relative, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build } from 'rolldown';
 
@@ -49,6 +49,22 @@ const swc = {
   },
 };
 
+/** Sends a late `require` of a joined module straight to its file, where that exports the same names. */
+const shortcuts = {
+  name: 'shortcuts',
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle).filter(({ type }) => type === 'chunk')) {
+      const folder = posix.dirname(chunk.fileName);
+      chunk.code = chunk.code.replace(/(?<!^const \w+ = )require\("(\.[^"]+)"\)/gm, (call, specifier) => {
+        const target = bundle[posix.join(folder, specifier)];
+        const home = target?.imports.find((name) => bundle[name]?.moduleIds.includes(target.facadeModuleId));
+        const hasSameNames = home && target.exports.every((name) => new RegExp(`= \\w+\\.${name};`).test(target.code));
+        return hasSameNames ? `require("./${posix.relative(folder, home)}")` : call;
+      });
+    }
+  },
+};
+
 async function compileEsModule(name) {
   const target = join(dist, name.replace(/ts$/, 'js'));
   const sourceFileName = relative(dirname(target), join(src, name)).replaceAll('\\', '/');
@@ -63,7 +79,7 @@ await build({
     names.filter((name) => name.endsWith('.ts')).map((name) => [name.slice(0, -3), join(src, name)]),
   ),
   platform: 'node',
-  plugins: [swc],
+  plugins: [swc, shortcuts],
   treeshake: false,
   checks: { commonJsVariableInEsm: false },
   preserveEntrySignatures: 'strict',

@@ -1,8 +1,9 @@
-import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput } from 'node:module';
+import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput, type ResolveFnOutput } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { nodeFlags } from '../model/node-flags';
 import { withRealFs } from '../model/real-fs';
+import { entryOf } from '../model/values';
 import { hookRequire } from './require-hooks';
 import { isRunnerParent } from './runner-parent';
 
@@ -34,10 +35,22 @@ function hookImportHere(): void {
   const { loadCompiled, redirect, sourceOfMissing, withJsonType } =
     require('./import-hooks') as typeof import('./import-hooks');
   const isRequire = (conditions: Iterable<string> = []): boolean => [...conditions].includes('require');
+  const ownUrls = new Map<string, ResolveFnOutput>();
   registerHooks({
     resolve(specifier, context, next) {
       const { conditions, parentURL } = context;
-      if (isRequire(conditions)) return next(specifier, context);
+      if (specifier.startsWith('node:') || isRequire(conditions)) return next(specifier, context);
+      // Every test file imports it, and Node would look through the same package.json files each time.
+      if (specifier === 'testjig' && parentURL) {
+        const folder = parentURL.slice(0, parentURL.lastIndexOf('/'));
+        return entryOf(ownUrls, folder, () => ({
+          ...next(
+            withRealFs(() => redirect(specifier, parentURL)),
+            context,
+          ),
+          shortCircuit: true,
+        }));
+      }
       try {
         const redirected = withRealFs(() => redirect(specifier, parentURL));
         return withJsonType(next(redirected, context), parentURL);
