@@ -22,7 +22,7 @@ export interface Arguments {
 
 /** The flags that work under any runner. */
 export const SETTINGS_FLAGS: Flags = {
-  '-k': { value: 'EXPR', help: 'Run the tests whose id matches: "orders and not refunds"' },
+  '-k': { value: 'EXPR', help: 'Run the tests whose file, suite, name or mark matches: "orders and not slow"' },
   '-m': { value: 'EXPR', help: 'Run the tests whose marks match: "db and not slow"' },
   '--shuffle': { value: 'SEED', optional: true, help: 'Run in a random order, or in the order of that seed' },
   '--retries': { value: 'N', help: 'Try a failing test up to N more times' },
