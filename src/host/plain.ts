@@ -1,6 +1,7 @@
 // Plain data as a flat table of parts. Each side builds the objects itself, so they have the prototypes of the realm
 // that uses them, and neither depth nor cycles matter.
 import { types } from 'node:util';
+import { classNameOf, plainKindOf } from '../model/plain-kind';
 
 type Primitive = string | number | bigint | boolean | null | undefined;
 
@@ -90,10 +91,8 @@ export function packIfPlain(value: unknown): Packed | undefined {
 
 function partOf(object: object, path: () => string, slotOf: (item: unknown, path: () => string) => Slot): Part {
   if (types.isProxy(object)) throw new NotPlain(`${path()} is a proxy`);
-  const prototype = Object.getPrototypeOf(object) as { constructor?: { name?: string } } | null;
-  const kind = prototype === null ? '' : prototype.constructor?.name || 'a class without a name';
-  const made = contentOf(object, kind);
-  if (!made) throw new NotPlain(`${path()} is an instance of ${kind}`);
+  const kind = plainKindOf(object);
+  if (kind === undefined) throw new NotPlain(`${path()} is an instance of ${classNameOf(object)}`);
 
   const keys = types.isTypedArray(object) || kind === 'URL' ? [] : Reflect.ownKeys(object);
   const builtIn = { Array: 'length', RegExp: 'lastIndex' }[kind];
@@ -109,25 +108,15 @@ function partOf(object: object, path: () => string, slotOf: (item: unknown, path
     });
   const rows = types.isMap(object) ? [...object] : types.isSet(object) ? [...object].map((item) => [item]) : [];
   const entries = rows.map((row, index) => row.map((item) => slotOf(item, () => `${path()}.entries()[${index}]`)));
-  return { kind, ...made, properties, entries, frozen: Object.isFrozen(object) };
+  return { kind, content: contentOf(object, kind), properties, entries, frozen: Object.isFrozen(object) };
 }
 
-/** Goes by names and by the depth of the prototype chain, since the value may come from another realm. */
-function contentOf(object: object, kind: string): { content?: unknown } | undefined {
-  let depth = 0;
-  for (let link = Object.getPrototypeOf(object); link !== null; link = Object.getPrototypeOf(link)) depth++;
-  if (depth === 0 || (depth === 1 && kind === 'Object')) return {};
-  if (types.isTypedArray(object)) {
-    const ordinary = kind === 'Buffer' || kind === object[Symbol.toStringTag];
-    if (!ordinary || types.isSharedArrayBuffer(object.buffer)) return undefined;
-    return { content: new Uint8Array(object.buffer, object.byteOffset, object.byteLength) };
-  }
-  if (depth !== 2) return undefined;
-  if (kind === 'Array' && Array.isArray(object)) return { content: object.length };
-  if (kind === 'Date' && types.isDate(object)) return { content: object.getTime() };
-  if (kind === 'RegExp' && types.isRegExp(object)) return { content: [object.source, object.flags] };
-  if (kind === 'URL' && object instanceof URL) return { content: object.href };
-  return (kind === 'Map' && types.isMap(object)) || (kind === 'Set' && types.isSet(object)) ? {} : undefined;
+function contentOf(object: object, kind: string): unknown {
+  if (types.isTypedArray(object)) return new Uint8Array(object.buffer, object.byteOffset, object.byteLength);
+  if (kind === 'Array') return (object as unknown[]).length;
+  if (kind === 'Date') return (object as Date).getTime();
+  if (kind === 'RegExp' && types.isRegExp(object)) return [object.source, object.flags];
+  return kind === 'URL' ? (object as URL).href : undefined;
 }
 
 function typedArray(kind: string, bytes: unknown): object {

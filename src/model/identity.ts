@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { plainKindOf } from './plain-kind';
 import type { Binding } from './suite';
 import { entryOf } from './values';
 
@@ -26,28 +27,26 @@ function fingerprint(value: unknown, parents: Set<object>): string | undefined {
   if (typeof value === 'symbol') return `#${entryOf(symbolIds, value, () => nextId++)}`;
   if (typeof value === 'function') return undefined;
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
-  if (parents.has(value) || types.isProxy(value)) return undefined;
+  const kind = parents.has(value) ? undefined : plainKindOf(value);
+  if (kind === undefined) return undefined;
 
-  // By name, because a runner's sandbox has its own copy of each built-in class.
-  const kind: unknown = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
   const parts = partsOf(value, kind);
   if (!parts) return undefined;
   parents.add(value);
   const spelled = parts.map((part) => fingerprint(part, parents));
   parents.delete(value);
   if (spelled.includes(undefined)) return undefined;
-  const unordered = kind === 'Object' || kind === 'Map' || kind === 'Set';
-  return `${String(kind)}(${(unordered ? spelled.sort() : spelled).join()})`;
+  const name = kind || 'Object';
+  const unordered = name === 'Object' || name === 'Map' || name === 'Set';
+  return `${name}(${(unordered ? spelled.sort() : spelled).join()})`;
 }
 
-function partsOf(value: object, kind: unknown): unknown[] | undefined {
-  if (kind === 'Array' && Array.isArray(value)) return Array.from(value);
-  if ((kind === 'Map' && types.isMap(value)) || (kind === 'Set' && types.isSet(value))) return [...value];
-  if (kind === 'Date' && types.isDate(value)) return [value.getTime()];
-  if ((kind === 'RegExp' && types.isRegExp(value)) || value instanceof URL) return [String(value)];
+function partsOf(value: object, kind: string): unknown[] | undefined {
+  if (kind === 'Array' || kind === 'Map' || kind === 'Set') return Array.from(value as Iterable<unknown>);
+  if (kind === 'Date') return [(value as Date).getTime()];
+  if (kind === 'RegExp' || kind === 'URL') return [String(value)];
   if (types.isTypedArray(value))
     return [Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64')];
-  if (kind !== 'Object' || Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype)) return undefined;
   const properties = Reflect.ownKeys(value).map((key) => [key, Object.getOwnPropertyDescriptor(value, key)!] as const);
   return properties.every(([, property]) => 'value' in property)
     ? properties.map(([key, property]) => [key, property.value])

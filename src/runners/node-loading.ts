@@ -1,8 +1,9 @@
 import { pathToFileURL } from 'node:url';
+import { isRunnerParent } from '../loader/runner-parent';
 import { setImmediate } from '../model/timers';
 
 /** With `--test-isolation=none` the runner itself imports all test files, so none of them is the entry. */
-const isRunner = process.execArgv.includes('--test') && process.env.NODE_TEST_CONTEXT === undefined;
+const isRunner = isRunnerParent();
 
 /** The file that Node was started with. */
 export function entryFile(): string | undefined {
