@@ -15,7 +15,7 @@ export function closeBeforeReport(
 ): (child: ChildProcess) => void {
   const flags = nodeFlags();
   // Some versions of Node would count the hosts' teardown as that file's time.
-  let toCome = /--test-timeout/.test(flags) ? Infinity : filesInShard(files, flags);
+  let toCome = /--test-timeout[= ](?!0\b)/.test(flags) ? Infinity : filesInShard(files, flags);
   let failed = false;
 
   async function closeHosts(child: ChildProcess, outputRead: Promise<unknown>): Promise<void> {
