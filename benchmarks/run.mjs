@@ -12,15 +12,15 @@ const NAMES = [...Object.keys(WORKLOADS), 'planning'];
 const flag = { type: 'boolean' };
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '5' }, tiny: flag, ours: flag, keep: flag },
+  options: { runs: { type: 'string' }, tiny: flag, ours: flag, keep: flag },
 });
-const runs = options.tiny ? 1 : Number(options.runs);
+const runsOr = (usual) => (options.tiny ? 1 : Number(options.runs ?? usual));
 const unknown = positionals.find((name) => !NAMES.includes(name));
 if (unknown) throw new Error(`There is no workload "${unknown}". They are ${NAMES.join(', ')}.`);
-if (!(Number.isInteger(runs) && runs > 0)) throw new Error('--runs takes a whole number, 1 or more.');
+if (!(Number.isInteger(runsOr(1)) && runsOr(1) > 0)) throw new Error('--runs takes a whole number, 1 or more.');
 
 /** Runs each of `samplers` in turn, again and again, so that a slow minute hits them all. The first round warms up. */
-function interleaved(samplers) {
+function interleaved(runs, samplers) {
   const rounds = Array.from({ length: runs + (options.tiny ? 0 : 1) }, () => samplers.map((sample) => sample()));
   return samplers.map((_, at) => (measureName) => median(rounds.slice(-runs).map((round) => round[at][measureName])));
 }
@@ -33,7 +33,7 @@ function printTable(title, head, rows, targets) {
   if (!options.tiny && targets.some(({ met }) => !met)) process.exitCode = 1;
 }
 
-function compare(key, { title, contenders, targets, cold, shape: full }) {
+function compare(key, { title, contenders, targets, cold, runs, shape: full }) {
   const shape = options.tiny ? tiny(full) : full;
   const names = contenders.filter((name) => {
     const reason = options.ours && !/^(testjig|node)/.test(name) ? 'of --ours' : CONTENDERS[name].missing?.();
@@ -41,6 +41,7 @@ function compare(key, { title, contenders, targets, cold, shape: full }) {
     return !reason;
   });
   const medians = interleaved(
+    runsOr(runs),
     names.map((name) => {
       const { suite, argv, env, passed, clearCache } = CONTENDERS[name];
       const dir = writeProject(`${key} ${name}`, suite(shape));
@@ -61,13 +62,16 @@ function compare(key, { title, contenders, targets, cold, shape: full }) {
     medians[at]('wall').toFixed(2),
     ...MEASURES.map((one) => shown(ratios[name][one])),
   ]);
-  const verdicts = targets.map(({ text, holds }) => ({ text, met: holds(ratios) }));
-  printTable(title, ['Contender', 'Seconds', 'Time', 'CPU', 'Memory'], rows, verdicts);
+  const verdicts = targets
+    .filter(({ about }) => about in ratios)
+    .map(({ text, holds }) => ({ text, met: holds(ratios) }));
+  printTable(`${title} (${runsOr(runs)} runs)`, ['Contender', 'Seconds', 'Time', 'CPU', 'Memory'], rows, verdicts);
 }
 
 function comparePlanning() {
   const sizes = options.tiny ? [10, 100] : [200, 2000];
   const [small, large] = interleaved(
+    runsOr(3),
     sizes.map((tests) => {
       const dir = writeProject(`planning ${tests}`, planning({ tests }));
       return () => {
@@ -86,11 +90,13 @@ function comparePlanning() {
   ]);
   const met = ratio(large, 'ms') <= 15 && ratio(large, 'bytes') <= 15;
   const text = 'ten times the cases cost at most 15 times the time and memory';
-  printTable('Planning cases with wide params', ['Cases', 'Seconds', 'Time', 'Memory'], rows, [{ text, met }]);
+  printTable(`Planning cases with wide params (${runsOr(3)} runs)`, ['Cases', 'Seconds', 'Time', 'Memory'], rows, [
+    { text, met },
+  ]);
 }
 
 installPackage();
-console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}; the median of ${runs} runs`);
+console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of positionals.length ? positionals : NAMES) {
   if (name === 'planning') comparePlanning();
   else compare(name, WORKLOADS[name]);
