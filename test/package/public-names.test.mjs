@@ -77,9 +77,9 @@ it('has these flags', () => {
 it('has these keys in the config, and in an option', () => {
   const keysOffered = (config) => {
     try {
-      return checkConfig(config, 'testjig.config.ts');
+      return checkConfig(config, import.meta.filename);
     } catch ({ message }) {
-      return words(/The keys are (.*)\./.exec(message)[1].replaceAll(/[,"]/g, ''));
+      return words(/The keys are:? (.*?)\.?$/.exec(message)[1].replaceAll(/[,"]/g, ''));
     }
   };
   assert.deepEqual(keysOffered({ zzzzzzzz: 1 }), words('files fixtures generateTests ids isolate marks options setup'));

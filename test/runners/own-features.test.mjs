@@ -81,7 +81,9 @@ underEach((runner) => {
 
   for (const args of [['--pool=threads'], ['--pool=vmThreads'], ['--no-isolate', '--maxWorkers=1']]) {
     it(`runs each suite once, on one session, with ${args[0]}`, async (t) => {
-      const { code, output, results, trace } = await projectFor(t, runner, TWO_FILES).run(args);
+      // That pool wraps our files, so c8 would count its ranges against the wrong lines.
+      const env = args[0] === '--pool=vmThreads' ? { NODE_V8_COVERAGE: '' } : {};
+      const { code, output, results, trace } = await projectFor(t, runner, TWO_FILES).run(args, { env });
       assert.deepEqual(results, ['pass a', 'pass b'], output);
       assert.deepEqual(trace, ['server up', 'server down']);
       assert.equal(code, 0);
