@@ -66,8 +66,7 @@ function testBlock(test: TestEnd, others: number, paint: Paint): string[] {
 }
 
 function errorBlock(error: RunFailure, paint: Paint): string[] {
-  const body = paragraphs(failureLines(error.failure, paint), labelled('output', outputLines(error.output), paint));
-  return [heading('ERROR', subjectOf(error), paint), ...indented(body)];
+  return [heading('ERROR', subjectOf(error), paint), ...indented(failureLines(error.failure, paint))];
 }
 
 function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {

@@ -45,8 +45,8 @@ export class NodeEvents {
     this.#inOrder.end();
     while (this.#open.length > 0) this.#close();
     for (const error of this.#errors) {
-      const { failure, file, output } = error;
-      const result: Result = { status: 'failed', failures: [failure], location: failure.fixture?.location, output };
+      const { failure, file } = error;
+      const result: Result = { status: 'failed', failures: [failure], location: failure.fixture?.location };
       this.#start(`error ${subjectOf(error)}`, file, 0, result);
       this.#close(result);
     }

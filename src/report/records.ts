@@ -116,7 +116,6 @@ export interface RunFailure {
   readonly failure: FailureRecord;
   /** The test file that it concerns, if any: an absolute path. */
   readonly file?: string;
-  readonly output?: string;
 }
 
 /** How many tests are going to run. Several of these add up, so each process may send its own. */

@@ -4,7 +4,7 @@ import { counted } from './text';
 
 /** The counts of a run so far. */
 export class Tally {
-  readonly ended: Record<Status, number> = { passed: 0, failed: 0, skipped: 0, todo: 0 };
+  readonly #ended: Record<Status, number> = { passed: 0, failed: 0, skipped: 0, todo: 0 };
   #flaky = 0;
   #errors = 0;
   #deselected = 0;
@@ -16,7 +16,7 @@ export class Tally {
 
   report(record: ReportRecord): void {
     if (record.type === 'test-end') {
-      this.ended[record.status]++;
+      this.#ended[record.status]++;
       if (!record.unplanned) this.#plannedEnded++;
       if (record.attempts && record.status === 'passed') this.#flaky++;
     } else if (record.type === 'failure') {
@@ -38,7 +38,7 @@ export class Tally {
 
   /** `4 passed, 1 failed`. Nothing passes in a dry run, so there it is `4 planned`. */
   summary(paint: Paint, dry?: boolean): string {
-    const { passed, failed, skipped, todo } = this.ended;
+    const { passed, failed, skipped, todo } = this.#ended;
     const part = (count: number, style: Style, text: string): string[] =>
       count > 0 ? [paint(['bold', style], text)] : [];
     const notRun = this.#planned - this.#plannedEnded;
