@@ -22,11 +22,11 @@ export class Feed {
   constructor(
     private readonly job: Job,
     private readonly client: Client,
-    node: Root,
+    rootTest: Root,
     root: string,
   ) {
     const { lane, needs } = job;
-    this.results = new Results(node, {
+    this.results = new Results(rootTest, {
       lane,
       needs,
       root,

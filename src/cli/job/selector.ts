@@ -12,7 +12,7 @@ import { askedBy, type NameTest } from './names';
 export class Selector {
   /** The files whose plain node:test tests are this job's. Known after `select`. */
   plainFiles: readonly string[];
-  readonly #tests = new Map<readonly string[], NameTest>();
+  readonly #nameTests = new Map<readonly string[], NameTest>();
   readonly #failed = new Map<JobFile, readonly string[]>();
   readonly #casesOf = new Map<JobFile, Case[]>();
   /** Whether `select` was given less than all, so that a name which it did not meet may still exist. */
@@ -104,7 +104,7 @@ export class Selector {
   }
 
   #matches(asked: readonly string[], names: readonly string[]): boolean {
-    return names.some(entryOf(this.#tests, asked, () => askedBy(asked)));
+    return names.some(entryOf(this.#nameTests, asked, () => askedBy(asked)));
   }
 
   #fileOf(one: Case): JobFile {

@@ -32,15 +32,15 @@ export class Driver {
 
   constructor(
     private readonly node: NodeTestRun,
-    private readonly job: Direction,
+    private readonly direction: Direction,
   ) {
-    this.#shared = new TopLevelHooks(node.root, job.held.sharedHooks, (error) => job.feed.fail(error));
+    this.#shared = new TopLevelHooks(node.root, direction.held.sharedHooks, (error) => direction.feed.fail(error));
     this.#shared.surroundEach();
   }
 
   /** `keeps` chooses among the plain tests, and `next` is the case that comes after this visit. */
   async visit({ file, plain, cases }: Visit, keeps: (path: readonly string[]) => boolean, next?: Case): Promise<void> {
-    const { held, feed, isStopped } = this.job;
+    const { held, feed, isStopped } = this.direction;
     const { tests = [], hooks: declared = [] } = held.files.get(file) ?? {};
     const hooks = new TopLevelHooks(this.node.root, declared, (error) => feed.fail(error, file));
     const stopSurrounding = hooks.surroundEach();
@@ -80,7 +80,7 @@ export class Driver {
     keeps: (path: readonly string[]) => boolean,
     begin: () => Promise<boolean>,
   ): Promise<void> {
-    const { feed, isStopped } = this.job;
+    const { feed, isStopped } = this.direction;
     const test = this.node.atTopLevel(() => this.node.root.createSubtest(...declaration) as NodeTest);
     let mayRun = false;
     const mayStart = (inner: NodeTest, path: readonly string[]): boolean => {
@@ -100,7 +100,7 @@ export class Driver {
 
   async #runSuite(cases: readonly Case[]): Promise<void> {
     const { describe, it } = require('node:test') as typeof import('node:test');
-    const { engine, feed, isStopped } = this.job;
+    const { engine, feed, isStopped } = this.direction;
     const { name, concurrency } = cases[0]!.test.suite;
     const run = (one: Case, t: TestContext): MaybePromise<void> =>
       isStopped() ? t.skip(LEFT_OUT) : runEntry(new CaseEntry(one, engine), t);
@@ -113,7 +113,7 @@ export class Driver {
   }
 
   async #leaveFor(next: Case | undefined): Promise<void> {
-    const { engine, feed, isStopped } = this.job;
+    const { engine, feed, isStopped } = this.direction;
     await engine.leaveFor(isStopped() ? undefined : next);
     feed.settleOutput();
   }
