@@ -8,7 +8,7 @@ import { messageOf, UsageError } from '../model/errors';
 import { NodeEvents } from './node-events';
 import type { Reporter, ReportOptions } from './records';
 
-const BUILT_IN = ['spec', 'tap', 'dot', 'junit', 'lcov'];
+const BUILT_IN = ['spec', 'tap', 'dot', 'junit'];
 
 /** One of node:test's reporters, or a module written for `--test-reporter`, fed with the events that it expects. */
 export async function nodeReporter(name: string, stream: ReportOptions['stream']): Promise<Reporter> {
@@ -36,6 +36,11 @@ export async function nodeReporter(name: string, stream: ReportOptions['stream']
 }
 
 async function load(name: string): Promise<Duplex> {
+  if (name === 'lcov') {
+    throw new UsageError('The reporter "lcov" prints coverage, which testjig does not measure.', {
+      remedy: 'Run the command under c8: npx c8 --reporter lcov testjig',
+    });
+  }
   const exported = BUILT_IN.includes(name)
     ? (require('node:test/reporters') as Record<string, unknown>)[name]
     : await importReporter(name);

@@ -133,4 +133,12 @@ describe('a reporter module', () => {
     await refused(named(t, 'import "absent";'), /did not load: Cannot find package 'absent'/);
     await refused(named(t, 'export default 1;'), /is not a reporter\./);
   });
+
+  it('that would print only coverage is wrong usage', () =>
+    assert.rejects(reportOf([], { reporter: 'lcov' }), {
+      name: 'UsageError',
+      message:
+        'The reporter "lcov" prints coverage, which testjig does not measure.\n' +
+        'Run the command under c8: npx c8 --reporter lcov testjig',
+    }));
 });
