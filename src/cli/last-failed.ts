@@ -4,8 +4,7 @@ import { nearestNodeModules } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { entryOf } from '../model/values';
-import type { ReportRecord } from '../report/records';
-import type { JobFile } from './job/job';
+import type { JobFile, JobMessage } from './job/job';
 import { askedBy, nameOf } from './job/names';
 
 /** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
@@ -14,6 +13,8 @@ export class LastFailed {
   readonly #store: string;
   readonly #before = new Map<string, Set<string>>();
   readonly #now = new Map<string, Set<string>>();
+  /** Whether a test that was not heard of may still exist. */
+  #isPartial = false;
 
   constructor(settings: Settings) {
     // Without a config, a run that starts in a subfolder belongs to the package around it.
@@ -36,18 +37,24 @@ export class LastFailed {
     return failed.length > 0 ? failed : undefined;
   }
 
-  hear(record: ReportRecord): void {
+  hear(message: JobMessage): void {
     const add = (file: string, name: string) => entryOf(this.#now, file, () => new Set()).add(name);
-    if (record.type === 'failure' && record.file) add(record.file, '');
-    if (record.type !== 'test-end') return;
-    if (record.status === 'failed') add(record.file, nameOf(record));
-    else this.#before.get(record.file)?.delete(nameOf(record));
+    if (message.type === 'loaded') {
+      this.#isPartial ||= message.narrowed;
+    } else if (message.type === 'failure') {
+      if (message.file) add(message.file, '');
+      // The config's `setup` or a shared hook, for instance, which keeps every test from running.
+      else this.#isPartial ||= !message.failure.fixture;
+    } else if (message.type === 'test-end') {
+      if (message.status === 'failed') add(message.file, nameOf(message));
+      else this.#before.get(message.file)?.delete(nameOf(message));
+    }
   }
 
-  /** `covered` are the files that ran to their end with no filter but their `names`. What else they had is gone. */
+  /** `covered` are the files that were given whole, but for their `names`, and not stopped. What else they had is gone. */
   save(covered: readonly JobFile[]): void {
     if (this.#before.size + this.#now.size === 0) return;
-    for (const { path, names = [''] } of covered) {
+    for (const { path, names = [''] } of this.#isPartial ? [] : covered) {
       const [before, wasAsked] = [this.#before.get(path) ?? new Set<string>(), askedBy(names)];
       for (const name of before) if (wasAsked(name)) before.delete(name);
     }

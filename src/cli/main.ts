@@ -103,8 +103,7 @@ async function runProjects(
     process.env.TESTJIG_ARGS = args;
     run.lastFailed = remembers ? lastFailed : undefined;
     await dispatch(job, placements[index]!, run);
-    const isFiltered = run.stopped ?? shard ?? settings.keywordExpression ?? settings.markExpression;
-    run.lastFailed?.save(isFiltered ? [] : files);
+    run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
 }
 

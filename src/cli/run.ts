@@ -50,6 +50,7 @@ export class Run {
   }
 
   readonly hear = (message: JobMessage): void => {
+    this.lastFailed?.hear(message);
     switch (message.type) {
       case 'loading':
         return;
@@ -72,7 +73,6 @@ export class Run {
         if (this.#isRepeat(message)) return;
     }
     this.reporter.report(message);
-    this.lastFailed?.hear(message);
     if (message.type === 'test-end') this.foundTests = true;
     if (isFailure(message) && ++this.#failures === this.maxFailures) {
       this.#stop(`stopped after ${counted(this.#failures, 'failure')}`);

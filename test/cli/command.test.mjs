@@ -134,6 +134,24 @@ describe('choosing tests', () => {
     assert.deepEqual((await box.testjig('--lf')).trace, EVERYTHING);
   });
 
+  const FAILING = `@suite class A { @test bad() { log('bad'); throw 1; } @test good() { log('good'); } }`;
+  for (const [cause, args, changes] of [
+    ['-k', '-k good', {}],
+    ['@only', '', { 'a.test.ts': FAILING.replace('@test good', '@only @test good') }],
+    ['@only in a worker', '-n 1', { 'a.test.ts': FAILING.replace('@test good', '@only @test good') }],
+    ['a failing setup', '', { 'testjig.config.ts': `export default { setup() { throw new Error('no database'); } };` }],
+  ]) {
+    it(`remembers a failure that ${cause} kept from running`, async (t) => {
+      const files = { 'a.test.ts': FAILING, 'testjig.config.ts': 'export default {};' };
+      const box = commandProject(t, files);
+      await box.testjig();
+      for (const [name, text] of Object.entries(changes)) box.edit(name, text);
+      await box.testjig(args, { env: { CI: '' } });
+      for (const [name, text] of Object.entries(files)) box.edit(name, text);
+      assert.deepEqual((await box.testjig('--lf')).trace, ['bad']);
+    });
+  }
+
   it('runs the whole file of a failure that was renamed', async (t) => {
     const box = commandProject(t, SHOP);
     await box.testjig('', BREAK);

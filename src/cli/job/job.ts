@@ -61,6 +61,8 @@ export type JobMessage =
       readonly units: readonly UnitOutline[];
       readonly tests: number;
       readonly deselected: number;
+      /** `-k`, `-m` or `@only` applies. */
+      readonly narrowed: boolean;
     }
   /** `isEmpty` is set for a list of tests that has none. */
   | { readonly type: 'listing'; readonly text: string; readonly isEmpty: boolean }

@@ -15,7 +15,6 @@ export class Selector {
   readonly #nameTests = new Map<readonly string[], NameTest>();
   readonly #failed = new Map<JobFile, readonly string[]>();
   readonly #casesOf = new Map<JobFile, Case[]>();
-  /** Whether `select` was given less than all, so that a name which it did not meet may still exist. */
   #narrowed: boolean;
   #dealt = false;
 
@@ -28,6 +27,11 @@ export class Selector {
   ) {
     this.#narrowed = Boolean(settings.keywordExpression ?? settings.markExpression);
     this.plainFiles = withPlainTests;
+  }
+
+  /** Whether `select` was given less than all, so that a name which it did not meet may still exist. */
+  get narrowed(): boolean {
+    return this.#narrowed;
   }
 
   get withOnlySuites(): string[] {

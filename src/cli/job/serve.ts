@@ -32,7 +32,13 @@ export async function serve(serving: Serving): Promise<void> {
     ? (require('./units') as typeof import('./units')).unitsOf(cases, plain, project.settings.root)
     : [];
   const outlines = units.map((unit) => ({ key: unit.key, costly: unit.costly, cases: unit.cases.length }));
-  client.send({ type: 'loaded', units: outlines, tests: cases.length, deselected: collected - cases.length });
+  client.send({
+    type: 'loaded',
+    units: outlines,
+    tests: cases.length,
+    deselected: collected - cases.length,
+    narrowed: selector.narrowed,
+  });
 
   const unitOf = new Map(units.map((unit) => [unit.key, unit]));
   for (let assignment; (assignment = await client.next());) {
