@@ -48,15 +48,22 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
 }
 
 function heldBy(error: Thrown): unknown[] {
-  if ('suppressed' in error && 'error' in error) return [error.suppressed, error.error];
+  if (isSuppressed(error)) return [error.suppressed, error.error];
   return 'errors' in error && Array.isArray(error.errors) ? error.errors : [];
+}
+
+/** Where Node has no `SuppressedError`, the compiler makes one whose two errors are enumerable. */
+function isSuppressed(error: Thrown): error is Thrown & Record<'suppressed' | 'error', unknown> {
+  return 'suppressed' in error && 'error' in error;
 }
 
 /** Those of a failed assertion only repeat its message. */
 function propertiesOf(error: Thrown): string[] {
   if (error.name === 'AssertionError' || 'matcherResult' in error) return [];
+  const isHeld = (key: string, value: unknown): boolean =>
+    isSuppressed(error) ? key === 'suppressed' || key === 'error' : value === heldBy(error);
   return Object.entries(error)
-    .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && value !== heldBy(error))
+    .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && !isHeld(key, value))
     .map(
       ([key, value]) =>
         `${key}: ${inspect(value, { depth: 1, compact: true, breakLength: Infinity }).slice(0, MAX_PROPERTY)}`,

@@ -46,3 +46,11 @@ describe('the report of a real run', () => {
     assert.match(output, /^1\.\.2\n# tests 4\n# suites 2\n# pass 3\n# fail 1\n/m);
   });
 });
+
+it('shows each error of a body and its `using` once', async (t) => {
+  const { output } = await commandProject(t, {
+    'a.test.ts': `const fail = (text) => { throw new Error(text); };
+      @suite class A { @test t() { using held = { [Symbol.dispose]: () => fail('second') }; fail('first'); } }`,
+  }).testjig();
+  assert.deepEqual(output.match(/Error: (first|second)/g), ['Error: first', 'Error: second']);
+});
