@@ -1,3 +1,4 @@
+import { runsOf } from '../plan/runs';
 import type { Paint } from './terminal';
 import { counted, printable } from './text';
 
@@ -17,11 +18,12 @@ const MAX_PAIRS = 4_000_000;
 /** The lines that differ with a little context, signed as node:assert signs them. */
 export function diffLines(actual: string, expected: string, paint: Paint): string[] {
   const edits = align(actual.split('\n'), expected.split('\n'));
+  const counterparts = counterpartsOf(edits);
   const isNear = (index: number): boolean =>
     edits.length <= SHORT ||
     edits.slice(Math.max(0, index - CONTEXT), index + CONTEXT + 1).some(({ sign }) => sign !== ' ');
   const lines = edits.flatMap((edit, index) => {
-    if (isNear(index)) return [editLine(edit, counterpart(edits, index), paint)];
+    if (isNear(index)) return [editLine(edit, counterparts.get(edit) ?? '', paint)];
     return index === 0 || isNear(index - 1) ? [paint('dim', '  ...')] : [];
   });
   const cut = lines.splice(MAX_LINES).length;
@@ -29,11 +31,18 @@ export function diffLines(actual: string, expected: string, paint: Paint): strin
   return [legend, ...lines, ...(cut > 0 ? [paint('dim', `  ... and ${counted(cut, 'more line')}`)] : [])];
 }
 
-/** The line that this one replaces, or is replaced by. */
-function counterpart(edits: readonly Edit[], index: number): string {
-  const { sign } = edits[index]!;
-  const other = edits[sign === '+' ? index + 1 : index - 1];
-  return sign !== ' ' && other?.sign === (sign === '+' ? '-' : '+') ? other.text : '';
+/** For each line, the one that it replaces or is replaced by: where `+` lines meet `-` lines, they pair up in order. */
+function counterpartsOf(edits: readonly Edit[]): Map<Edit, string> {
+  const counterparts = new Map<Edit, string>();
+  const runs = runsOf(edits, ({ sign }) => sign);
+  for (const [index, added] of runs.entries()) {
+    const removed = runs[index + 1];
+    if (added[0]!.sign !== '+' || removed?.[0]!.sign !== '-') continue;
+    for (const [nth, edit] of added.slice(-removed.length).entries()) {
+      counterparts.set(edit, removed[nth]!.text).set(removed[nth]!, edit.text);
+    }
+  }
+  return counterparts;
 }
 
 /** A long line is cut around the place where it parts from its counterpart. */

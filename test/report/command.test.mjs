@@ -54,3 +54,13 @@ it('shows each error of a body and its `using` once', async (t) => {
   }).testjig();
   assert.deepEqual(output.match(/Error: (first|second)/g), ['Error: first', 'Error: second']);
 });
+
+it('shows where each of several long lines in a row differs', async (t) => {
+  const { output } = await commandProject(t, {
+    'a.test.ts': `import assert from 'node:assert/strict';
+      const long = (...ends) => ends.map((end) => 'x'.repeat(500) + end);
+      @suite class A { @test t() { assert.deepEqual(long('a', 'b'), long('c', 'd')); } }`,
+  }).testjig();
+  const kept = `...${'x'.repeat(40)}`;
+  assert.deepEqual(output.match(/[+-] \.\.\.x.*/g), [`+ ${kept}a',`, `+ ${kept}b'`, `- ${kept}c',`, `- ${kept}d'`]);
+});
