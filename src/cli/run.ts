@@ -61,6 +61,9 @@ export class Run {
           deselected: message.deselected,
           awaited: --this.awaitedPlans,
         });
+      // Of suites that were declared late, so it is none of the awaited plans.
+      case 'planned':
+        return this.reporter.report({ ...message, awaited: this.awaitedPlans });
       case 'listing':
         this.foundTests ||= !message.isEmpty;
         return void this.listings.push(message.text);

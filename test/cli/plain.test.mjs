@@ -167,3 +167,9 @@ it('cancels one on a signal, and runs its hooks', async (t) => {
   const { code, trace } = await run.done;
   assert.deepEqual([code, trace], [2, ['waits', 'after']]);
 });
+
+it('reaches 100% only with the last file, when suites are declared inside a describe', async (t) => {
+  const text = plain(`describe('d', () => { @suite class A { @test t() {} } });`);
+  const { output } = await commandProject(t, { 'a.test.ts': text, 'b.test.ts': text }).testjig('--isolate -n 1 -v');
+  assert.deepEqual(output.match(/\d+%/g), ['66%', '100%']);
+});
