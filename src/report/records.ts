@@ -127,6 +127,13 @@ export interface Planned {
   readonly awaited?: number;
 }
 
+/** What filters have left out of a file's plain tests and late suites. A process that takes over may say it again. */
+export interface Deselected {
+  readonly type: 'deselected';
+  readonly file: string;
+  readonly tests: number;
+}
+
 /** `output` is shown at once, as it is: what the host wrote, or under `-s` what a test did. */
 export interface Message {
   readonly type: 'note' | 'warning' | 'output';
@@ -139,7 +146,16 @@ export interface LaneEnd {
   readonly lane: Lane;
 }
 
-export type ReportRecord = TestStart | BodyStart | TestEnd | InstanceRecord | RunFailure | Planned | Message | LaneEnd;
+export type ReportRecord =
+  | TestStart
+  | BodyStart
+  | TestEnd
+  | InstanceRecord
+  | RunFailure
+  | Planned
+  | Deselected
+  | Message
+  | LaneEnd;
 
 /** What costs something to record, and so is left out unless a reporter asks. Send it to each test process. */
 export interface Needs {

@@ -5,6 +5,7 @@ import { counted } from './text';
 /** The counts of a run so far. */
 export class Tally {
   readonly #ended: Record<Status, number> = { passed: 0, failed: 0, skipped: 0, todo: 0 };
+  readonly #deselectedIn = new Map<string, number>();
   #flaky = 0;
   #errors = 0;
   #deselected = 0;
@@ -26,6 +27,8 @@ export class Tally {
       this.#deselected += record.deselected ?? 0;
       this.#plans++;
       this.#awaitedPlans = Math.max(record.awaited ?? 0, 0);
+    } else if (record.type === 'deselected') {
+      this.#deselectedIn.set(record.file, record.tests);
     }
   }
 
@@ -42,6 +45,7 @@ export class Tally {
     const part = (count: number, style: Style, text: string): string[] =>
       count > 0 ? [paint(['bold', style], text)] : [];
     const notRun = this.#planned - this.#plannedEnded;
+    const deselected = [...this.#deselectedIn.values()].reduce((sum, tests) => sum + tests, this.#deselected);
     return [
       ...(passed + failed + skipped + todo === 0 ? [paint(['bold', 'yellow'], 'no tests ran')] : []),
       ...part(
@@ -54,7 +58,7 @@ export class Tally {
       ...part(skipped, 'yellow', `${skipped} skipped`),
       ...part(todo, 'yellow', `${todo} todo`),
       ...part(notRun, 'yellow', `${notRun} not run`),
-      ...part(this.#deselected, 'dim', `${this.#deselected} deselected`),
+      ...part(deselected, 'dim', `${deselected} deselected`),
     ].join(', ');
   }
 }

@@ -173,3 +173,24 @@ it('reaches 100% only with the last file, when suites are declared inside a desc
   const { output } = await commandProject(t, { 'a.test.ts': text, 'b.test.ts': text }).testjig('--isolate -n 1 -v');
   assert.deepEqual(output.match(/\d+%/g), ['66%', '100%']);
 });
+
+for (const [args, summary] of [
+  ['-k divides', '1 passed, 4 deselected'],
+  ['-m slow -n 2', '1 passed, 4 deselected'],
+  ['a.test.ts::divides --isolate', '1 passed, 3 deselected'],
+  ['-k divides --collect-only', '1 test collected, 4 deselected'],
+]) {
+  it(`counts those that ${args} leaves out as deselected`, async (t) => {
+    const { output } = await commandProject(t, NESTED).testjig(args);
+    assert.match(output, new RegExp(`^${summary}( in |$)`, 'm'));
+  });
+}
+
+it('counts what is deselected once, also in a late suite and after a process died', async (t) => {
+  const { output } = await commandProject(t, {
+    'a.test.ts': plain(`it('unwanted', () => {});
+      describe('d', () => { @suite class A { @test t() {} @test unwanted() {} } });`),
+    'b.test.ts': plain(`it('dies', () => process.kill(process.pid, 'SIGKILL')); it('unwanted', () => {});`),
+  }).testjig(['-k', 'not unwanted', '-n', '1']);
+  assert.match(output, /^1 passed, 1 failed, 3 deselected in /m);
+});

@@ -48,7 +48,7 @@ export async function serve(serving: Serving): Promise<void> {
 }
 
 async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignment, serving: Serving): Promise<void> {
-  const { job, planned, selector, driver, isStopped } = serving;
+  const { job, client, planned, selector, driver, isStopped } = serving;
   const { root } = planned.project.settings;
   const isLeft = notDone(assignment);
   const cases = unit.cases.filter((one) => isLeft(() => one.id));
@@ -64,13 +64,18 @@ async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignme
     };
     const [known, next] = [declaredClasses().length, visits[index + 1]?.cases[0]];
     await driver.visit(visit, keeps, next);
+    if (!visit.plain) continue;
+    let deselected = met.filter((name) => !selector.keepsPlain(visit.file, name)).length;
     // A suite inside a plain `describe` is declared only when that has had its turn.
-    if (visit.plain && declaredClasses().length > known) {
-      const late = (await serving.planMore()).cases.filter((one) => isLeft(() => one.id));
-      serving.client.send({ type: 'planned', tests: late.length });
+    if (declaredClasses().length > known) {
+      const { cases: selected, collected } = await serving.planMore();
+      const late = selected.filter((one) => isLeft(() => one.id));
+      deselected += collected - selected.length;
+      client.send({ type: 'planned', tests: late.length });
       for (const more of visitsOf(late, [], job.files)) await driver.visit(more, keeps, next);
     }
-    if (visit.plain && !isStopped()) checkNames(visit.file, met, serving);
+    if (deselected > 0) client.send({ type: 'deselected', file: visit.file, tests: deselected });
+    if (!isStopped()) checkNames(visit.file, met, serving);
   }
 }
 

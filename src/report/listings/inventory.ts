@@ -19,6 +19,8 @@ export interface Listed {
   readonly declared?: readonly ClassRecord[];
   /** The selected plain node:test tests. */
   readonly plain?: readonly Omit<TestIdentity, 'id'>[];
+  /** How many others there are. */
+  readonly plainDeselected?: number;
 }
 
 export interface Entry {
