@@ -30,7 +30,7 @@ const JOINED = {
   // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
   'node-test': ['runners/node-run'],
   'host-client': ['host/client', 'host/sockets', 'run/stand-ins'],
-  command: ['cli/main', 'cli/job/current'],
+  command: ['cli/main', 'entry/command-process'],
   job: ['cli/job/job-run'],
 };
 

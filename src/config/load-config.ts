@@ -1,6 +1,5 @@
-import { pathToFileURL } from 'node:url';
 import { messageOf, UsageError } from '../model/errors';
-import { formatOf } from '../model/files';
+import { formatOf, importFile } from '../model/files';
 import { shortPath } from '../model/location';
 import { userStack } from '../model/stack';
 import { andThen, settledEntryOf, type MaybePromise } from '../model/values';
@@ -52,7 +51,7 @@ function load(file: string): MaybePromise<unknown> {
       if (!String((error as NodeJS.ErrnoException | undefined)?.code).startsWith('ERR_REQUIRE_')) throw error;
     }
   }
-  return import(pathToFileURL(file).href);
+  return importFile(file);
 }
 
 /** The default export, or all of a plain `module.exports`. Importing compiled CommonJS wraps it twice. */

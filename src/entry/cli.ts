@@ -2,17 +2,14 @@
 // The command: `testjig`.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { exitAfter } from '../cli/exit';
-import { commandRun } from '../cli/job/current';
-import { main } from '../cli/main';
 import { installLoader } from '../loader/install';
-import { handOverTo } from './node-test';
 
 const command = commandOfProject() ?? __filename;
 if (command === __filename) {
   installLoader();
-  handOverTo(commandRun);
-  exitAfter(() => main(process.argv.slice(2)));
+  const { runCommandProcess } = require('./command-process') as typeof import('./command-process');
+  const { main } = require('../cli/main') as typeof import('../cli/main');
+  runCommandProcess(() => main(process.argv.slice(2)));
 } else require(command);
 
 /** Test files import the project's copy of testjig, and a command that was installed globally would not see their suites. */

@@ -1,10 +1,7 @@
 // A test process that the command starts, for `-n`, `--isolate` and each config of a monorepo.
-import { exitAfter } from '../cli/exit';
-import { commandRun } from '../cli/job/current';
-import { work } from '../cli/processes/worker';
 import { installLoader } from '../loader/install';
-import { handOverTo } from './node-test';
 
 installLoader();
-handOverTo(commandRun);
-exitAfter(work);
+const { runCommandProcess } = require('./command-process') as typeof import('./command-process');
+const { work } = require('../cli/processes/worker') as typeof import('../cli/processes/worker');
+runCommandProcess(work);

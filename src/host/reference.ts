@@ -1,8 +1,9 @@
 // How a test process names a definition, so that the host can find its own.
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import type { Collector } from '../collect/collector';
 import { membersOf } from '../collect/members';
 import { declaredClasses, lineage, recordOf, usesOf } from '../declare/registry';
+import { importFile } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Definition } from '../model/suite';
 import type { AnyFunction, Class } from '../model/values';
@@ -28,7 +29,7 @@ export function referenceTo({ maker }: Definition): Reference | undefined {
 /** Imports the declaring file. Throws when that fails, or does not give the same fixture. */
 export async function definitionAt(reference: Reference, collector: Collector): Promise<Definition> {
   const { file, className, place, key } = reference;
-  const exported = (await import(pathToFileURL(file).href)) as { default?: object };
+  const exported = (await importFile(file)) as { default?: object };
   const known = reachableFrom([...Object.values({ ...exported.default, ...exported }), ...collector.settings.fixtures]);
   const owner = place === undefined ? known.find(({ name }) => name === className) : declaredIn(file)[place]?.class;
   const member = owner && key !== undefined ? membersOf(owner).get(key) : undefined;

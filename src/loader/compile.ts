@@ -61,7 +61,7 @@ let swcVersion: string | undefined;
 function cached(name: string, input: string, make: () => string): string {
   swcVersion ??= (require('@swc/core/package.json') as { version: string }).version;
   const everything = [OWN_VERSION, swcVersion, name, input].join('\n');
-  let output = readCache(name, everything);
+  let output = readCache(name, everything)?.toString();
   if (output === undefined) writeCache(name, everything, (output = make()));
   return output;
 }

@@ -28,7 +28,7 @@ export const OWN_VERSION = `${textOf(`${__dirname}/../../package.json`)?.match(/
 
 const projectOfConfigs = remembered((configs): Project => {
   const cached = readCache(configs, configs + OWN_VERSION);
-  let record = cached === undefined ? undefined : (JSON.parse(cached) as ProjectRecord);
+  let record = cached === undefined ? undefined : (JSON.parse(cached.toString()) as ProjectRecord);
   if (!record || !isCurrent(record)) {
     const { tsconfig, swcrc } = JSON.parse(configs) as { tsconfig?: string; swcrc?: string };
     record = (require('./read-project') as typeof import('./read-project')).readProject(tsconfig, swcrc);

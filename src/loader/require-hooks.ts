@@ -1,16 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
-import { formatOf, type Format } from '../model/files';
+import { formatOf, importFile } from '../model/files';
 import { withRealFs } from '../model/real-fs';
 import { compileFile, needsCompiling } from './compile';
 import { isOwnFile } from './files';
+import { loadOwnModule, ownModuleAt, type LoadingModule } from './own-modules';
 import { resolveImport, sourceOf } from './resolve';
-
-interface LoadingModule {
-  readonly id: string;
-  readonly filename?: string | null;
-  _compile(code: string, file: string, format?: Format): void;
-}
 
 interface CommonJsLoader {
   _resolveFilename(specifier: string, parent?: LoadingModule, isMain?: boolean, options?: { paths?: string[] }): string;
@@ -30,6 +23,8 @@ export function hookRequire(requiresModules: boolean): void {
 
   loader._resolveFilename = function (specifier, parent, isMain, options) {
     const importer = options?.paths ? undefined : parent?.filename;
+    const own = importer && ownModuleAt(specifier, importer);
+    if (own) return own;
     const found = importer ? withRealFs(() => resolveImport(specifier, importer)) : undefined;
     try {
       return resolveFilename.call(this, found ?? specifier, parent, isMain, options);
@@ -42,11 +37,10 @@ export function hookRequire(requiresModules: boolean): void {
 
   // Node hands every extension that it does not know to this one.
   extensions['.js'] = function (module, file) {
-    if (skipsOwnMaps && isOwnFile(file) && file.endsWith('.js'))
-      return module._compile(withoutMap(file), file, 'commonjs');
+    if (skipsOwnMaps && isOwnFile(file) && file.endsWith('.js')) return loadOwnModule(module, file);
     if (!withRealFs(() => needsCompiling(file))) return loadJavaScript.call(this, module, file);
     const isModule = withRealFs(() => formatOf(file)) === 'module';
-    if (isModule && module.id === '.') return void import(pathToFileURL(file).href);
+    if (isModule && module.id === '.') return void importFile(file);
     const format = isModule && requiresModules ? 'module' : 'commonjs';
     module._compile(
       withRealFs(() => compileFile(file, format)),
@@ -54,10 +48,4 @@ export function hookRequire(requiresModules: boolean): void {
       format,
     );
   };
-}
-
-function withoutMap(file: string): string {
-  const code = withRealFs(() => readFileSync(file, 'utf8'));
-  const comment = code.lastIndexOf('\n//# ');
-  return comment < 0 ? code : code.slice(0, comment);
 }

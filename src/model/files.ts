@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 
 export type Format = 'module' | 'commonjs';
 
@@ -17,6 +18,11 @@ export function textOf(file: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** For the modules that run from cached bytecode, where Node has no `import()`. */
+export function importFile(file: string): Promise<unknown> {
+  return import(pathToFileURL(file).href);
 }
 
 /** Calls `compute` once for each path. */

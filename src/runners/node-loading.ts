@@ -1,5 +1,5 @@
-import { pathToFileURL } from 'node:url';
 import { isRunnerParent } from '../loader/runner-parent';
+import { importFile } from '../model/files';
 import { setImmediate } from '../model/timers';
 
 /** With `--test-isolation=none` the runner itself imports all test files, so none of them is the entry. */
@@ -29,7 +29,7 @@ export async function whenLoaded(declaringFile: string): Promise<boolean> {
     return required?.loaded ?? true;
   }
   // Importing a module that is under way gives the promise of that same evaluation.
-  return import(pathToFileURL(file).href).then(
+  return importFile(file).then(
     () => true,
     () => false,
   );

@@ -2,6 +2,7 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { after, before, it, type TestContext } from 'node:test';
 import { declaredClasses, isSuite, type ClassRecord } from '../declare/registry';
+import { saveOwnBytecode } from '../loader/own-modules';
 import { messageOf } from '../model/errors';
 import { placeOfError } from '../model/stack';
 import { clearTimeout, setImmediate, setTimeout } from '../model/timers';
@@ -82,6 +83,7 @@ export class NodeRun {
     const guard = this.#process;
     const error = await this.session.close().catch((thrown: Error) => thrown);
     guard?.release();
+    saveOwnBytecode();
     if (error) await this.#failRun(error);
     // After a stall, this gives node:test the `beforeExit` that it has not heard.
     setImmediate(() => {});

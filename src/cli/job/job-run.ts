@@ -1,4 +1,5 @@
 import { loadSettings } from '../../config/settings';
+import { saveOwnBytecode } from '../../loader/own-modules';
 import { interruptedBy } from '../../model/errors';
 import { setImmediate } from '../../model/timers';
 import { guardProcess, neverSettles } from '../../process/guard';
@@ -105,6 +106,7 @@ export class JobRun implements Stoppable {
     const serving = { job, client, planned, planMore: plan, selector, driver, isStopped };
     await this.#attempt(undefined, 'process', () => serve(serving));
     await this.#attempt(undefined, 'process', () => driver.end());
+    saveOwnBytecode();
   }
 
   /** Nothing of the engine's is being awaited, so it is a plain test, one of its hooks, or a file's own code. */

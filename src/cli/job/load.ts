@@ -1,7 +1,6 @@
-import { pathToFileURL } from 'node:url';
 import { callSite } from '../../declare/call-site';
 import { declaredClasses, isSuite } from '../../declare/registry';
-import { formatOf } from '../../model/files';
+import { formatOf, importFile } from '../../model/files';
 import { Held } from '../node-test/held';
 import type { Root } from '../node-test/root';
 import type { JobFile } from './job';
@@ -42,5 +41,5 @@ export async function loadFiles(
 
 function load(path: string): unknown {
   // `import` would parse a CommonJS file a second time, for its exports.
-  return formatOf(path) === 'commonjs' && /\.c?ts$/.test(path) ? require(path) : import(pathToFileURL(path).href);
+  return formatOf(path) === 'commonjs' && /\.c?ts$/.test(path) ? require(path) : importFile(path);
 }
