@@ -13,7 +13,8 @@ export function selectCases(
   if (markExpression) selected = selected.filter(({ marks }) => markExpression((word) => hasMark(marks, word)));
   if (!keywordExpression) return selected;
   return selected.filter((one) => {
-    const names = [shortPath(one.file, root), one.suiteName, one.test.suite.class.name, one.name, one.test.key];
+    const id = `${shortPath(one.file, root)}::${one.suiteName}::${one.name}`;
+    const names = [id, one.test.suite.class.name, one.test.key];
     const text = [...names, ...one.marks.labels.keys()].join('\n').toLowerCase();
     return keywordExpression((word) => text.includes(word.toLowerCase()));
   });

@@ -132,6 +132,7 @@ it('selects by name and by mark, with the prerequisites of what will run', async
   const selected = (setting, text) => namesOf(Orders, { settings: { [setting]: parseExpression(text, '-k') } });
   assert.equal(await selected('keywordExpression', 'SHOP and cancels'), 'places calls off');
   assert.equal(await selected('keywordExpression', 'cases.test and audits'), 'audits');
+  assert.equal(await selected('keywordExpression', 'mts::shop::audits'), 'audits');
   assert.equal(await selected('markExpression', 'slow'), 'places calls off');
   assert.equal(await selected('markExpression', 'skip'), 'refunds');
 });
