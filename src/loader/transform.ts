@@ -10,6 +10,7 @@ import {
 import { type Format } from '../model/files';
 import type { Compiled } from './compile';
 import { isTypeScript } from './files';
+import { withHelperNames } from './helper-names';
 import { withLiveCopies } from './live-copies';
 import { withLenientMetadata } from './metadata-imports';
 import { withSetters, withoutSetterMappings } from './setters';
@@ -55,7 +56,7 @@ export function transform(source: string, file: string, format: Format, jsc: Jsc
 
   const { code, map = '{}' } = runWithSetters(text, parser, run) ?? reportingErrors(file, () => run(text));
   if (format === 'commonjs') refuseTopLevelAwait(code, map, file);
-  const finished = format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code);
+  const finished = withHelperNames(format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code));
   const { mappings, ...rest } = JSON.parse(map) as { mappings: string };
   return {
     code: finished,

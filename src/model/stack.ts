@@ -7,13 +7,14 @@ const packageRoot = dirname(dirname(__dirname));
 const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(packageRoot, folder) + sep);
 const FRAME = /^ {4}at /;
 const NOT_IN_A_FILE = /(?:\(|at |async )node:|\((?:<anonymous>|native|index \d+)\)$/;
+const IN_A_HELPER_OF_SWC = /^ {4}at (?:new )?(?:_ts_\w+|_SuppressedError) \(/;
 
 export function isLibraryFile(text: string): boolean {
   return LIBRARY_FOLDERS.some((folder) => text.includes(folder));
 }
 
 function isUsers(frame: string): boolean {
-  return !NOT_IN_A_FILE.test(frame) && !isLibraryFile(frame);
+  return !NOT_IN_A_FILE.test(frame) && !IN_A_HELPER_OF_SWC.test(frame) && !isLibraryFile(frame);
 }
 
 /** Where the frames of a stack begin. A message may hold lines that look like frames, so count from the end. */
@@ -21,7 +22,7 @@ function firstFrameIndex(lines: readonly string[]): number {
   return lines.findLastIndex((line) => !FRAME.test(line)) + 1;
 }
 
-/** The frames of a stack that are neither Node's nor the library's, each as its whole line. */
+/** The frames of a stack that are not Node's, the compiler's or the library's, each as its whole line. */
 export function userFrames(stack: string): string[] {
   const lines = stack.trimEnd().split('\n');
   return lines.slice(firstFrameIndex(lines)).filter(isUsers);

@@ -46,6 +46,24 @@ for (const type of ['module', 'commonjs']) {
       });
     }
 
+    it("shows no frame of the compiler's helpers when a disposal fails", async (t) => {
+      const box = project(t, {
+        ...manifest,
+        'a.test.ts': `import { suite, test } from 'testjig';
+          function next() { throw new Error('stuck'); }
+          @suite class A { @test async disposes() {
+            await using first = { async [Symbol.asyncDispose]() { next(); } };
+          } }`,
+      });
+      const { output } = await box.run();
+      const frames = [...output.matchAll(/^ *(\S+) \(.*a\.test\.ts:(\d+):\d+\)$/gm)];
+      assert.deepEqual(
+        frames.map(([, name, line]) => `${name.replace(/.*Dispose.*/, 'disposal')} ${line}`),
+        ['next 2', 'disposal 4', 'A.disposes 4'],
+        output,
+      );
+    });
+
     it('shows the lines of the source in a stack', async (t) => {
       const files = {
         ...manifest,
