@@ -9,6 +9,8 @@ import type { Mocha, MochaClass, Runner } from './mocha-types';
 import { openRun } from './open-run';
 
 const DEFAULT_EXTENSIONS = 'js,cjs,mjs';
+/** Mocha finds these by the extensions that we add, and they hold no code to run. */
+const DECLARATIONS = /\.d\.[cm]?ts$/;
 /** How long the report has to drain before a process that abandoned code is ended. */
 const LINGER_MS = 200;
 
@@ -32,7 +34,7 @@ export function adaptMocha(MochaClass: MochaClass): void {
     // Under --watch, each round has to load the config again.
     const loadModule = this.isWorker ? load : (file: string) => load(file);
     const session = new AdaptedSession({ runsSuites: true, loadModule });
-    const files = this.files.map((file) => resolve(file));
+    const files = this.files.filter((file) => !DECLARATIONS.test(file)).map((file) => resolve(file));
     this.lazyLoadFiles(true);
     for (const file of files) await session.prepare(file);
     for (const file of files) {

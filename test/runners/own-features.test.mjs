@@ -50,6 +50,18 @@ underEach((runner) => {
     assert.equal(code, 0);
   });
 
+  for (const args of [runner.oneWorker, runner.workers]) {
+    it(`passes over declaration files, ${args.length ? 'with' : 'without'} workers`, async (t) => {
+      const declaration = 'export const port: number;';
+      const { code, output, results } = await projectFor(t, runner, {
+        ...Object.fromEntries(['ts', 'cts', 'mts'].map((extension) => [`test/env.d.${extension}`, declaration])),
+        'test/a.test.ts': '@suite class A { @test runs() {} }',
+      }).run(args);
+      assert.deepEqual(results, ['pass runs'], output);
+      assert.equal(code, 0);
+    });
+  }
+
   it('says how to load it when Mocha is not running', async (t) => {
     const { code, output } = await projectFor(t, { ...runner, bin: '--eval=0' }, {}).start().done;
     assert.match(output, /loaded without its runner\.\nRun: mocha --require testjig\/mocha/);
