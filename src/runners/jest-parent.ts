@@ -1,5 +1,5 @@
 // The half of the adapter for Jest that lives outside its sandboxes.
-import { setTimeout } from '../model/timers';
+import { setImmediate, setTimeout } from '../model/timers';
 import type { CircusHandler, TestFile } from './jest';
 
 interface Test {
@@ -58,6 +58,8 @@ function exitOnceJestIsDone(): void {
 /** Wraps jest-circus. `sandboxFile` exports the other half. */
 export function testRunnerFrom(circus: TestRunner, sandboxFile: string): TestRunner {
   return async (globalConfig, config, environment, runtime, file, ...rest) => {
+    // After the previous file, --bail may have put off its `process.exit()`, which this file's guard would refuse.
+    await new Promise((next) => setImmediate(next));
     const inside = runtime.requireActual(sandboxFile) as { TestFile: typeof TestFile };
     const testFile = new inside.TestFile(file, (module) => runtime.unstable_shouldLoadAsEsm(module));
     const { handleTestEvent } = environment;

@@ -1,5 +1,8 @@
 // What each runner offers of its own keeps working, beside suites and inside them.
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { it } from 'node:test';
 import { projectFor, underEach } from './peers.mjs';
 
@@ -168,6 +171,29 @@ underEach((runner) => {
     assert.deepEqual(results, ['pass a', 'pass b'], output);
     assert.deepEqual(trace, ['server up', 'server down']);
     assert.equal(code, 0);
+  });
+
+  it('lets --bail end the run when the output goes to a file', async (t) => {
+    const file = `import { Shared } from './shared';
+      @suite class A extends uses(Shared) { @test fails({ server }) { throw new Error('boom'); } }`;
+    const { dir } = projectFor(t, runner, {
+      'test/shared.ts': COUNTED,
+      'test/a.test.ts': file,
+      'test/b.test.ts': file,
+      'test/c.test.ts': file,
+    });
+    const report = join(dir, 'report.txt');
+    const fd = openSync(report, 'w');
+    const args = [runner.bin, ...runner.args, ...runner.oneWorker, '--bail'];
+    const { status } = spawnSync(process.execPath, args, {
+      cwd: dir,
+      env: { ...process.env, NODE_TEST_CONTEXT: undefined, FORCE_COLOR: '0' },
+      stdio: ['ignore', fd, fd],
+      timeout: 180_000,
+    });
+    closeSync(fd);
+    assert.deepEqual(readFileSync(report, 'utf8').match(/^Tests: .*/gm), ['Tests:       1 failed, 1 total']);
+    assert.equal(status, 1);
   });
 
   it('gives the worker index back after each file, also one that fails to load', async (t) => {
