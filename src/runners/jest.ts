@@ -8,7 +8,8 @@ type It = (name: string, body?: Body, timeout?: number) => void;
 interface Globals {
   readonly describe: It;
   readonly it: It & Record<'skip' | 'todo' | 'concurrent', It>;
-  afterAll(hook: Body, timeout: number): void;
+  beforeAll(hook: Body): void;
+  afterAll(hook: Body, timeout?: number): void;
 }
 
 interface State {
@@ -63,6 +64,7 @@ export class TestFile {
   #addGroup({ name, entries, concurrency, end }: Group, { testTimeout }: State): void {
     const { describe, it, afterAll } = this.#globals;
     describe(name, () => {
+      retryImmediately(this.#globals);
       for (const entry of entries) {
         if (entry.marked === 'todo') it.todo(entry.name);
         else
@@ -85,4 +87,12 @@ export class TestFile {
       if (error) throw error;
     };
   }
+}
+
+/** `jest.retryTimes` would wait for the end of the block, and by then a flaky test's dependents have been skipped. */
+function retryImmediately({ beforeAll, afterAll }: Globals): void {
+  const option = Symbol.for('RETRY_IMMEDIATELY');
+  const before: unknown = Reflect.get(globalThis, option);
+  beforeAll(() => void Reflect.set(globalThis, option, true));
+  afterAll(() => void Reflect.set(globalThis, option, before));
 }

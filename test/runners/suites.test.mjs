@@ -172,6 +172,19 @@ underEach((runner) => {
     assert.equal(code, 0);
   });
 
+  it("runs the dependents of a test that the runner's retry gets to pass", async (t) => {
+    const { code, output, results, trace } = await projectFor(t, runner, {
+      'test/a.test.ts': `${runner.kind === 'jest' ? 'jest.retryTimes(1);' : ''} let tries = 0;
+      @suite class Orders {
+        @test places() { log('places'); assert.equal(++tries, 2); return 7; }
+        @test @dependsOn('places') cancels({ places }) { log('cancels ' + places); }
+      }`,
+    }).run({ mocha: ['--retries=1'], vitest: ['--retry=1'], jest: [] }[runner.kind]);
+    assert.deepEqual(results, ['pass cancels', 'pass places'], output);
+    assert.deepEqual(trace, ['places', 'places', 'cancels 7']);
+    assert.equal(code, 0);
+  });
+
   it("applies the runner's limit to a body alone, and a suite's concurrency", async (t) => {
     const { output, results, trace } = await projectFor(t, runner, {
       'test/a.test.ts': `@suite class Limits {
