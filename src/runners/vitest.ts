@@ -1,5 +1,5 @@
 // The half of the adapter for Vitest that lives in its workers: a test runner that adds the suites of each file.
-import { Skip } from '../model/errors';
+import { Skip, UsageError } from '../model/errors';
 import type { Location } from '../model/location';
 import { AdaptedSession } from './adapted-session';
 import type { Entry, Group } from './adapter';
@@ -30,6 +30,11 @@ export interface VitestApi {
 }
 
 export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => unknown): unknown {
+  if (!vitest.TestRunner) {
+    throw new UsageError('testjig/vitest needs Vitest 4.1 or later, and this one is older.', {
+      remedy: 'Upgrade vitest.',
+    });
+  }
   return class extends vitest.TestRunner {
     #session: AdaptedSession | undefined;
     #file = '';

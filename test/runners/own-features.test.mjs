@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
+import { testRunnerFor } from '../../dist/runners/vitest.js';
 import { projectFor, underEach } from './peers.mjs';
 
 const COUNTED = `export class Shared {
@@ -205,3 +206,10 @@ underEach((runner) => {
     assert.deepEqual(trace, ['index 0', 'index 0'], output);
   });
 }, 'jest');
+
+it('says which Vitest it needs to one that exports no TestRunner', () => {
+  assert.throws(() => testRunnerFor({}, () => {}), {
+    name: 'UsageError',
+    message: 'testjig/vitest needs Vitest 4.1 or later, and this one is older.\nUpgrade vitest.',
+  });
+});
