@@ -8,8 +8,8 @@ import type { Class } from '../model/values';
 import type { NodeRun } from '../runners/node-run';
 import type { Fixtures } from './types';
 
-// Bound at import, which is outside any test.
-const root = new AsyncResource('testjig');
+// Bound at import, which is outside any test. It keeps its context when destroyed, and Jest sees no open handle.
+const root = new AsyncResource('testjig').emitDestroy();
 
 type Runner = Pick<NodeRun, 'session' | 'run' | 'declared' | 'closeAtEnd'>;
 let run: Runner | undefined;
@@ -21,7 +21,18 @@ export function handOverTo(runner: Runner): void {
 
 /** Loads the engine and node:test, when the first test is declared. */
 export function nodeRun(): Runner {
-  return (run ??= new (require('../runners/node-run') as typeof import('../runners/node-run')).NodeRun(root));
+  if (run) return run;
+  refuseBareMocha();
+  return (run = new (require('../runners/node-run') as typeof import('../runners/node-run')).NodeRun(root));
+}
+
+/** node:test would run the suites beside Mocha, which then exits with 0 whatever they do. */
+function refuseBareMocha(): void {
+  if (!/[\\/]node_modules[\\/](?:\.bin[\\/]_?mocha$|mocha[\\/])/.test(process.argv[1] ?? '')) return;
+  throw new UsageError('Mocha has loaded tests of testjig without its adapter, so it cannot run them.', {
+    at: caller(),
+    remedy: 'Run mocha with --require testjig/mocha.',
+  });
 }
 
 /**

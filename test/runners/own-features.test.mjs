@@ -71,6 +71,14 @@ underEach((runner) => {
     assert.match(output, /loaded without its runner\.\nRun: mocha --require testjig\/mocha/);
     assert.equal(code, 1);
   });
+
+  it('refuses to run without the adapter', async (t) => {
+    const bare = { ...runner, args: ['--require', 'testjig/register', 'test/a.test.ts'] };
+    const box = projectFor(t, bare, { 'test/a.test.ts': "@suite class A { @test fails() { throw new Error('e'); } }" });
+    const { code, output } = await box.start().done;
+    assert.match(output, /without its adapter.*\n +at test.a\.test\.ts:1\nRun mocha with --require testjig\/mocha\./);
+    assert.equal(code, 1);
+  });
 }, 'mocha');
 
 underEach((runner) => {
@@ -204,6 +212,13 @@ underEach((runner) => {
       'test/b.test.ts': "throw new Error('at-load');",
     }).run(runner.oneWorker);
     assert.deepEqual(trace, ['index 0', 'index 0'], output);
+  });
+
+  it('shows --detectOpenHandles no handle of ours', async (t) => {
+    const box = projectFor(t, runner, { 'test/a.test.ts': '@suite class A { @test passes() {} }' });
+    const { code, output } = await box.start(['--detectOpenHandles']).done;
+    assert.doesNotMatch(output, /open handle/);
+    assert.equal(code, 0);
   });
 }, 'jest');
 
