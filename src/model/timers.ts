@@ -2,6 +2,9 @@
 export const { setTimeout, clearTimeout, setImmediate, setInterval } =
   require('node:timers') as typeof import('node:timers');
 
+/** How long the report has to drain before a process that abandoned code is ended. */
+export const LINGER_MS = 200;
+
 const { hrtime } = process;
 
 /** Milliseconds on the machine's monotonic clock, so that the times of two processes compare. */

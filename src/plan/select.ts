@@ -1,20 +1,15 @@
 import type { Case, Prerequisite } from '../model/case';
-import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import type { Marks } from '../model/suite';
 
 /** The cases that `-k`, `-m` and `@only` leave. */
-export function selectCases(
-  cases: readonly Case[],
-  { keywordExpression, markExpression, root }: Settings,
-): readonly Case[] {
+export function selectCases(cases: readonly Case[], { keywordExpression, markExpression }: Settings): readonly Case[] {
   let selected = cases;
   if (cases.some(({ marks }) => marks.only)) selected = selected.filter(({ marks }) => marks.only);
   if (markExpression) selected = selected.filter(({ marks }) => markExpression((word) => hasMark(marks, word)));
   if (!keywordExpression) return selected;
   return selected.filter((one) => {
-    const id = `${shortPath(one.file, root)}::${one.suiteName}::${one.name}`;
-    const names = [id, one.test.suite.class.name, one.test.key];
+    const names = [one.id, one.test.suite.class.name, one.test.key];
     const text = [...names, ...one.marks.labels.keys()].join('\n').toLowerCase();
     return keywordExpression((word) => text.includes(word.toLowerCase()));
   });

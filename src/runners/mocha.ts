@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { formatOf } from '../model/files';
-import { setTimeout } from '../model/timers';
+import { LINGER_MS, setTimeout } from '../model/timers';
 import { AdaptedSession } from './adapted-session';
 import { addGroup } from './mocha-suites';
 import type { Mocha, MochaClass, Runner } from './mocha-types';
@@ -11,8 +11,6 @@ import { openRun } from './open-run';
 const DEFAULT_EXTENSIONS = 'js,cjs,mjs';
 /** Mocha finds these by the extensions that we add, and they hold no code to run. */
 const DECLARATIONS = /\.d\.[cm]?ts$/;
-/** How long the report has to drain before a process that abandoned code is ended. */
-const LINGER_MS = 200;
 
 /** Mocha itself tries `require` first, which on Node 20 would make a second copy of an ES module's imports. */
 const load = (file: string): unknown =>

@@ -5,7 +5,7 @@ import { declaredClasses, isSuite, type ClassRecord } from '../declare/registry'
 import { saveOwnBytecode } from '../loader/own-modules';
 import { messageOf } from '../model/errors';
 import { placeOfError } from '../model/stack';
-import { clearTimeout, setImmediate, setTimeout } from '../model/timers';
+import { clearTimeout, LINGER_MS, setImmediate, setTimeout } from '../model/timers';
 import type { MaybePromise } from '../model/values';
 import { TestProcess } from '../process/test-process';
 import type { Entry } from './adapter';
@@ -17,8 +17,6 @@ import { failProcess, LiveSession } from './session';
 
 /** How long plain tests wait for the file to load. It may be waiting for one of them, with `await it(…)`. */
 const LONGEST_HOLD_MS = 500;
-/** How long the report has to drain before a process that abandoned code is ended. */
-const LINGER_MS = 200;
 
 export class NodeRun {
   readonly session = new LiveSession();
