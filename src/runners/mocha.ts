@@ -1,7 +1,6 @@
 // The adapter for Mocha. Its plugins cannot add tests after a file has loaded, so this wraps methods of `Mocha`.
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { formatOf } from '../model/files';
+import { formatOf, importFile } from '../model/files';
 import { LINGER_MS, setTimeout } from '../model/timers';
 import { AdaptedSession } from './adapted-session';
 import { addGroup } from './mocha-suites';
@@ -13,8 +12,7 @@ const DEFAULT_EXTENSIONS = 'js,cjs,mjs';
 const DECLARATIONS = /\.d\.[cm]?ts$/;
 
 /** Mocha itself tries `require` first, which on Node 20 would make a second copy of an ES module's imports. */
-const load = (file: string): unknown =>
-  formatOf(file) === 'module' ? import(pathToFileURL(file).href) : require(file);
+const load = (file: string): unknown => (formatOf(file) === 'module' ? importFile(file) : require(file));
 
 export function adaptMocha(MochaClass: MochaClass): void {
   const { prototype } = MochaClass;
