@@ -14,7 +14,7 @@ const names = readdirSync(src, { recursive: true }).map((name) => name.replaceAl
  * dist/ too, where it re-exports from here. `__dirname` in a joined module is dist/joined.
  */
 const JOINED = {
-  preload: ['loader/install', 'loader/import-hooks', 'process/setup'],
+  preload: ['loader/install', 'loader/import-hooks', 'worker/setup'],
   decorators: [
     'declare/roles',
     'declare/marks',
@@ -25,13 +25,13 @@ const JOINED = {
     'config/define-config',
     'entry/node-test',
   ],
-  engine: ['runners/session'],
-  guards: ['process/test-process', 'host/link', 'runners/interrupted'],
+  engine: ['worker/session'],
+  guards: ['worker/test-process', 'worker/link', 'runners/interrupted'],
   // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
-  'node-test': ['runners/node-run'],
-  'host-client': ['host/client', 'host/sockets', 'run/stand-ins'],
+  'node-test': ['runners/node/adapter'],
+  'host-client': ['host/client', 'ipc/sockets', 'run/stand-ins'],
   command: ['cli/main', 'entry/command-process'],
-  job: ['cli/job/job-run'],
+  job: ['runners/node/job/job-run'],
 };
 
 const swc = {

@@ -1,6 +1,6 @@
 import type { BuiltinContext } from '../model/builtin';
 import { show } from '../model/errors';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 import { wrongCall } from './refusals';
 import { readEntry, writeEntry } from './storage/cache-files';
 import { findNonJson } from './storage/json';

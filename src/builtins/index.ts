@@ -1,8 +1,8 @@
 import type { TestContext } from 'node:test';
 import type { Builtin } from '../model/builtin';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 // Loaded now, before a test can patch what it holds.
-import '../model/real-process';
+import '../platform/real-process';
 import type { Options, WorkerInfo } from '../model/settings';
 import type { Cache } from './cache';
 import type { Capture } from './capture';

@@ -1,7 +1,7 @@
 import { sep } from 'node:path';
 import type { BuiltinContext } from '../model/builtin';
-import { withRealFs } from '../model/real-fs';
-import { currentDirectory, returnTo } from '../model/real-process';
+import { withRealFs } from '../platform/real-fs';
+import { currentDirectory, returnTo } from '../platform/real-process';
 import { makeFolder, removeFolder } from './storage/tmp-folders';
 
 export function setUp(context: BuiltinContext): string {

@@ -2,7 +2,7 @@ import { wholeNumber, type Arguments } from '../config/flags';
 import { UsageError, show } from '../model/errors';
 import type { Listing } from '../report/listings/listing';
 import type { ReportOptions } from '../report/records';
-import type { Shard } from './job/job';
+import type { Shard } from '../worker/job/job';
 
 /** What the command's own flags ask for. */
 export interface Choices {

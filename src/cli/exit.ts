@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../model/errors';
-import { setImmediate } from '../model/timers';
+import { setImmediate } from '../platform/timers';
 
 export const EXIT = { passed: 0, failed: 1, interrupted: 2, wrongUsage: 4, noTests: 5 } as const;
 

@@ -3,11 +3,11 @@ import { existsSync } from 'node:fs';
 import { findConfigFile, findConfigFiles } from '../config/find-config';
 import { readArguments, SETTINGS_FLAGS, unknownFlag, wordOf, type Arguments, type Flags } from '../config/flags';
 import { joinWords, splitWords } from '../config/words';
-import { startedIn } from '../model/location';
-import { groupsOf } from '../plan/runs';
+import { startedIn } from '../platform/real-process';
+import { groupsOf } from '../model/lists';
 import { choicesOf, type Choices } from './choices';
 import { COMMAND_FLAGS } from './flags';
-import type { JobFile } from './job/job';
+import type { JobFile } from '../worker/job/job';
 import { filesOf, splitTarget, withTurns } from './targets';
 
 /** The test files that one config applies to. */

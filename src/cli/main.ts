@@ -1,18 +1,18 @@
 import { loadSettings } from '../config/settings';
-import { beginRun } from '../host/run-environment';
+import { beginRun } from '../ipc/run-environment';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
-import { ignoreWriteErrors, listenForSignals } from '../process/signals';
+import { ignoreWriteErrors, listenForSignals } from '../platform/signals';
 import { openReporter } from '../report/open';
 import { MAIN_LANE, type Reporter } from '../report/records';
 import type { Choices } from './choices';
-import { dispatch, placementOf, type Placement } from './dispatch';
+import { dispatch, placementOf, type Placement } from '../coordinator/command/dispatch';
 import { EXIT, exitWith, failOnLostOutput, writeError } from './exit';
 import { invocationOf, type Project } from './invocation';
-import type { Job, JobFile } from './job/job';
-import { LastFailed } from './last-failed';
-import { loadNodeTest } from './node-test/root';
-import { Run } from './run';
+import type { Job, JobFile } from '../worker/job/job';
+import { LastFailed } from '../coordinator/command/last-failed';
+import { loadNodeTest } from '../platform/node-test/root';
+import { Run } from '../coordinator/command/run';
 
 interface Prepared extends Project {
   readonly settings: Settings;

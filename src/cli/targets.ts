@@ -2,9 +2,10 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { withConfigs } from '../config/with-configs';
 import { UsageError } from '../model/errors';
-import { shortPath, startedIn } from '../model/location';
-import { findTestFiles, showsTests } from '../loader/discover';
-import type { JobFile } from './job/job';
+import { shortPath } from '../model/location';
+import { startedIn } from '../platform/real-process';
+import { findTestFiles, showsTests } from '../discover/test-files';
+import type { JobFile } from '../worker/job/job';
 
 /** `path::Suite::test[id]` as its path and the rest. */
 export function splitTarget(target: string): [path: string, name?: string] {

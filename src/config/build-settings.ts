@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { UsageError, show } from '../model/errors';
-import { startedIn } from '../model/location';
+import { startedIn } from '../platform/real-process';
 import type { Settings } from '../model/settings';
 import { andThen, type MaybePromise } from '../model/values';
 import { defaultSettings, strictOptions } from './defaults';

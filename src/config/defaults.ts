@@ -1,5 +1,5 @@
-import { underDebugger } from '../model/debugger';
-import { startedIn } from '../model/location';
+import { underDebugger } from '../platform/node-flags';
+import { startedIn } from '../platform/real-process';
 import type { Options, Settings } from '../model/settings';
 
 let defaults: Settings | undefined;

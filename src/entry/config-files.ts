@@ -3,7 +3,7 @@
 import { readFileSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { findConfigFile } from '../config/find-config';
-import type { FilePatterns } from '../loader/discover';
+import type { FilePatterns } from '../discover/test-files';
 import { installLoader } from '../loader/install';
 import { remembered } from '../model/files';
 import { shortPath } from '../model/location';

@@ -1,10 +1,10 @@
 import type { Class } from '../model/values';
 import { AdaptedSession } from '../runners/adapted-session';
-import type { Adaptable, Run, SessionSetup } from '../runners/adapter';
+import type { Adaptable, Run, SessionSetup } from '../worker/adapter';
 import type { Fixtures } from './types';
 
 export type { RunnerTest } from '../run/environment';
-export type { Entry, Group, Report, Run } from '../runners/adapter';
+export type { Entry, Group, Report, Run } from '../worker/adapter';
 
 /**
  * The engine without a runner. Its worker and session fixtures last until it is closed.
@@ -37,7 +37,7 @@ export function openSession(setup: SessionSetup = {}): Session {
  * await runWorkers().finally(() => run.close());
  */
 export function openRun(): Run {
-  return (require('../runners/open-run') as typeof import('../runners/open-run')).openRun();
+  return (require('../coordinator/open-run') as typeof import('../coordinator/open-run')).openRun();
 }
 
 /**

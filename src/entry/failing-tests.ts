@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { it } from 'node:test';
 import type { Location } from '../model/location';
-import { callFromPlacesOf } from '../runners/node-locations';
+import { callFromPlacesOf } from '../runners/node/locations';
 
 const tests = JSON.parse(readFileSync(0, 'utf8')) as { name: string; message: string; location: Location }[];
 

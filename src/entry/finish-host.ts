@@ -1,10 +1,10 @@
 // Run by a supervisor that has to block: it asks a host to finish, and prints the answer once the host is gone.
 import { readFileSync } from 'node:fs';
 import { serialize } from 'node:v8';
-import { Channel } from '../host/channel';
+import { Channel } from '../ipc/channel';
 import type { ControlMethods, Finish } from '../host/protocol';
-import type { Access } from '../host/run-environment';
-import { dial } from '../host/sockets';
+import type { Access } from '../ipc/run-environment';
+import { dial } from '../ipc/sockets';
 
 async function finishHost({ address, secret, failed }: Access & Finish): Promise<void> {
   const socket = dial(address, secret);

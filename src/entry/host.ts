@@ -3,15 +3,15 @@ import { Socket } from 'node:net';
 import { claimTests } from '../declare/registry';
 import { HostServer } from '../host/server';
 import { installLoader } from '../loader/install';
-import { guardProcess } from '../process/guard';
-import { ignoreWriteErrors, SIGNALS } from '../process/signals';
+import { guardProcess } from '../worker/guard';
+import { ignoreWriteErrors, SIGNALS } from '../platform/signals';
 
 installLoader();
 claimTests();
 ignoreWriteErrors();
 
 const server = new HostServer(new Socket({ fd: 3 }), (...args) =>
-  (require('../process/spawn') as typeof import('../process/spawn')).spawnInGroup(...args),
+  (require('../worker/spawn/spawn') as typeof import('../worker/spawn/spawn')).spawnInGroup(...args),
 );
 const release = guardProcess({ engines: () => [server] });
 for (const signal of SIGNALS) process.on(signal, () => server.stop(`${signal} to the host`));

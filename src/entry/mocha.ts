@@ -1,8 +1,8 @@
 // `mocha --require testjig/mocha`
-import { beginRun } from '../host/run-environment';
+import { beginRun } from '../ipc/run-environment';
 import { installLoader } from '../loader/install';
-import { adaptMocha } from '../runners/mocha';
-import type { MochaClass } from '../runners/mocha-types';
+import { adaptMocha } from '../runners/mocha/adapter';
+import type { MochaClass } from '../runners/mocha/types';
 import { fileOfRunner } from '../runners/running';
 
 if (!process.env.MOCHA_WORKER_ID) beginRun();

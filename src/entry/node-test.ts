@@ -5,7 +5,7 @@ import { areTestsClaimed } from '../declare/registry';
 import { UsageError } from '../model/errors';
 import { caller } from '../model/stack';
 import type { Class } from '../model/values';
-import type { NodeRun } from '../runners/node-run';
+import type { NodeRun } from '../runners/node/adapter';
 import type { Fixtures } from './types';
 
 // Bound at import, which is outside any test. It keeps its context when destroyed, and Jest sees no open handle.
@@ -23,7 +23,7 @@ export function handOverTo(runner: Runner): void {
 export function nodeRun(): Runner {
   if (run) return run;
   refuseBareMocha();
-  return (run = new (require('../runners/node-run') as typeof import('../runners/node-run')).NodeRun(root));
+  return (run = new (require('../runners/node/adapter') as typeof import('../runners/node/adapter')).NodeRun(root));
 }
 
 /** node:test would run the suites beside Mocha, which then exits with 0 whatever they do. */
@@ -51,7 +51,7 @@ export function inject<T>(
     return () => Promise.reject(error);
   }
   const injected = { ...callSite(), via: 'inject', fixtures: fixtures as Class, body };
-  const { runInjected } = require('../runners/inject') as typeof import('../runners/inject');
+  const { runInjected } = require('../runners/node/inject') as typeof import('../runners/node/inject');
   nodeRun().closeAtEnd();
   return (t) => runInjected(injected, t, nodeRun());
 }

@@ -1,16 +1,16 @@
 // The preload: `node --require testjig/register --test`.
 import { installLoader } from '../loader/install';
-import { isRunnerParent } from '../loader/runner-parent';
-import { nodeFlags } from '../model/node-flags';
-import { setUpBeforeMain, setUpInRunner } from '../process/setup';
+import { isRunnerParent } from '../platform/node-flags';
+import { nodeFlags } from '../platform/node-flags';
+import { setUpBeforeMain, setUpInRunner } from '../worker/setup';
 
 installLoader();
 if (isRunnerParent()) {
   const { configOf } = require('./config-files') as typeof import('./config-files');
-  const { handFilesToRunner } = require('../loader/runner-files') as typeof import('../loader/runner-files');
+  const { handFilesToRunner } = require('../runners/node/test-files') as typeof import('../runners/node/test-files');
   const files = handFilesToRunner(configOf);
   if (runsTestsItself()) setUpInRunner();
-  else (require('../process/test-runner') as typeof import('../process/test-runner')).superviseTestRunner(files);
+  else (require('../runners/node/parent') as typeof import('../runners/node/parent')).superviseTestRunner(files);
 } else setUpBeforeMain();
 
 function runsTestsItself(): boolean {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { vitestPlugin } from '../runners/vitest-plugin';
+import { vitestPlugin } from '../runners/vitest/plugin';
 
 /**
  * The plugin that runs suites under Vitest.

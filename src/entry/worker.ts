@@ -3,5 +3,5 @@ import { installLoader } from '../loader/install';
 
 installLoader();
 const { runCommandProcess } = require('./command-process') as typeof import('./command-process');
-const { work } = require('../cli/processes/worker') as typeof import('../cli/processes/worker');
+const { work } = require('../runners/node/job/child') as typeof import('../runners/node/job/child');
 runCommandProcess(work);

@@ -3,17 +3,17 @@ import type { Case } from '../model/case';
 import { messageOf } from '../model/errors';
 import type { InstanceInfo } from '../model/events';
 import { paramIdentity } from '../model/identity';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf, type MaybePromise } from '../model/values';
 import type { Host, Hosted, HostInput, HostRequest } from '../run/host';
-import { Disconnected, type Channel } from './channel';
+import { Disconnected, type Channel } from '../ipc/channel';
 import { HostedInstance } from './hosted-instance';
-import type { RunLink } from './link';
-import { NotPlain, pack } from './plain';
+import type { RunLink } from '../worker/link';
+import { NotPlain, pack } from '../ipc/plain';
 import { infoOf, type ClientMethods, type HostMethods, type WireInput, type WireParam } from './protocol';
 import { referenceTo, type Reference } from './reference';
-import { packThrown, unpackThrown } from './thrown';
+import { packThrown, unpackThrown } from '../ipc/thrown';
 import { changedCopy, noHost, perProcess } from './warnings';
 
 export interface ClientListeners {
@@ -43,11 +43,11 @@ export class HostClient implements Host {
     private readonly listeners: ClientListeners,
   ) {}
 
-  accepts(definition: Definition, one: Case): boolean {
+  accepts(definition: Definition, testCase: Case): boolean {
     const reference = entryOf(this.#references, definition, () => {
       const found = withRealFs(() => referenceTo(definition));
       const testFiles = [
-        one.file,
+        testCase.file,
         process.argv[1],
         ...declaredClasses()
           .filter(isSuite)
@@ -55,12 +55,12 @@ export class HostClient implements Host {
       ];
       return found && !testFiles.includes(found.file) ? found : null;
     });
-    return reference !== null && !this.#local.has(nameOf(definition, one));
+    return reference !== null && !this.#local.has(nameOf(definition, testCase));
   }
 
   open(request: HostRequest): MaybePromise<Hosted | undefined> {
-    const { definition, one, inputs, receive } = request;
-    const key = JSON.stringify([nameOf(definition, one), inputs.map(toWire)]);
+    const { definition, testCase, inputs, receive } = request;
+    const key = JSON.stringify([nameOf(definition, testCase), inputs.map(toWire)]);
     const known = this.#byKey.get(key);
     if (known && (!receive || known.failure || known.packed)) return known;
     if (!this.link.supervised) {
@@ -89,10 +89,10 @@ export class HostClient implements Host {
   }
 
   async #ask(request: HostRequest, key: string): Promise<Hosted | undefined> {
-    const { definition, one, inputs, receive, nested } = request;
+    const { definition, testCase, inputs, receive, nested } = request;
     const ticket = ++this.#lastTicket;
-    const param = toWireParam(one.paramOf(definition), definition);
-    const channel = await (this.#channel ??= this.#connect(one.file));
+    const param = toWireParam(testCase.paramOf(definition), definition);
+    const channel = await (this.#channel ??= this.#connect(testCase.file));
     const reference = this.#references.get(definition)!;
     this.#requests.set(ticket, request);
     const answer = await channel
@@ -124,15 +124,15 @@ export class HostClient implements Host {
     return channel;
   }
 
-  #fallBack({ definition, one }: HostRequest, why?: string): undefined {
-    this.#local.add(nameOf(definition, one));
+  #fallBack({ definition, testCase }: HostRequest, why?: string): undefined {
+    this.#local.add(nameOf(definition, testCase));
     if (why !== undefined) this.link.tell('warn', perProcess(definition, why));
     return undefined;
   }
 }
 
-function nameOf(definition: Definition, one: Case): string {
-  const param = one.paramOf(definition);
+function nameOf(definition: Definition, testCase: Case): string {
+  const param = testCase.paramOf(definition);
   return `${definition.id} ${param ? paramIdentity(param) : ''}`;
 }
 

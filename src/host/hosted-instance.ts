@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Outcome } from '../model/request';
 import type { Hosted } from '../run/host';
 import { applyEnv, type EnvChanges } from './env-changes';
-import { pack, packIfPlain, unpack, type Packed } from './plain';
+import { pack, packIfPlain, unpack, type Packed } from '../ipc/plain';
 import type { Opened, WireOutcome } from './protocol';
-import { packThrown, unpackThrown } from './thrown';
+import { packThrown, unpackThrown } from '../ipc/thrown';
 
 export interface HostedListeners {
   /** Somebody in this process has changed the copy. */

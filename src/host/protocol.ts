@@ -4,10 +4,10 @@ import type { Failure, InstanceInfo } from '../model/events';
 import type { Location } from '../model/location';
 import type { Outcome } from '../model/request';
 import type { EnvChanges } from './env-changes';
-import type { Packed } from './plain';
+import type { Packed } from '../ipc/plain';
 import type { Reference } from './reference';
-import type { Access } from './run-environment';
-import { packThrown, unpackThrown, type Thrown } from './thrown';
+import type { Access } from '../ipc/run-environment';
+import { packThrown, unpackThrown, type Thrown } from '../ipc/thrown';
 
 /** Which session a test process belongs to. */
 export interface SessionName {

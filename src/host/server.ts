@@ -3,13 +3,13 @@ import { loadSettings } from '../config/settings';
 import { interruptedBy } from '../model/errors';
 import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
-import { clearTimeout, now, setTimeout } from '../model/timers';
+import { clearTimeout, now, setTimeout } from '../platform/timers';
 import type { Environment } from '../run/environment';
 import { blameStray } from '../run/stray';
 import { perform } from '../run/task';
-import { Channel } from './channel';
+import { Channel } from '../ipc/channel';
 import { HostedSession, type Client } from './hosted-session';
-import { failRun, printMessage } from './print';
+import { failRun, printMessage } from '../report/print';
 import {
   factsOf,
   packFailure,
@@ -20,9 +20,9 @@ import {
   type HostStart,
   type PackedFailure,
 } from './protocol';
-import { runId } from './run-environment';
-import { listen } from './sockets';
-import { unpackThrown } from './thrown';
+import { runId } from '../ipc/run-environment';
+import { listen } from '../ipc/sockets';
+import { unpackThrown } from '../ipc/thrown';
 
 /** How long test processes have to tear down what they built on the session. One in an endless loop never does. */
 const LEAVING_MS = 120_000;

@@ -63,7 +63,7 @@ export class Variant {
   }
 
   get dependsOnParams(): boolean {
-    return [...this.withNeeds()].some(({ attempt }) => attempt.one.bindings.length > 0);
+    return [...this.withNeeds()].some(({ attempt }) => attempt.testCase.bindings.length > 0);
   }
 
   /** Itself and all that it stands on, each before its users. */

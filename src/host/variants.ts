@@ -105,8 +105,8 @@ export class Variants {
 
   /** After the set-up no test is waiting, and maybe none is left. So a name means what it does to the fixture's class. */
   async #askOwnClass(name: string, asker: Variant): Promise<Variant | undefined> {
-    const { suite } = asker.attempt.one.test;
-    const test = { ...asker.attempt.one.test, suite: { ...suite, ...this.collector.view(suite.class) } };
+    const { suite } = asker.attempt.testCase.test;
+    const test = { ...asker.attempt.testCase.test, suite: { ...suite, ...this.collector.view(suite.class) } };
     const from = { builtins: BUILTINS, direct: [], results: [], refs: [] };
     const input = new Resolver(from, test).input({ name, optional: false }, asker.definition);
     const found = new Map<FixtureNode, Promise<Variant>>();

@@ -1,11 +1,11 @@
 import { register, registerHooks, setSourceMapsSupport, type LoadFnOutput, type ResolveFnOutput } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { nodeFlags } from '../model/node-flags';
-import { withRealFs } from '../model/real-fs';
+import { nodeFlags } from '../platform/node-flags';
+import { withRealFs } from '../platform/real-fs';
 import { entryOf } from '../model/values';
 import { hookRequire } from './require-hooks';
-import { isRunnerParent } from './runner-parent';
+import { isRunnerParent } from '../platform/node-flags';
 
 // On the global object, so that two copies of testjig in one process do not both compile.
 const INSTALLED = Symbol.for('testjig.loader');

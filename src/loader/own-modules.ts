@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import type { Format } from '../model/files';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 import { readCache, writeCache } from './cache';
 import { isOwnFile } from './files';
 

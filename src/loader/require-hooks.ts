@@ -1,5 +1,5 @@
 import { formatOf, importFile } from '../model/files';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 import { compileFile, needsCompiling } from './compile';
 import { isOwnFile } from './files';
 import { loadOwnModule, ownModuleAt, type LoadingModule } from './own-modules';

@@ -1,4 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
+import { startedIn } from '../platform/real-process';
 
 /** A place in the user's source. The file is an absolute path, and lines and columns count from 1. */
 export interface Location {
@@ -9,9 +10,6 @@ export interface Location {
 
 /** Finding a place reads the source, so it is put off until somebody looks. */
 export type Locate = () => Location;
-
-// Read once, because a test may change the directory.
-export const startedIn = process.cwd();
 
 /** A path as people read it: relative to where the run started, with forward slashes. */
 export function shortPath(file: string, root: string = startedIn): string {

@@ -1,6 +1,6 @@
 import type { Case, Prerequisite } from '../model/case';
 import { entryOf } from '../model/values';
-import { groupsOf, runsOf } from './runs';
+import { groupsOf, runsOf } from '../model/lists';
 
 /** Moves cases as far as their dependencies ask, and no farther. One that is not reported runs when it is needed. */
 export function keepDependencies(cases: readonly Case[], isReported: (one: Case) => boolean): readonly Case[] {

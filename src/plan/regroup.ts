@@ -3,7 +3,7 @@ import { width, type Scope } from '../model/scope';
 import type { Definition } from '../model/suite';
 import { entryOf } from '../model/values';
 import { wideNeedsOf, type Need } from './needs';
-import { groupsOf, runsOf } from './runs';
+import { groupsOf, runsOf } from '../model/lists';
 
 interface Item {
   readonly case: Case;

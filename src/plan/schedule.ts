@@ -9,7 +9,7 @@ import { generateTables } from './generate';
 import { linkTests } from './links';
 import { pairCases } from './pairing';
 import { regroup } from './regroup';
-import { groupsOf } from './runs';
+import { groupsOf } from '../model/lists';
 import { assignScenarios, sharedTables } from './scenarios';
 import { selectCases, withPrerequisites } from './select';
 import { shuffle } from './shuffle';

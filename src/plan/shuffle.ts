@@ -1,6 +1,6 @@
 import type { Case } from '../model/case';
 import { shortPath } from '../model/location';
-import { groupsOf } from './runs';
+import { groupsOf } from '../model/lists';
 
 /**
  * Shuffles files, the suites of each file and the cases of each suite. A place depends on the seed and the name alone,

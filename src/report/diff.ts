@@ -1,4 +1,4 @@
-import { runsOf } from '../plan/runs';
+import { runsOf } from '../model/lists';
 import type { Paint } from './terminal';
 import { counted, printable } from './text';
 

@@ -1,4 +1,4 @@
-import { now } from '../model/timers';
+import { now } from '../platform/timers';
 import { subjectOf } from './failures';
 import { nodeError, testFailure } from './node-error';
 import type { ReportRecord, RunEnd, RunFailure, TestEnd } from './records';

@@ -1,5 +1,5 @@
-import { withRealFs } from '../model/real-fs';
-import { now } from '../model/timers';
+import { withRealFs } from '../platform/real-fs';
+import { now } from '../platform/timers';
 import { andThen, type MaybePromise } from '../model/values';
 import { outcomes } from './outcomes';
 import { lines, marks } from './progress';

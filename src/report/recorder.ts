@@ -1,7 +1,7 @@
 import { show } from '../model/errors';
 import type { CaseInfo, CaseResult, Failure, InstanceInfo, RunEvent } from '../model/events';
-import { withRealFs } from '../model/real-fs';
-import { now } from '../model/timers';
+import { withRealFs } from '../platform/real-fs';
+import { now } from '../platform/timers';
 import type { FailureRecord, FixtureRecord, Lane, Needs, ReportRecord, TestEnd } from './records';
 
 export interface RecorderOptions {

@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { now, setTimeout } from '../model/timers';
+import { now, setTimeout } from '../platform/timers';
 import type { ReportOptions } from './records';
 
 export type Style = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan';

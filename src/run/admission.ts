@@ -10,28 +10,28 @@ export class Admission {
   #serving = 0;
 
   /** `prepare` runs when its turn has come, before the next case is let in. */
-  *enter(one: Case, prepare: () => Task): Task {
+  *enter(testCase: Case, prepare: () => Task): Task {
     const ticket = this.#tickets++;
     if (ticket !== this.#serving || this.running.length) {
-      yield* this.#changes.until(() => ticket === this.#serving && this.#hasRoomFor(one));
+      yield* this.#changes.until(() => ticket === this.#serving && this.#hasRoomFor(testCase));
     }
-    this.running.push(one);
+    this.running.push(testCase);
     yield* prepare();
     this.#serving++;
     this.#changes.announce();
   }
 
-  leave(one: Case): void {
-    this.running.splice(this.running.indexOf(one), 1);
+  leave(testCase: Case): void {
+    this.running.splice(this.running.indexOf(testCase), 1);
     this.#changes.announce();
   }
 
   /** A runner may start more of a suite's cases at a time than the suite allows. */
-  #hasRoomFor(one: Case): boolean {
-    const { suite } = one.test;
+  #hasRoomFor(testCase: Case): boolean {
+    const { suite } = testCase.test;
     const isFull =
       !suite.standalone && this.running.filter(({ test }) => test.suite === suite).length >= suite.concurrency;
-    return !isFull && this.running.every((other) => mayOverlap(one, other));
+    return !isFull && this.running.every((other) => mayOverlap(testCase, other));
   }
 
   idle(): Task {
@@ -49,8 +49,8 @@ function mayOverlap(a: Case, b: Case): boolean {
   });
 }
 
-function instanceKey(one: Case, { definition, needs }: FixtureNode): string {
-  const param = one.paramOf(definition);
-  const owner = definition.scope === 'class' ? one.suiteName : definition.scope === 'module' ? one.file : '';
+function instanceKey(testCase: Case, { definition, needs }: FixtureNode): string {
+  const param = testCase.paramOf(definition);
+  const owner = definition.scope === 'class' ? testCase.suiteName : definition.scope === 'module' ? testCase.file : '';
   return JSON.stringify([owner, param && paramIdentity(param), needs.map((need) => need.definition.id)]);
 }

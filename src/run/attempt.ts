@@ -19,7 +19,7 @@ export class Attempt implements Waiter {
   abandon: Waiter['abandon'];
 
   constructor(
-    readonly one: Case,
+    readonly testCase: Case,
     readonly runner: RunnerTest,
     readonly lifetime: Lifetime,
     /** What its prerequisites returned. */
@@ -31,7 +31,7 @@ export class Attempt implements Waiter {
   }
 
   get title(): string {
-    return this.one.test.title;
+    return this.testCase.test.title;
   }
 
   /** Whether there is no point in setting more up, or in running the body. */
@@ -46,7 +46,7 @@ export class Attempt implements Waiter {
   /** The instance or the plain value behind an input. `request` is the asker's own business. */
   sourceOf(input: Input): unknown {
     if (input.kind === 'fixture') return this.opened.get(input.node);
-    if (input.kind === 'param') return this.one.binding(input.name)!.value;
+    if (input.kind === 'param') return this.testCase.binding(input.name)!.value;
     return input.kind === 'result' ? this.resultOf(input.name) : undefined;
   }
 
@@ -95,7 +95,7 @@ export class Attempt implements Waiter {
 /** An error that came out of `request.get` belongs to the fixture that threw it first. */
 function lateSetUpThatThrew(error: unknown, askers: readonly Instance[]): Instance | undefined {
   const asked = askers.flatMap(({ late }) => [...(late?.values() ?? [])]).filter(isInstance);
-  const thrower = asked.find((one) => one.state === 'failed' && one.error === error);
+  const thrower = asked.find((late) => late.state === 'failed' && late.error === error);
   return thrower && (lateSetUpThatThrew(error, [thrower]) ?? thrower);
 }
 

@@ -30,7 +30,7 @@ export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): De
 
 /** Rule 11, for a test's body. Without `@timeout`, the limit is the runner's. */
 export function deadlineOfBody(attempt: Attempt): Deadline | undefined {
-  const { marks, locate } = attempt.one;
+  const { marks, locate } = attempt.testCase;
   if (marks.timeout === undefined && attempt.runner.timeout === undefined) return undefined;
   return {
     // Read late: a Mocha test may change its limit in its first statement.

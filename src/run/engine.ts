@@ -17,7 +17,7 @@ const WIDE_SCOPES = SCOPES.slice(1);
 
 /** One call from a runner: a case, and the prerequisites that it pulls in. */
 interface Turn {
-  readonly one: Case;
+  readonly testCase: Case;
   readonly runner: RunnerTest;
   attempt?: Attempt;
   /** Why no more of it is to run. */
@@ -37,8 +37,8 @@ export class Engine {
   }
 
   /** Never throws: whatever goes wrong is in the result. `onValue` is given what the body returned. */
-  runCase(one: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
-    const turn: Turn = { one, runner };
+  runCase(testCase: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
+    const turn: Turn = { testCase, runner };
     const result = perform(this.#take(turn, onValue));
     const signal = result instanceof Promise ? runner.signal : undefined;
     signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
@@ -110,58 +110,65 @@ export class Engine {
   }
 
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
-    const { one } = turn;
+    const { testCase } = turn;
     this.#turns.add(turn);
-    this.environment.emit({ type: 'case-start', case: one });
-    let result = one.awaitedFor && (yield* this.#ledger.claim(one));
+    this.environment.emit({ type: 'case-start', case: testCase });
+    let result = testCase.awaitedFor && (yield* this.#ledger.claim(testCase));
     if (!result) {
-      const missing = one.prerequisites.length || one.prelude.length ? this.#ledger.missingFor(one) : [];
+      const missing = testCase.prerequisites.length || testCase.prelude.length ? this.#ledger.missingFor(testCase) : [];
       for (const other of missing) this.#ledger.begin(other, true);
-      this.#ledger.begin(one, false);
-      const notes = missing.length ? [noteOnPulledIn(missing, one)] : [];
+      this.#ledger.begin(testCase, false);
+      const notes = missing.length ? [noteOnPulledIn(missing, testCase)] : [];
       for (const other of missing) notes.push(...(yield* this.#run(other, turn, [])).notes);
-      result = yield* this.#run(one, turn, notes, onValue);
+      result = yield* this.#run(testCase, turn, notes, onValue);
     }
     this.#turns.delete(turn);
     const hosted = result.status === 'failed' ? this.#hostedInstances() : undefined;
-    this.environment.emit({ type: 'case-end', case: one, result, hosted });
+    this.environment.emit({ type: 'case-end', case: testCase, result, hosted });
     // A runner that has given up no longer listens.
     const unheard = turn.stopped === undefined ? [] : result.failures.filter(({ phase }) => phase === 'teardown');
     for (const failure of unheard) this.environment.emit({ type: 'failure', failure });
     return result;
   }
 
-  *#run(one: Case, turn: Turn, notes: string[], onValue?: (value: unknown) => void): Task<CaseResult> {
-    let verdict = neverRuns(one)
-      ? verdictOfMarks(one)
-      : one.prerequisites.length
-        ? yield* this.#ledger.verdictOn(one)
+  *#run(testCase: Case, turn: Turn, notes: string[], onValue?: (value: unknown) => void): Task<CaseResult> {
+    let verdict = neverRuns(testCase)
+      ? verdictOfMarks(testCase)
+      : testCase.prerequisites.length
+        ? yield* this.#ledger.verdictOn(testCase)
         : undefined;
     if (!verdict) {
-      yield* this.#admission.enter(one, () => this.#leaveFor([turn.one]));
-      const retries = one.scenario ? 0 : (one.marks.retries ?? this.environment.settings.retries);
-      const resultOf = (name: string): unknown => this.#ledger.valueFor(one, name);
+      yield* this.#admission.enter(testCase, () => this.#leaveFor([turn.testCase]));
+      const retries = testCase.scenario ? 0 : (testCase.marks.retries ?? this.environment.settings.retries);
+      const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
       const attempt = (): Task<Verdict> => {
-        turn.attempt = new Attempt(one, turn.runner, this.#store.lifetimeOf(one, 'function'), resultOf, notes);
+        turn.attempt = new Attempt(
+          testCase,
+          turn.runner,
+          this.#store.lifetimeOf(testCase, 'function'),
+          resultOf,
+          notes,
+        );
         return execute(turn.attempt, this.#store);
       };
       verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);
-      if (one.scenario && this.#store.lifetimes.get(one.scenario)?.ended) this.#store.lifetimes.delete(one.scenario);
-      for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(one, scope).record(outcomeOf(verdict));
-      this.#admission.leave(one);
+      if (testCase.scenario && this.#store.lifetimes.get(testCase.scenario)?.ended)
+        this.#store.lifetimes.delete(testCase.scenario);
+      for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(testCase, scope).record(outcomeOf(verdict));
+      this.#admission.leave(testCase);
     }
     const { status, failures, reason, attempts = 0, value } = verdict;
     const result = { status, failures, reason, notes, attempts };
-    this.#ledger.finish(one, result, value);
+    this.#ledger.finish(testCase, result, value);
     onValue?.(value);
     return result;
   }
 
   #leaveFor(next: readonly Case[]): Task {
-    const shares = (one: Case, key: unknown, scope: Scope): boolean => scopeKey(one, scope) === key;
+    const shares = (testCase: Case, key: unknown, scope: Scope): boolean => scopeKey(testCase, scope) === key;
     const cases = [...next, ...this.#admission.running];
     return this.#store.teardown.endScopes(
-      (key, scope) => width(scope) > width('module') || cases.some((one) => shares(one, key, scope)),
+      (key, scope) => width(scope) > width('module') || cases.some((testCase) => shares(testCase, key, scope)),
     );
   }
 

@@ -3,7 +3,7 @@ import { messageOf, UsageError } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
 import type { ExpectedFailure } from '../model/suite';
-import { now } from '../model/timers';
+import { now } from '../platform/timers';
 import { isThenable } from '../model/values';
 import { argumentsOf, type Attempt } from './attempt';
 import { deadlineOfBody } from './deadline';
@@ -30,25 +30,27 @@ export function outcomeOf({ status, failures }: Verdict): Outcome {
 
 /** One attempt from start to end: set-ups, the body, and the teardown of its function scope. */
 export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
-  const { one, lifetime } = attempt;
+  const { testCase, lifetime } = attempt;
   let value: unknown;
   store.attempts.add(attempt);
   try {
-    const self = store.environment.dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(one.test.suite.class));
+    const self = store.environment.dry
+      ? {}
+      : callAs(attempt, undefined, () => lifetime.selfOf(testCase.test.suite.class));
     yield* openAll(attempt, store);
     if (!attempt.isDecided) value = yield* runBody(attempt, self, store);
   } catch (error) {
     attempt.caught(error, attempt.phase === 'body' ? 'body' : 'setup');
   }
   const bodyRan = attempt.phase === 'body' && !store.environment.dry;
-  if (attempt.phase === 'body') store.environment.emit({ type: 'body-end', case: one });
+  if (attempt.phase === 'body') store.environment.emit({ type: 'body-end', case: testCase });
   attempt.skipReason ??= attempt.runner.skipReason?.();
   const expected = bodyRan ? applyExpectedFailure(attempt) : undefined;
 
   attempt.phase = 'teardown';
   const outcome = outcomeOf(verdictOf(attempt, expected));
   lifetime.record(outcome);
-  if (endsFunctionScope(one, outcome)) yield* store.teardown.end(lifetime);
+  if (endsFunctionScope(testCase, outcome)) yield* store.teardown.end(lifetime);
   attempt.phase = 'ended';
   attempt.opened.clear();
   store.attempts.delete(attempt);
@@ -56,12 +58,12 @@ export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
 }
 
 /** A scenario ends with the step that keeps the rest from running, so that its teardown is reported with that step. */
-function endsFunctionScope(one: Case, { status }: Outcome): boolean {
-  const steps = one.scenario?.steps;
-  if (!steps || steps.at(-1) === one) return true;
+function endsFunctionScope(testCase: Case, { status }: Outcome): boolean {
+  const steps = testCase.scenario?.steps;
+  if (!steps || steps.at(-1) === testCase) return true;
   if (status === 'passed') return false;
-  const notPassed = new Set([one]);
-  for (const step of steps.slice(steps.indexOf(one) + 1)) {
+  const notPassed = new Set([testCase]);
+  for (const step of steps.slice(steps.indexOf(testCase) + 1)) {
     if (!step.prerequisites.some(({ mustPass, cases }) => mustPass && cases.some((other) => notPassed.has(other))))
       return false;
     notPassed.add(step);
@@ -70,7 +72,7 @@ function endsFunctionScope(one: Case, { status }: Outcome): boolean {
 }
 
 function* openAll(attempt: Attempt, store: Store): Task {
-  const { batches, inputs } = attempt.one.graph!;
+  const { batches, inputs } = attempt.testCase.graph!;
   const { fallbacks } = store;
   const open = (node: FixtureNode): Task<Instance | undefined> =>
     store.standInsFor(node)?.openListed(node, attempt) ?? store.open(node, attempt);
@@ -88,25 +90,25 @@ function* openAll(attempt: Attempt, store: Store): Task {
 }
 
 function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
-  const { one, lifetime } = attempt;
+  const { testCase, lifetime } = attempt;
   attempt.phase = 'body';
-  store.environment.emit({ type: 'body-start', case: one });
+  store.environment.emit({ type: 'body-start', case: testCase });
   if (store.environment.dry) return undefined;
 
-  const values = one.graph!.inputs.map((input) => {
+  const values = testCase.graph!.inputs.map((input) => {
     // The steps of a scenario share their instances, but each has a context of its own in the runner.
-    const maker = one.scenario && input.kind === 'fixture' ? input.node.definition.maker : undefined;
+    const maker = testCase.scenario && input.kind === 'fixture' ? input.node.definition.maker : undefined;
     if (maker?.kind === 'builtin' && maker.builtin.name === 't') return attempt.runner.context;
     return valueOf(input.kind === 'request' ? attempt.opened.get(REQUEST_NODE) : attempt.sourceOf(input));
   });
   const deadline = deadlineOfBody(attempt);
   const started = deadline ? now() : 0;
   let result = callAs(attempt, lifetime.context, () =>
-    Reflect.apply(one.test.method, self, argumentsOf(one.test.signature, values)),
+    Reflect.apply(testCase.test.method, self, argumentsOf(testCase.test.signature, values)),
   );
-  if (isGenerator(result) && !one.test.suite.standalone) {
+  if (isGenerator(result) && !testCase.test.suite.standalone) {
     throw new UsageError(`${attempt.title} is a generator, so its body never runs.`, {
-      at: one.locate(),
+      at: testCase.locate(),
       remedy: 'Drop the *, or make it a @fixture.',
     });
   }
@@ -120,15 +122,16 @@ function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
 
 /** `@xfail` and `t.todo()`: gives the reason when the body failed as expected, and fails a pass that it forbids. */
 function applyExpectedFailure(attempt: Attempt): string | undefined {
-  const { one, failures, skipReason } = attempt;
+  const { testCase, failures, skipReason } = attempt;
   const todo = attempt.runner.todoReason?.();
-  const xfail: ExpectedFailure | undefined = todo === undefined ? one.marks.xfail : { reason: todo, strict: false };
+  const xfail: ExpectedFailure | undefined =
+    todo === undefined ? testCase.marks.xfail : { reason: todo, strict: false };
   if (!xfail || skipReason !== undefined || attempt.wasStopped) return undefined;
   const [failure] = failures;
   if (!failure && xfail.strict) {
     const problem = `${attempt.title} passed, but was expected to fail${xfail.reason && `: ${xfail.reason}`}.`;
     const error = new UsageError(problem, {
-      at: one.locate(),
+      at: testCase.locate(),
       remedy: 'Remove its @xfail, or pass { strict: false }.',
     });
     attempt.fail({ phase: 'body', error });

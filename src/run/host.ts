@@ -6,7 +6,7 @@ import type { MaybePromise } from '../model/values';
 
 export interface Host {
   /** False for a fixture that has to be set up in this process, as far as is known yet. */
-  accepts(definition: Definition, one: Case): boolean;
+  accepts(definition: Definition, testCase: Case): boolean;
   /** Gives `undefined` when it has turned out that the fixture cannot be hosted. `accepts` then says so too. */
   open(request: HostRequest): MaybePromise<Hosted | undefined>;
   /** Says that this process uses nothing of the host's any more. */
@@ -18,7 +18,7 @@ export type HostInput = Hosted | string | undefined;
 
 export interface HostRequest {
   readonly definition: Definition;
-  readonly one: Case;
+  readonly testCase: Case;
   /** One for each ask, and last the source of a `ref()` param. */
   readonly inputs: readonly HostInput[];
   /** Whether code in this process is given the value. */

@@ -31,7 +31,7 @@ function* openLate(name: string, asker: Instance, store: Store): Task<unknown> {
 export function askedTooLate(name: string, { definition, attempt }: Instance): UsageError {
   const who = definition.locate ? `The fixture "${definition.name}"` : attempt.title;
   return new UsageError(`${who} has ended, and its request.get() still needs "${name}".`, {
-    at: (definition.locate ?? attempt.one.locate)(),
+    at: (definition.locate ?? attempt.testCase.locate)(),
     remedy: 'Await request.get() before the teardown.',
   });
 }
@@ -66,26 +66,26 @@ export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store
   return true;
 }
 
-function resolveFor(name: string, asker: Instance, { one }: Attempt): Input {
-  return resolveLate(name, asker.definition, one, (needed) => ringThrough(asker, needed, new Set()));
+function resolveFor(name: string, asker: Instance, { testCase }: Attempt): Input {
+  return resolveLate(name, asker.definition, testCase, (needed) => ringThrough(asker, needed, new Set()));
 }
 
 /** What `request.get(name)` means to a case. `ringTo` finds a way from what that needs back to the asker. */
 export function resolveLate(
   name: string,
   asker: Definition,
-  one: Case,
+  testCase: Case,
   ringTo: (needed: readonly Definition[]) => Definition[] | undefined,
 ): Input {
-  const { test } = one;
+  const { test } = testCase;
   // Only the test's own `request` has no place.
-  const input = one.graph!.resolveLate(name, asker.locate && asker, test);
+  const input = testCase.graph!.resolveLate(name, asker.locate && asker, test);
   if (input.kind !== 'fixture') return input;
   const needed = inSetUpOrder([input.node]).map(({ definition }) => definition);
 
   const ring = ringTo(needed);
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
-  const unchosen = needed.find((definition) => definition.params && !one.paramOf(definition));
+  const unchosen = needed.find((definition) => definition.params && !testCase.paramOf(definition));
   if (!unchosen) return input;
   throw new UsageError(
     `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`,

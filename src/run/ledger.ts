@@ -24,28 +24,30 @@ export class Ledger {
   readonly #firstNotPassed = new Map<Prerequisite, Case | null>();
 
   /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
-  missingFor(one: Case): Case[] {
-    const prelude = one.prelude.filter((other) => other.position < one.position && !this.#entries.has(other));
-    const all = withPrerequisites(neverRuns(one) ? [one] : [one, ...prelude], (other) => this.#entries.has(other));
+  missingFor(testCase: Case): Case[] {
+    const prelude = testCase.prelude.filter((other) => other.position < testCase.position && !this.#entries.has(other));
+    const all = withPrerequisites(neverRuns(testCase) ? [testCase] : [testCase, ...prelude], (other) =>
+      this.#entries.has(other),
+    );
     return [...all].slice(1).sort((a, b) => a.position - b.position);
   }
 
-  begin(one: Case, pulledIn: boolean): void {
-    if (this.#entries.has(one)) this.#firstNotPassed.clear();
-    if (one.awaitedFor) this.#entries.set(one, { pulledIn });
+  begin(testCase: Case, pulledIn: boolean): void {
+    if (this.#entries.has(testCase)) this.#firstNotPassed.clear();
+    if (testCase.awaitedFor) this.#entries.set(testCase, { pulledIn });
   }
 
-  finish(one: Case, result: CaseResult, value: unknown): void {
-    const entry = this.#entries.get(one);
+  finish(testCase: Case, result: CaseResult, value: unknown): void {
+    const entry = this.#entries.get(testCase);
     if (!entry) return;
     entry.result = result;
-    if (one.awaitedFor === 'result') entry.value = value;
+    if (testCase.awaitedFor === 'result') entry.value = value;
     this.#changes.announce();
   }
 
   /** The result of a case that a dependent has already run, for a runner that comes to it afterwards. */
-  *claim(one: Case): Task<CaseResult | undefined> {
-    const entry = this.#entries.get(one);
+  *claim(testCase: Case): Task<CaseResult | undefined> {
+    const entry = this.#entries.get(testCase);
     if (!entry?.pulledIn) return undefined;
     yield* this.#changes.until(() => entry.result !== undefined);
     entry.pulledIn = false;
@@ -53,9 +55,9 @@ export class Ledger {
   }
 
   /** Waits for the prerequisites that are still running, and gives the verdict on a case that they keep from running. */
-  *verdictOn(one: Case): Task<Verdict | undefined> {
+  *verdictOn(testCase: Case): Task<Verdict | undefined> {
     const causes = new Set<Case>();
-    for (const prerequisite of one.prerequisites) {
+    for (const prerequisite of testCase.prerequisites) {
       const { test, cases, mustPass } = prerequisite;
       for (const other of this.#firstNotPassed.has(prerequisite) ? [] : cases) {
         const entry = this.#entries.get(other);
@@ -68,18 +70,18 @@ export class Ledger {
       const first = entryOf(this.#firstNotPassed, prerequisite, () => cases.find(notPassed) ?? null);
       if (first) for (const other of cases.filter(notPassed)) causes.add(this.#entries.get(other)!.cause ?? other);
     }
-    return causes.size ? this.#blame(one, [...causes]) : undefined;
+    return causes.size ? this.#blame(testCase, [...causes]) : undefined;
   }
 
-  #blame(one: Case, causes: readonly Case[]): Verdict {
+  #blame(testCase: Case, causes: readonly Case[]): Verdict {
     const nameOf = ({ test, name, suiteName }: Case): string =>
-      test.suite === one.test.suite ? name : `${suiteName}.${name}`;
+      test.suite === testCase.test.suite ? name : `${suiteName}.${name}`;
     // Nobody else will report the failure of a prerequisite that the runner left out.
     const unreported = causes.filter(
       (cause) => this.#entries.get(cause)!.pulledIn && this.#entries.get(cause)!.result!.failures.length,
     );
     const cause = unreported[0] ?? causes[0]!;
-    const own = this.#entries.get(one);
+    const own = this.#entries.get(testCase);
     if (own) own.cause = cause;
     const failures = unreported.flatMap((other) =>
       this.#entries.get(other)!.result!.failures.map((failure) => ({ prerequisite: nameOf(other), ...failure })),
@@ -90,8 +92,8 @@ export class Ledger {
   }
 
   /** What the prerequisite called `name` returned. */
-  valueFor(one: Case, name: string): unknown {
-    const prerequisite = one.prerequisites.find(({ test, mustPass }) => mustPass && test.key === name)!;
+  valueFor(testCase: Case, name: string): unknown {
+    const prerequisite = testCase.prerequisites.find(({ test, mustPass }) => mustPass && test.key === name)!;
     return this.#entries.get(prerequisite.cases[0]!)!.value;
   }
 }

@@ -40,7 +40,7 @@ export class InstanceRequest implements Request {
   }
 
   get marks(): Request['marks'] {
-    const { marks, test } = this.#instance.attempt.one;
+    const { marks, test } = this.#instance.attempt.testCase;
     return new Map(this.scope === 'function' ? marks.labels : this.scope === 'class' ? test.suite.marks.labels : []);
   }
 
@@ -51,13 +51,13 @@ export class InstanceRequest implements Request {
   get test(): TestInfo {
     this.#atMost('function', 'test');
     const { lifetime } = this.#instance;
-    const { name, suiteName, file, params, test } = lifetime.attempt!.one;
+    const { name, suiteName, file, params, test } = lifetime.attempt!.testCase;
     return { name, suite: suiteName, file, params, instance: lifetime.selfOf(test.suite.class) };
   }
 
   get file(): string {
     this.#atMost('module', 'file');
-    return this.#instance.attempt.one.file;
+    return this.#instance.attempt.testCase.file;
   }
 
   get outcome(): Outcome {
@@ -138,6 +138,6 @@ export class InstanceRequest implements Request {
   #refuse(problem: string, remedy: string): never {
     const { definition, attempt } = this.#instance;
     const who = this.fixtureName === undefined ? attempt.title : `The fixture "${this.fixtureName}"`;
-    throw new UsageError(`${who} ${problem}`, { at: (definition.locate ?? attempt.one.locate)(), remedy });
+    throw new UsageError(`${who} ${problem}`, { at: (definition.locate ?? attempt.testCase.locate)(), remedy });
   }
 }

@@ -90,7 +90,7 @@ function* settle(result: unknown, instance: Instance, store: Store): Task<unknow
 
 /** A function or class fixture that the suite declares or inherits sees the suite's own settings. */
 function classToRunOn(owner: Class, { attempt, definition }: Instance): Class {
-  const suite = attempt.one.test.suite.class;
+  const suite = attempt.testCase.test.suite.class;
   const isNarrow = definition.scope === 'function' || definition.scope === 'class';
   return isNarrow && suite.prototype instanceof owner ? suite : owner;
 }
@@ -115,7 +115,7 @@ export function builtinContext(instance: Instance, store: Store): BuiltinContext
     get runnerContext() {
       return attempt.runner.context;
     },
-    concurrent: lifetime.scope === 'function' && attempt.one.test.suite.concurrency > 1,
+    concurrent: lifetime.scope === 'function' && attempt.testCase.test.suite.concurrency > 1,
     get runId() {
       return environment.runId();
     },

@@ -1,4 +1,4 @@
-import { now, setTimeout } from '../model/timers';
+import { now, setTimeout } from '../platform/timers';
 
 /**
  * One timer for many callbacks that all have the same delay and are nearly always removed in time. A timer of its own

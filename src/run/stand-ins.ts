@@ -28,10 +28,10 @@ export class StandIns {
   *openListed(node: FixtureNode, attempt: Attempt): Task<Instance | undefined> {
     // It comes up where its asker does.
     if (isBuiltin(node)) return undefined;
-    const { inputs, nodes } = attempt.one.graph!;
+    const { inputs, nodes } = attempt.testCase.graph!;
     const received =
       inputs.some((input) => input.kind === 'fixture' && input.node === node) ||
-      nodes.some((other) => other.needs.includes(node) && !this.#covers(other, attempt.one));
+      nodes.some((other) => other.needs.includes(node) && !this.#covers(other, attempt.testCase));
     const held = received ? undefined : yield* this.#hold(node, attempt, false, []);
     return held ?? (yield* this.store.open(node, attempt));
   }
@@ -45,15 +45,15 @@ export class StandIns {
     }
     // A test that is under way may be using what stands on the old stand-in.
     const old = standIn ? undefined : this.store.liveOf(this.#definitionOf(node));
-    if (old && !isLate && attempt.one.test.suite.concurrency === 1) yield* this.store.teardown.takeDown(old);
+    if (old && !isLate && attempt.testCase.test.suite.concurrency === 1) yield* this.store.teardown.takeDown(old);
     return standIn;
   }
 
   /** Whether the host can have it, with all that it needs. */
-  #covers(node: FixtureNode, one: Case): boolean {
+  #covers(node: FixtureNode, testCase: Case): boolean {
     const all = new Set([node]);
     for (const { definition, needs } of all) {
-      if (definition.scope !== 'session' || !this.host.accepts(definition, one)) return false;
+      if (definition.scope !== 'session' || !this.host.accepts(definition, testCase)) return false;
       for (const need of needs) if (!isBuiltin(need)) all.add(need);
     }
     return true;
@@ -62,10 +62,10 @@ export class StandIns {
   /** `askers` are the hosted fixtures whose `request.get` is waiting for it. A failed need stands for it. */
   *#hold(node: FixtureNode, attempt: Attempt, receive: boolean, askers: Definition[]): Task<Instance | undefined> {
     const { definition, paramSource } = node;
-    const { one } = attempt;
+    const { testCase } = attempt;
     const held = entryOf(this.#held, attempt, () => new Map());
     if (!receive && held.get(node)?.state === 'up') return held.get(node);
-    if (isBuiltin(node) || !this.#covers(node, one)) return undefined;
+    if (isBuiltin(node) || !this.#covers(node, testCase)) return undefined;
 
     const needs = new Map<FixtureNode, Instance>();
     for (const need of node.needs.filter((other) => !isBuiltin(other))) {
@@ -80,7 +80,7 @@ export class StandIns {
     const local = this.store.liveOf(definition);
     if (local) yield* this.store.teardown.takeDown(local);
     const lateFor = async (name: string) => perform(this.#late(name, attempt, [...askers, definition]));
-    const request = { definition, one, inputs, receive, nested: askers.length > 0, resolveLate: lateFor };
+    const request = { definition, testCase, inputs, receive, nested: askers.length > 0, resolveLate: lateFor };
     const hosted = yield* awaited(this.host.open(request));
     if (!hosted) {
       this.fallbacks++;
@@ -98,8 +98,8 @@ export class StandIns {
       if (live.hosted === hosted && live.state !== 'closing') return live;
       yield* this.store.teardown.takeDown(live);
     }
-    const lifetime = this.store.lifetimeOf(attempt.one, 'session');
-    const standIn = new Instance(definition, lifetime, attempt.one.paramOf(definition), given, attempt);
+    const lifetime = this.store.lifetimeOf(attempt.testCase, 'session');
+    const standIn = new Instance(definition, lifetime, attempt.testCase.paramOf(definition), given, attempt);
     standIn.hosted = hosted;
     standIn.state = hosted.failure ? 'failed' : 'up';
     standIn.error = hosted.failure?.error;
@@ -114,7 +114,7 @@ export class StandIns {
       const start = askers.findIndex((asker) => needed.includes(asker));
       return start < 0 ? undefined : askers.slice(start);
     };
-    const input: Input = resolveLate(name, askers.at(-1)!, attempt.one, ring);
+    const input: Input = resolveLate(name, askers.at(-1)!, attempt.testCase, ring);
     if (input.kind !== 'fixture') return { input: undefined };
     if (isBuiltin(input.node)) return { input: input.node.definition.name };
     const standIn = yield* this.#hold(input.node, attempt, false, askers);

@@ -1,7 +1,7 @@
 import type { Case, FixtureNode } from '../model/case';
 import { Skip } from '../model/errors';
 import { paramIdentity } from '../model/identity';
-import { withRealFs } from '../model/real-fs';
+import { withRealFs } from '../platform/real-fs';
 import type { Scope } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf } from '../model/values';
@@ -18,9 +18,9 @@ import { Teardown } from './teardown';
 import { Waits } from './waits';
 
 /** What two cases have in common when they share a scope. */
-export function scopeKey(one: Case, scope: Scope): unknown {
-  if (scope === 'function') return one.scenario;
-  return scope === 'class' ? one.test.suite : scope === 'module' ? one.file : scope;
+export function scopeKey(testCase: Case, scope: Scope): unknown {
+  if (scope === 'function') return testCase.scenario;
+  return scope === 'class' ? testCase.test.suite : scope === 'module' ? testCase.file : scope;
 }
 
 /** The live instances, and rules 5 and 6: when each comes up, and when it is reused. */
@@ -77,8 +77,8 @@ export class Store {
     return awaited(this.#standIns?.host.close());
   }
 
-  lifetimeOf(one: Case, scope: Scope): Lifetime {
-    const key = scopeKey(one, scope);
+  lifetimeOf(testCase: Case, scope: Scope): Lifetime {
+    const key = scopeKey(testCase, scope);
     return key === undefined ? new Lifetime(scope) : entryOf(this.lifetimes, key, () => new Lifetime(scope));
   }
 
@@ -134,7 +134,7 @@ export class Store {
     const holds =
       (live.state === 'up' || live.state === 'failed') &&
       live.lifetime === this.#lifetimeFor(node.definition, attempt) &&
-      isFedBy(live, attempt.one.paramOf(node.definition), attempt.givenTo(node)) &&
+      isFedBy(live, attempt.testCase.paramOf(node.definition), attempt.givenTo(node)) &&
       (!live.late || (yield* lateRequestsHold(live, attempt, this)));
     if (!holds) return false;
     live.attempt = attempt;
@@ -147,7 +147,7 @@ export class Store {
   }
 
   #lifetimeFor({ scope }: Definition, attempt: Attempt): Lifetime {
-    return scope === 'function' ? attempt.lifetime : this.lifetimeOf(attempt.one, scope);
+    return scope === 'function' ? attempt.lifetime : this.lifetimeOf(attempt.testCase, scope);
   }
 
   *#bringUp(node: FixtureNode, attempt: Attempt, askedBy: Instance | undefined): Task<Instance> {
@@ -157,7 +157,7 @@ export class Store {
     const instance = new Instance(
       definition,
       lifetime,
-      attempt.one.paramOf(definition),
+      attempt.testCase.paramOf(definition),
       attempt.givenTo(node),
       attempt,
     );
@@ -189,5 +189,5 @@ export class Store {
 function isFedBy({ param, given }: Instance, nextParam: Binding | undefined, nextGiven: readonly unknown[]): boolean {
   const sameParam =
     param === nextParam || (!!param && !!nextParam && paramIdentity(param) === paramIdentity(nextParam));
-  return sameParam && given.length === nextGiven.length && given.every((one, at) => Object.is(one, nextGiven[at]));
+  return sameParam && given.length === nextGiven.length && given.every((input, at) => Object.is(input, nextGiven[at]));
 }

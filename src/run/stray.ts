@@ -19,6 +19,6 @@ export function blameStray(error: unknown, running: readonly Attempt[], store: S
   const victims = own ? running.filter((attempt) => attempt === own) : running;
   for (const attempt of victims) attempt.cutShort(error, instance?.info);
   if (victims.length) return;
-  const afterCase = instance ? undefined : own && `${own.one.suiteName}.${own.one.name}`;
+  const afterCase = instance ? undefined : own && `${own.testCase.suiteName}.${own.testCase.name}`;
   store.environment.emit({ type: 'failure', failure: { phase: 'body', error, fixture: instance?.info, afterCase } });
 }

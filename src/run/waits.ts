@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from '../model/timers';
+import { clearTimeout, setTimeout } from '../platform/timers';
 import { SharedTimer } from './shared-timer';
 import type { Wait } from './task';
 

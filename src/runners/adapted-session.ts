@@ -3,10 +3,10 @@ import { loadConfigsWith } from '../config/load-config';
 import { forgetSettings, loadSettings } from '../config/settings';
 import { claimTests, declaredClasses, forgetClasses, isSuite, type ClassRecord } from '../declare/registry';
 import type { AnyFunction, Class } from '../model/values';
-import { runSetup } from '../process/setup';
-import type { Adaptable, Entry, Group, Report, SessionSetup } from './adapter';
+import { runSetup } from '../worker/setup';
+import type { Adaptable, Entry, Group, Report, SessionSetup } from '../worker/adapter';
 import { ProcessGuard } from './process-guard';
-import { LiveSession } from './session';
+import { LiveSession } from '../worker/session';
 
 /** The session of `testjig/core`, which is all that the adapters for Mocha, Vitest and Jest know of the engine. */
 export class AdaptedSession implements Adaptable {

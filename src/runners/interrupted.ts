@@ -1,8 +1,8 @@
 import { formatLocation } from '../model/location';
 import { andThen, type MaybePromise } from '../model/values';
-import type { TestProcess } from '../process/test-process';
+import type { TestProcess } from '../worker/test-process';
 import type { RunnerTest } from '../run/environment';
-import type { Entry, Report } from './adapter';
+import type { Entry, Report } from '../worker/adapter';
 
 const forever = (): Promise<never> => new Promise(() => {});
 

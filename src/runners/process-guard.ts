@@ -1,9 +1,9 @@
 import { runInThisContext } from 'node:vm';
-import { linkToRun } from '../host/link';
-import type { TestProcess } from '../process/test-process';
-import type { Entry } from './adapter';
+import { linkToRun } from '../worker/link';
+import type { TestProcess } from '../worker/test-process';
+import type { Entry } from '../worker/adapter';
 import { runUnlessInterrupted } from './interrupted';
-import { failProcess, type LiveSession } from './session';
+import { failProcess, type LiveSession } from '../worker/session';
 
 /** In a sandbox such as Jest's, `process` is a copy that hears no signal and no uncaught error. */
 const realProcess = runInThisContext('process') as NodeJS.Process;
@@ -18,7 +18,7 @@ export class ProcessGuard {
   start(): void {
     if (this.#process) return;
     const load = isSandboxed ? realProcess.getBuiltinModule('node:module').createRequire(__filename) : require;
-    const { TestProcess } = load('../process/test-process') as typeof import('../process/test-process');
+    const { TestProcess } = load('../worker/test-process') as typeof import('../worker/test-process');
     const { session } = this;
     const closable = {
       get engines() {

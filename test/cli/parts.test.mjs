@@ -4,11 +4,11 @@ import { describe, it } from 'node:test';
 import fc from 'fast-check';
 import { choicesOf } from '../../dist/cli/choices.js';
 import { COMMAND_FLAGS } from '../../dist/cli/flags.js';
-import { OutputCapture } from '../../dist/cli/job/capture.js';
-import { askedBy } from '../../dist/cli/job/names.js';
-import { unitsOf, unitsOfShard } from '../../dist/cli/job/units.js';
-import { visitsOf } from '../../dist/cli/job/visits.js';
-import { UnitQueue } from '../../dist/cli/processes/queue.js';
+import { OutputCapture } from '../../dist/worker/job/capture.js';
+import { askedBy } from '../../dist/worker/job/names.js';
+import { unitsOf, unitsOfShard } from '../../dist/worker/job/units.js';
+import { visitsOf } from '../../dist/worker/job/visits.js';
+import { UnitQueue } from '../../dist/coordinator/command/queue.js';
 import { readArguments, wordOf } from '../../dist/config/flags.js';
 
 describe('flags', () => {

@@ -4,10 +4,10 @@ import { existsSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
-import { Channel, Disconnected } from '../../dist/host/channel.js';
-import { frameReader, MAX_MESSAGE_BYTES, toFrame } from '../../dist/host/frames.js';
-import { makeSocketFolder } from '../../dist/host/socket-folder.js';
-import { dial, listen } from '../../dist/host/sockets.js';
+import { Channel, Disconnected } from '../../dist/ipc/channel.js';
+import { frameReader, MAX_MESSAGE_BYTES, toFrame } from '../../dist/ipc/frames.js';
+import { makeSocketFolder } from '../../dist/ipc/socket-folder.js';
+import { dial, listen } from '../../dist/ipc/sockets.js';
 
 const SECRET = 'the-secret-of-this-run';
 

@@ -8,7 +8,7 @@ const DB = `@fixture *db() { console.log('hello'); yield process.pid; log('down'
 
 /** A runner of our own, which runs `a.test.ts` in a child with `await runFile()` and then does as `script` says. */
 function runUnder(t, script, suite = `@test t({ db }) { log('test'); }`) {
-  const parent = `const { supervise } = require(${JSON.stringify(join(packageRoot, 'dist/host/supervisor.js'))});
+  const parent = `const { supervise } = require(${JSON.stringify(join(packageRoot, 'dist/coordinator/coordinator.js'))});
     const { log } = require('./log.cjs');
     const runFile = () => new Promise((resolve) =>
       require('node:child_process').spawn(process.execPath, ['--require', 'testjig/register', 'a.test.ts']).on('exit', resolve));

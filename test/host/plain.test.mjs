@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { NotPlain, pack, packIfPlain, unpack } from '../../dist/host/plain.js';
+import { NotPlain, pack, packIfPlain, unpack } from '../../dist/ipc/plain.js';
 
 const copy = (value) => unpack(deserialize(serialize(pack(value))));
 

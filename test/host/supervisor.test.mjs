@@ -5,10 +5,10 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import { inheritedFlags } from '../../dist/host/host-process.js';
-import { RunLink } from '../../dist/host/link.js';
-import { supervisorAccess } from '../../dist/host/run-environment.js';
-import { supervise } from '../../dist/host/supervisor.js';
+import { inheritedFlags } from '../../dist/coordinator/host-process.js';
+import { RunLink } from '../../dist/worker/link.js';
+import { supervisorAccess } from '../../dist/ipc/run-environment.js';
+import { supervise } from '../../dist/coordinator/coordinator.js';
 
 function start(t, options) {
   const supervisor = supervise(options);
@@ -29,7 +29,7 @@ describe('a supervisor', () => {
   it('serves threads, which end though they hold an index', async (t) => {
     start(t);
     await new RunLink().worker();
-    const link = createRequire(import.meta.url).resolve('../../dist/host/link.js');
+    const link = createRequire(import.meta.url).resolve('../../dist/worker/link.js');
     const source = `const { parentPort, workerData } = require('node:worker_threads');
       require(workerData).linkToRun().worker().then((worker) => parentPort.postMessage(worker));`;
     const thread = new Worker(source, { eval: true, workerData: link, execArgv: [] });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { deserialize, serialize } from 'node:v8';
-import { packThrown, unpackThrown } from '../../dist/host/thrown.js';
+import { packThrown, unpackThrown } from '../../dist/ipc/thrown.js';
 import { Skip, UsageError } from '../../dist/model/errors.js';
 
 const copy = (thrown) => unpackThrown(deserialize(serialize(packThrown(thrown))));

@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { configOf } from '../../dist/entry/config-files.js';
-import { findTestFiles } from '../../dist/loader/discover.js';
-import { globToRegExp } from '../../dist/loader/glob.js';
+import { findTestFiles } from '../../dist/discover/test-files.js';
+import { globToRegExp } from '../../dist/discover/glob.js';
 import { shortPath } from '../../dist/model/location.js';
 import { NODE_TEST, project } from '../support/project.mjs';
 

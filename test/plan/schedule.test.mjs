@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import fc from 'fast-check';
 import { dependsOn, fixture, order, runsAfter, suite, test, uses } from 'testjig';
-import { runsOf } from '../../dist/plan/runs.js';
+import { runsOf } from '../../dist/model/lists.js';
 import { declareClass } from '../support/classes.mjs';
 
 const SCOPES = ['session', 'module', 'class', 'function'];

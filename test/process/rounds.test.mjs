@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, it } from 'node:test';
-import { runId } from '../../dist/host/run-environment.js';
-import { closeBeforeReport } from '../../dist/process/last-file.js';
-import { splitIntoRounds } from '../../dist/process/watch-rounds.js';
+import { runId } from '../../dist/ipc/run-environment.js';
+import { closeBeforeReport } from '../../dist/runners/node/last-file.js';
+import { splitIntoRounds } from '../../dist/coordinator/rounds.js';
 
 /** A process that runs until its input ends. */
 function startFile(name, code = 0) {

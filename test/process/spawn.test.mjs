@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { spawnInGroup } from '../../dist/process/spawn.js';
+import { spawnInGroup } from '../../dist/worker/spawn/spawn.js';
 import { project } from '../support/project.mjs';
 
-const IMPORT = `import { spawnInGroup } from './node_modules/testjig/dist/process/spawn.js';`;
+const IMPORT = `import { spawnInGroup } from './node_modules/testjig/dist/worker/spawn/spawn.js';`;
 
 /** Scripts end by themselves after a while, so that a failing test leaves nothing for long. */
 const server = (onSignal) => `

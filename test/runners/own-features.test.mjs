@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
-import { testRunnerFor } from '../../dist/runners/vitest.js';
+import { testRunnerFor } from '../../dist/runners/vitest/runner.js';
 import { projectFor, underEach } from './peers.mjs';
 
 const COUNTED = `export class Shared {

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { defaultSettings } from '../../dist/config/defaults.js';
 import { claimTests } from '../../dist/declare/registry.js';
 import { errorOf } from '../../dist/model/failure.js';
-import { Project } from '../../dist/runners/project.js';
-import { runsOf } from '../../dist/plan/runs.js';
+import { Project } from '../../dist/worker/pipeline.js';
+import { runsOf } from '../../dist/model/lists.js';
 
 claimTests();
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { messageOf, show } from '../../model/errors';
-import { currentDirectory, platform, returnTo } from '../../model/real-process';
+import { currentDirectory, platform, returnTo } from '../../platform/real-process';
 import { wrongCall } from '../refusals';
 import { addLayer, type Undo } from './layers';
 

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, s
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { messageOf, show } from '../../model/errors';
-import { now } from '../../model/timers';
+import { now } from '../../platform/timers';
 import { wrongCall } from '../refusals';
 import { digest } from './digest';
 

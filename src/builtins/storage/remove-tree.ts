@@ -1,6 +1,6 @@
 import { chmodSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { platform } from '../../model/real-process';
+import { platform } from '../../platform/real-process';
 
 /** Removes a directory, whatever the permissions of what it holds. Links are not followed. */
 export function removeTree(path: string): void {

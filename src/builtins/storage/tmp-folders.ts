@@ -14,7 +14,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../../model/errors';
-import { kill } from '../../model/real-process';
+import { kill } from '../../platform/real-process';
 import { digest } from './digest';
 import { removeTree } from './remove-tree';
 

@@ -1,4 +1,4 @@
-import type { NodeRun } from '../../runners/node-run';
+import type { NodeRun } from '../../runners/node/adapter';
 
 type Runner = Pick<NodeRun, 'session' | 'run' | 'declared' | 'closeAtEnd'>;
 

@@ -1,11 +1,11 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import { ended } from '../../host/ended';
-import { underDebugger } from '../../model/debugger';
-import { setTimeout } from '../../model/timers';
-import type { Client, Job } from '../job/job';
-import type { Stoppable } from '../run';
+import { ended } from '../../ipc/child';
+import { underDebugger } from '../../platform/node-flags';
+import { setTimeout } from '../../platform/timers';
+import type { Client, Job } from '../../worker/job/job';
+import type { Stoppable } from '../../coordinator/command/run';
 import { lineOf, readLines, TO_COMMAND, TO_WORKER, type Answer, type Order } from './wire';
 
 const WORKER = join(__dirname, '../../entry/worker.js');

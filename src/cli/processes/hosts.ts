@@ -1,8 +1,8 @@
-import { supervise, type Supervisor } from '../../host/supervisor';
-import { describeLeft } from '../../process/left';
+import { supervise, type Supervisor } from '../../coordinator/coordinator';
+import { describeLeft } from '../../report/left';
 import { failureRecord } from '../../report/recorder';
 import type { Needs } from '../../report/records';
-import type { Run, Stoppable } from '../run';
+import type { Run, Stoppable } from '../../coordinator/command/run';
 
 /** Gives the processes that `work` starts their worker indexes and a host for session fixtures, and ends it after them. */
 export async function withHost(run: Run, needs: Needs, work: () => Promise<unknown>): Promise<void> {

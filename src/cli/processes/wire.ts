@@ -1,6 +1,6 @@
 // The command and a worker send each other lines of JSON, on two pipes beside the standard three.
 import type { Readable } from 'node:stream';
-import type { Assignment, Job, JobMessage } from '../job/job';
+import type { Assignment, Job, JobMessage } from '../../worker/job/job';
 
 export const TO_COMMAND = 3;
 export const TO_WORKER = 4;

@@ -16,4 +16,4 @@ for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) {
 require('../../builtins/tmp-path');
 require('../../builtins/cache');
 
-export const { TestFile } = require('../../runners/jest') as typeof import('../../runners/jest');
+export const { TestFile } = require('../../runners/jest/sandbox') as typeof import('../../runners/jest/sandbox');

@@ -1,0 +1,124 @@
+import { readdirSync, type Dirent } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { UsageError } from '../model/errors';
+import { remembered, statOf, textOf } from '../model/files';
+import { shortPath } from '../model/location';
+import type { Settings } from '../model/settings';
+import { withoutComments } from '../loader/comments';
+import { isTypeScript } from '../loader/files';
+import { globToRegExp, isGlob } from './glob';
+import { projectOf } from '../loader/project';
+
+/** A config's `files`, and the folder that they are relative to. */
+export type FilePatterns = Pick<Settings, 'root' | 'files'>;
+
+export interface Search {
+  /** Where the run started. Paths and globs are relative to it, and it is searched when there are none. */
+  readonly root: string;
+  /** The config that governs a folder, if any. */
+  readonly configOf?: (folder: string) => FilePatterns | undefined;
+}
+
+const SOURCE = /(?<!\.d)\.([cm]?[jt]s|tsx)$/;
+const TEST_NAME = /(^test(-.*)?|.[._-]test)\.\w+$/;
+const TYPE_IMPORT = /\bimport\s*(type\b|\{(\s*type\s[^,}]+,?)+\s*\})/g;
+const DECLARES_TESTS = /(^|[\s;{}])@(\w+\.)?suite\b|\b(import\b[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
+
+/**
+ * The absolute paths of the test files, each once. A file that is named is always one, and so is whatever a glob
+ * matches. A folder is searched. A path or glob that leads to no file at all is wrong usage.
+ */
+export function findTestFiles(paths: readonly string[], { root, configOf }: Search): string[] {
+  const configOfFolder = remembered((folder) => configOf?.(folder));
+  const listedBy = remembered((configRoot) => new Set(listed(configOfFolder(configRoot)?.files ?? [], configRoot)));
+  const search = (folder: string): string[] =>
+    sourcesUnder(folder).filter((file) => {
+      const config = configOfFolder(dirname(file));
+      return config?.files ? listedBy(config.root).has(file) : isTestByDefault(file, root) && !isBuilt(file, folder);
+    });
+
+  const found = (paths.length ? paths : ['.']).flatMap((given) => {
+    const path = resolve(root, given);
+    const stats = statOf(path);
+    if (stats) return stats.isDirectory() ? search(path) : path;
+    const matches = isGlob(given) ? expand(given, root) : [];
+    if (matches.length) return matches;
+    throw new UsageError(`Could not find "${given}".`, {
+      remedy: given.startsWith('-')
+        ? 'Flags go before the paths.'
+        : `Give a file, a folder or a glob, relative to ${root}.`,
+    });
+  });
+  return [...new Set(found)];
+}
+
+/** Node's own patterns. Under test/, TypeScript must show that it has tests, since fixtures and helpers live there too. */
+function isTestByDefault(file: string, root: string): boolean {
+  if (TEST_NAME.test(basename(file))) return true;
+  if (!/(^|\/)test\//.test(shortPath(file, root))) return false;
+  return !isTypeScript(file) || showsTests(file);
+}
+
+/** Whether a file's own text has a `@suite`, or imports node:test. */
+export function showsTests(file: string): boolean {
+  return DECLARES_TESTS.test(withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, ''));
+}
+
+/** Whether a file is in its tsconfig's `outDir`. A search that starts in there is meant to find it. */
+function isBuilt(file: string, start: string): boolean {
+  if (isTypeScript(file)) return false;
+  try {
+    const { outDir } = projectOf(dirname(file));
+    return outDir !== undefined && isWithin(file, outDir) && !isWithin(start, outDir);
+  } catch {
+    // A broken tsconfig fails the files that need it, when they load, and no others.
+    return false;
+  }
+}
+
+const isWithin = (path: string, folder: string): boolean => (path + sep).startsWith(folder + sep);
+
+/** What a config's globs match, less what those that start with `!` do. A folder stands for all that is in it. */
+function listed(globs: readonly string[], root: string): string[] {
+  const isExclusion = (glob: string): boolean => /^!(?!\()/.test(glob);
+  const matches = (glob: string): string[] => {
+    const path = resolve(root, glob);
+    const stats = statOf(path);
+    if (!stats) return isGlob(glob) ? expand(glob, root) : [];
+    return stats.isDirectory() ? sourcesUnder(path) : [path];
+  };
+  const unwanted = new Set(globs.filter(isExclusion).flatMap((glob) => matches(glob.slice(1))));
+  return globs
+    .filter((glob) => !isExclusion(glob))
+    .flatMap(matches)
+    .filter((file) => !unwanted.has(file));
+}
+
+function expand(glob: string, root: string): string[] {
+  const segments = glob.replaceAll(sep, '/').split('/');
+  const literal = segments.splice(0, segments.findIndex(isGlob));
+  const start = resolve(root, literal.map((segment) => `${segment}/`).join(''));
+  const pattern = globToRegExp(segments.join('/'));
+  return sourcesUnder(start).filter((file) => pattern.test(shortPath(file, start)) && !isBuilt(file, start));
+}
+
+/** In order of name. As Node does, it stays out of node_modules, hidden folders and linked folders. */
+function sourcesUnder(folder: string): string[] {
+  return entriesOf(folder)
+    .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return sourcesUnder(path);
+      return SOURCE.test(entry.name) && (entry.isFile() || statOf(path)?.isFile()) ? path : [];
+    });
+}
+
+/** A folder that cannot be read, such as a database's volume, holds no tests. */
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,21 @@
+import { entryOf } from './values';
+
+/** Cuts a list wherever the key changes. */
+export function runsOf<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
+  const runs: Item[][] = [];
+  let last: unknown;
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!runs.length || key !== last) runs.push([]);
+    runs.at(-1)!.push(item);
+    last = key;
+  }
+  return runs;
+}
+
+/** Groups the items that have the same key, in the order in which the keys first appear. */
+export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
+  const groups = new Map<unknown, Item[]>();
+  for (const item of items) entryOf(groups, keyOf(item), () => []).push(item);
+  return [...groups.values()];
+}

@@ -1,0 +1,78 @@
+// The half of the adapter for Jest that lives outside its sandboxes.
+import { setImmediate, setTimeout } from '../../platform/timers';
+import type { CircusHandler, TestFile } from './sandbox';
+
+interface Test {
+  readonly path: string;
+}
+
+interface Runner {
+  readonly _globalConfig: { readonly watch: boolean; readonly watchAll: boolean };
+  on(event: string, listener: (args: unknown) => unknown): unknown;
+  runTests(tests: readonly Test[], watcher: unknown, options: { serial: boolean }): Promise<void>;
+}
+
+type TestRunner = (
+  globalConfig: unknown,
+  config: unknown,
+  environment: { handleTestEvent?: CircusHandler },
+  runtime: { requireActual(from: string): unknown; unstable_shouldLoadAsEsm(file: string): boolean },
+  file: string,
+  ...rest: unknown[]
+) => Promise<unknown>;
+
+/** Whether a test file that this process ran has left code running. */
+let hasAbandoned = false;
+
+/** Makes each call of `runTests` a run, so each round of --watch is one. */
+export function runnerFrom(JestRunner: new (...args: unknown[]) => Runner): unknown {
+  return class extends JestRunner {
+    #onFailure: ((args: unknown) => unknown) | undefined;
+
+    override on(event: string, listener: (args: unknown) => unknown): unknown {
+      if (event === 'test-file-failure') this.#onFailure = listener;
+      return super.on(event, listener);
+    }
+
+    override async runTests(tests: readonly Test[], watcher: unknown, options: { serial: boolean }): Promise<void> {
+      const run = (require('../../coordinator/open-run') as typeof import('../../coordinator/open-run')).openRun();
+      // Without workers, the session of the file that is running answers a signal.
+      if (!options.serial) run.guard();
+      try {
+        await super.runTests(tests, watcher, options);
+      } finally {
+        const teardown = { ...tests[0], path: 'testjig: teardown' };
+        await run.close().catch(({ message, stack }: Error) => this.#onFailure?.([teardown, { message, stack }]));
+        if (hasAbandoned && !this._globalConfig.watch && !this._globalConfig.watchAll) exitOnceJestIsDone();
+      }
+    }
+  };
+}
+
+/** Rule 11. Jest leaves this mark when its reports and coverage are written. */
+function exitOnceJestIsDone(): void {
+  const isDone = performance.getEntriesByName('jest/runCLI:end').length > 0;
+  setTimeout(isDone ? () => process.exit() : exitOnceJestIsDone, 200).unref();
+}
+
+/** Wraps jest-circus. `sandboxFile` exports the other half. */
+export function testRunnerFrom(circus: TestRunner, sandboxFile: string): TestRunner {
+  return async (globalConfig, config, environment, runtime, file, ...rest) => {
+    // After the previous file, --bail may have put off its `process.exit()`, which this file's guard would refuse.
+    await new Promise((next) => setImmediate(next));
+    const inside = runtime.requireActual(sandboxFile) as { TestFile: typeof TestFile };
+    const testFile = new inside.TestFile(file, (module) => runtime.unstable_shouldLoadAsEsm(module));
+    const { handleTestEvent } = environment;
+    environment.handleTestEvent = async (event, state) => {
+      await testFile.hear(event, state);
+      await handleTestEvent?.call(environment, event, state);
+    };
+    try {
+      return await circus(globalConfig, config, environment, runtime, file, ...rest);
+    } finally {
+      // A file that fails to load never gets to the end of its run.
+      await testFile.session.close();
+      hasAbandoned ||= testFile.session.hasAbandoned;
+    }
+  };
+}

@@ -1,0 +1,114 @@
+// Runs the suites that a process declares under node:test, with no call from the user.
+import type { AsyncResource } from 'node:async_hooks';
+import { after, before, it, type TestContext } from 'node:test';
+import { declaredClasses, isSuite, type ClassRecord } from '../../declare/registry';
+import { saveOwnBytecode } from '../../loader/own-modules';
+import { messageOf } from '../../model/errors';
+import { placeOfError } from '../../model/stack';
+import { clearTimeout, LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
+import type { MaybePromise } from '../../model/values';
+import { TestProcess } from '../../worker/test-process';
+import type { Entry } from '../../worker/adapter';
+import { runUnlessInterrupted } from '../interrupted';
+import { registerGroups, runEntry } from './register';
+import { entryFile, whenLoaded } from './loading';
+import { callFromPlacesOf } from './locations';
+import { failProcess, LiveSession } from '../../worker/session';
+
+/** How long plain tests wait for the file to load. It may be waiting for one of them, with `await it(…)`. */
+const LONGEST_HOLD_MS = 500;
+
+export class NodeRun {
+  readonly session = new LiveSession();
+  #loading = false;
+  #closing = false;
+  #process: TestProcess | undefined;
+
+  /** Tests that are registered in the scope of `root` belong to no `describe`. */
+  constructor(private readonly root: AsyncResource) {}
+
+  /** Plans once the file has loaded: until then, more suites may come. */
+  declared({ file }: ClassRecord): void {
+    if (this.#loading) return;
+    this.#loading = true;
+    const complain = (code: number): void => {
+      if (!code)
+        failProcess(new Error('The process ended before the test file had loaded, so its suites have not run.'));
+    };
+    process.on('exit', complain);
+    const registered = this.root.runInAsyncScope(async () => {
+      const loaded = await whenLoaded(file);
+      this.#loading = false;
+      process.off('exit', complain);
+      if (loaded) await this.#register();
+    });
+    // Without this, plain tests could finish first, and node:test would take that for the end of the file.
+    const held = new Promise<void>((release) => {
+      const timer = setTimeout(release, LONGEST_HOLD_MS);
+      void registered.then(() => release(clearTimeout(timer)));
+    });
+    this.root.runInAsyncScope(before, undefined, () => held, { timeout: Infinity });
+  }
+
+  /** Sees to it that every scope ends after the last test. */
+  closeAtEnd(): void {
+    if (this.#closing) return;
+    this.#closing = true;
+    this.root.runInAsyncScope(after, undefined, () => this.#close(), { timeout: Infinity });
+    this.#process = new TestProcess(this.session, () => void this.#close());
+  }
+
+  readonly run = (entry: Entry, t: TestContext): MaybePromise<void> =>
+    runEntry({ run: (test) => runUnlessInterrupted(entry, test, this.#process) }, t);
+
+  async #register(): Promise<void> {
+    const entry = entryFile();
+    const hasSuites = declaredClasses().some((record) => record.file === entry && isSuite(record));
+    try {
+      // A file that has suites runs only its own, so that importing another test file does not run that twice.
+      const groups = await this.session.plan(hasSuites ? [entry!] : undefined);
+      const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
+      registerGroups(groups, { callAt, run: this.run, failRun: (error) => void this.#failRun(error) });
+      if (groups.length) this.closeAtEnd();
+      else if (!this.#closing) await this.#close();
+    } catch (error) {
+      await this.#failRun(error as Error);
+    }
+  }
+
+  async #close(): Promise<void> {
+    this.#closing = false;
+    const guard = this.#process;
+    const error = await this.session.close().catch((thrown: Error) => thrown);
+    guard?.release();
+    saveOwnBytecode();
+    if (error) await this.#failRun(error);
+    // After a stall, this gives node:test the `beforeExit` that it has not heard.
+    setImmediate(() => {});
+    if (this.session.engines.some((engine) => engine.hasAbandoned)) setTimeout(exitAnyway, LINGER_MS).unref();
+  }
+
+  /** A failing test at the root is the one thing that fails the run on every Node and in every reporter. */
+  async #failRun(error: Error): Promise<void> {
+    if (this.#process?.interrupted) return this.#process.say(error.message);
+    process.exitCode = 1;
+    let reported = false;
+    const fail = (): never => {
+      reported = true;
+      throw error;
+    };
+    const name = messageOf(error)
+      .split('\n')[0]!
+      .replace(/ failed: .*/, '');
+    const place = { locate: () => placeOfError(error) ?? { file: entryFile() ?? '', line: 1, column: 1 } };
+    await this.root.runInAsyncScope(() => callFromPlacesOf([place])(place, it, name, fail));
+    // A name filter leaves that test out like any other.
+    if (!reported) failProcess(error);
+  }
+}
+
+/** Rule 11: code that timed out may hold the process open. node:test ends its report on `beforeExit`. */
+function exitAnyway(): void {
+  process.emit('beforeExit', Number(process.exitCode ?? 0));
+  setTimeout(() => process.stdout.write('', () => process.exit()), LINGER_MS);
+}

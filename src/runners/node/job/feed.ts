@@ -1,0 +1,78 @@
+import { original } from '../../../declare/call-site';
+import type { Case } from '../../../model/case';
+import type { RunEvent } from '../../../model/events';
+import type { Location } from '../../../model/location';
+import { now } from '../../../platform/timers';
+import { failureRecord, recorder } from '../../../report/recorder';
+import type { ReportRecord } from '../../../report/records';
+import { Results } from './results';
+import type { Root } from '../../../platform/node-test/root';
+import { OutputCapture } from '../../../worker/job/capture';
+import { isFailure, type Client, type Job } from '../../../worker/job/job';
+
+/** Makes the records of one process, each with the output that belongs to it. */
+export class Feed {
+  readonly results: Results;
+  readonly capture = new OutputCapture();
+  failures = 0;
+  readonly #record: (event: RunEvent) => void;
+  #failuresExplained = 0;
+  #ending: Case | undefined;
+
+  constructor(
+    private readonly job: Job,
+    private readonly client: Client,
+    rootTest: Root,
+    root: string,
+  ) {
+    const { lane, needs } = job;
+    this.results = new Results(rootTest, {
+      lane,
+      needs,
+      root,
+      send: this.#send,
+      takeOutput: (test) => this.capture.take(test),
+    });
+    this.#record = recorder({
+      lane,
+      needs,
+      send: (record) =>
+        record.type === 'test-end' ? this.results.caseEnded(this.#ending!, record) : this.#send(record),
+    });
+  }
+
+  readonly hear = (event: RunEvent): void => {
+    if ('case' in event) {
+      const one = event.case as Case;
+      // What `inject()` runs is reported as the plain test that it is the body of.
+      if (one.test.suite.standalone) return;
+      if (event.type === 'case-start') this.capture.begin(one);
+      else if (event.type === 'case-end') this.#ending = one;
+    }
+    this.#record(event);
+  };
+
+  /** `declaredAt` is in the code that runs. */
+  plainStarted(path: readonly string[], declaredAt: Location | undefined): void {
+    const location = this.job.needs.startLocations ? declaredAt && original(declaredAt) : undefined;
+    const test = this.results.identify(path);
+    this.capture.begin(test.id);
+    this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
+  }
+
+  fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {
+    this.#send({ type: 'failure', file, failure: failureRecord({ phase, error }) });
+  }
+
+  /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new one. */
+  settleOutput(since = this.#failuresExplained): void {
+    const text = this.capture.takeOutside();
+    if (text && (this.failures > since || this.job.needs.output)) this.#send({ type: 'output', text });
+    this.#failuresExplained = this.failures;
+  }
+
+  readonly #send = (record: ReportRecord): void => {
+    if (isFailure(record)) this.failures++;
+    this.client.send(record);
+  };
+}

@@ -1,0 +1,125 @@
+import type { EventData } from 'node:test';
+import { original } from '../../../declare/call-site';
+import type { Case } from '../../../model/case';
+import { shortPath } from '../../../model/location';
+import { now } from '../../../platform/timers';
+import { failureRecord } from '../../../report/recorder';
+import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
+import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
+
+type Reported = EventData.TestPass & { details: { error?: Error & { failureType?: string; cause?: unknown } } };
+
+/** How a suite fails because of a test inside it, or of a suite around it. */
+const TOLD_ELSEWHERE: unknown[] = ['subtestsFailed', 'cancelledByParent'];
+
+export interface ResultOptions {
+  readonly lane: Lane;
+  readonly needs: Needs;
+  /** What ids are relative to. */
+  readonly root: string;
+  send(record: ReportRecord): void;
+  /** What was written while this case ran, or the plain test of this id. */
+  takeOutput(test: Case | string): string;
+}
+
+/**
+ * Turns node:test's events into records. The engine has its own record of a case, and node:test has the last word on
+ * it: a subtest or a hook may have failed, and `t` may have been used to leave a note.
+ */
+export class Results {
+  /** The file whose tests are running. */
+  file = '';
+  #path: string[] = [];
+  /** The cases of the suite that is running, in the order in which node:test reports them. */
+  #cases: Iterator<Case, undefined> | undefined;
+  readonly #fromEngine = new Map<Case, TestEnd>();
+  /** Its diagnostics come after its result. */
+  #last: TestEnd | undefined;
+
+  constructor(
+    { reporter }: Root,
+    private readonly options: ResultOptions,
+  ) {
+    reporter.on('test:dequeue', () => this.flush());
+    reporter.on('test:start', ({ name, nesting }: EventData.TestStart) => this.#path.splice(nesting, Infinity, name));
+    for (const type of ['test:pass', 'test:fail']) reporter.on(type, (data: Reported) => this.#ended(data));
+    reporter.on('test:diagnostic', ({ message }: EventData.TestDiagnostic) => this.#note(message));
+  }
+
+  /** What runs next: a suite of these cases, or without them, plain tests. */
+  expect(cases?: readonly Case[]): void {
+    this.#cases = cases?.values();
+  }
+
+  caseEnded(one: Case, record: TestEnd): void {
+    this.#fromEngine.set(one, record);
+  }
+
+  identify(path: readonly string[]): TestIdentity {
+    const id = [shortPath(this.file, this.options.root), ...path].join('::');
+    return { id, file: this.file, suites: path.slice(0, -1), name: path.at(-1)! };
+  }
+
+  flush(): void {
+    const last = this.#last;
+    this.#last = undefined;
+    if (last) this.options.send(last);
+  }
+
+  #note(text: string): void {
+    if (this.#last) this.#last = { ...this.#last, notes: [...(this.#last.notes ?? []), text] };
+    // This is how node:test tells of an error that came after its test had ended.
+    else if (text.startsWith('Error: ')) this.#fail(text.slice('Error: '.length), undefined);
+  }
+
+  #fail(error: unknown, file: string | undefined): void {
+    this.options.send({ type: 'failure', file, failure: failureRecord({ phase: 'process', error }) });
+  }
+
+  #ended(data: Reported): void {
+    this.flush();
+    const { nesting, skip, details } = data;
+    const one = nesting === 1 ? this.#cases?.next().value : undefined;
+    if (skip === LEFT_OUT) return;
+    if (details.type === 'suite') {
+      if (details.error && !TOLD_ELSEWHERE.includes(details.error.failureType)) this.#fail(details.error, this.file);
+      return;
+    }
+    const known = one && this.#fromEngine.get(one);
+    if (one) this.#fromEngine.delete(one);
+    const record = known ? this.#amended(known, data) : this.#recordOf(data, one === undefined);
+    const output = this.options.takeOutput(one ?? record.id);
+    this.#last = output && (record.status === 'failed' || this.options.needs.output) ? { ...record, output } : record;
+  }
+
+  #amended(record: TestEnd, data: Reported): TestEnd {
+    // The engine's notes come again, among node:test's diagnostics.
+    const known = record.notes ? { ...record, notes: undefined } : record;
+    if (known.status !== 'passed' || !(data.todo || data.details.error)) return known;
+    const { status, reason, failures, location } = this.#recordOf(data, false);
+    return { location, ...known, status, reason, failures };
+  }
+
+  #recordOf({ name, nesting, skip, todo, details, file, line = 1, column = 1 }: Reported, unplanned: boolean): TestEnd {
+    const { error, duration_ms: duration } = details;
+    const identity = this.identify([...this.#path.slice(0, nesting), name]);
+    const status = todo ? 'todo' : error ? 'failed' : skip ? 'skipped' : 'passed';
+    const isLocated = unplanned && file && (status === 'failed' || this.options.needs.locations);
+    return {
+      type: 'test-end',
+      lane: this.options.lane,
+      at: now(),
+      ...identity,
+      status,
+      duration,
+      unplanned,
+      reason: reasonOf(skip ?? todo),
+      failures: error && [failureRecord({ phase: 'body', error })],
+      location: isLocated ? original({ file, line, column }) : undefined,
+    };
+  }
+}
+
+function reasonOf(directive: string | boolean | undefined): string | undefined {
+  return typeof directive === 'string' ? directive : undefined;
+}

@@ -1,0 +1,36 @@
+import { isRunnerParent } from '../../platform/node-flags';
+import { importFile } from '../../model/files';
+import { setImmediate } from '../../platform/timers';
+
+/** With `--test-isolation=none` the runner itself imports all test files, so none of them is the entry. */
+const isRunner = isRunnerParent();
+
+/** The file that Node was started with. */
+export function entryFile(): string | undefined {
+  const [, main] = process.argv;
+  if (isRunner || !main) return undefined;
+  try {
+    return require.resolve(main);
+  } catch {
+    // With `node -e`, the first argument is no file.
+    return undefined;
+  }
+}
+
+/**
+ * Resolves when the entry file has run to its end, top-level `await` included, and says whether it got there. When it
+ * did not, Node reports why.
+ */
+export async function whenLoaded(declaringFile: string): Promise<boolean> {
+  const file = entryFile() ?? (isRunner ? declaringFile : undefined);
+  const required = file === undefined ? undefined : require.cache[file];
+  if (file === undefined || required) {
+    await new Promise((next) => setImmediate(next));
+    return required?.loaded ?? true;
+  }
+  // Importing a module that is under way gives the promise of that same evaluation.
+  return importFile(file).then(
+    () => true,
+    () => false,
+  );
+}

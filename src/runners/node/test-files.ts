@@ -1,0 +1,33 @@
+import { UsageError } from '../../model/errors';
+import { shortPath } from '../../model/location';
+import { findTestFiles, type Search } from '../../discover/test-files';
+
+/** In the parent of `node --test`: replaces the paths that it was given with the test files that we find for them. */
+export function handFilesToRunner(configOf?: Search['configOf']): string[] {
+  const root = process.cwd();
+  const paths = process.argv.slice(1);
+  try {
+    const files = findTestFiles(paths, { root, configOf });
+    // Given no file, Node would search by its own rules.
+    if (!files.length) throw noTestFiles(paths.join(', ') || root);
+    process.argv.length = 1;
+    for (const file of files) process.argv.push(asArgument(shortPath(file, root)));
+    return files;
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    console.error(error.message);
+    process.exit(1);
+  }
+}
+
+function noTestFiles(where: string): UsageError {
+  return new UsageError(`There is no test file in ${where}.`, {
+    remedy: 'Name one like orders.test.ts, or list your own patterns as "files" in testjig.config.ts.',
+  });
+}
+
+/** A Node that has globs reads each argument as one. Braces cannot be escaped there, so a wildcard stands for them. */
+function asArgument(path: string): string {
+  const hasGlobs = 'globSync' in require('node:fs');
+  return hasGlobs ? path.replace(/[[*?(]/g, '[$&]').replace(/\{(?=.*(,|\.\.).*\})/g, '?') : path;
+}

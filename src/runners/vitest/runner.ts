@@ -1,0 +1,96 @@
+// The half of the adapter for Vitest that lives in its workers: a test runner that adds the suites of each file.
+import { Skip, UsageError } from '../../model/errors';
+import type { Location } from '../../model/location';
+import { AdaptedSession } from '../adapted-session';
+import type { Entry, Group } from '../../worker/adapter';
+
+interface Task {
+  readonly file?: Task;
+  location?: Omit<Location, 'file'>;
+  result?: { state: string; errors?: unknown[] };
+}
+
+interface Context {
+  readonly signal: AbortSignal;
+  skip(condition?: unknown, note?: string): void;
+}
+
+interface TestRunner {
+  readonly config: { testTimeout: number; includeTaskLocation?: boolean };
+  importFile(file: string, source: 'collect' | 'setup'): unknown;
+  onAfterRunSuite(suite: Task): unknown;
+}
+
+/** The module `vitest`, as a worker sees it. */
+export interface VitestApi {
+  readonly TestRunner: { new (config: unknown): TestRunner; getCurrentSuite(): { tasks: Task[] } };
+  describe(name: string, options: object, body: () => void): void;
+  it(name: string, options: object, body: (context: Context) => unknown): void;
+  afterAll(hook: () => unknown, timeout: number): void;
+}
+
+export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => unknown): unknown {
+  if (!vitest.TestRunner) {
+    throw new UsageError('testjig/vitest needs Vitest 4.1 or later, and this one is older.', {
+      remedy: 'Upgrade vitest.',
+    });
+  }
+  return class extends vitest.TestRunner {
+    #session: AdaptedSession | undefined;
+    #file = '';
+
+    /** A worker is given one file at a time. */
+    onBeforeCollect([file]: [string]): void {
+      this.#session = new AdaptedSession({ runsSuites: true, loadModule });
+      this.#file = file;
+    }
+
+    /** Vitest's `setupFiles` come through here first. What is thrown here is reported as the file's error. */
+    override async importFile(file: string, source: 'collect' | 'setup'): Promise<void> {
+      await this.#session!.prepare(this.#file);
+      await super.importFile(file, source);
+      if (source !== 'collect') return;
+      for (const group of await this.#session!.plan([file])) addGroup(vitest, group, this.#session!, this.config);
+    }
+
+    /** Not an `afterAll`, which another hook's error would cancel. */
+    override async onAfterRunSuite(suite: Task): Promise<void> {
+      if (suite.file === suite) await this.#session!.close().catch((error: Error) => fail(suite, error));
+      await super.onAfterRunSuite(suite);
+    }
+  };
+}
+
+function fail(file: Task, { name, message, stack }: Error): void {
+  file.result = { ...file.result, state: 'fail', errors: [...(file.result?.errors ?? []), { name, message, stack }] };
+}
+
+function addGroup(vitest: VitestApi, group: Group, session: AdaptedSession, config: TestRunner['config']): void {
+  vitest.describe(group.name, { concurrent: false }, () => {
+    for (const entry of group.entries) {
+      const marks = { skip: entry.marked === 'skipped', todo: entry.marked === 'todo' };
+      // The engine keeps Vitest's limit, so that it covers the body and no fixture.
+      vitest.it(entry.name, { ...marks, timeout: 0, concurrent: group.concurrency > 1 }, (context) => {
+        session.guard();
+        return runEntry(entry, context, config.testTimeout);
+      });
+      if (!config.includeTaskLocation) continue;
+      const { line, column } = entry.locate();
+      vitest.TestRunner.getCurrentSuite().tasks.at(-1)!.location = { line, column };
+    }
+    vitest.afterAll(() => group.end(), 0);
+  });
+}
+
+async function runEntry(entry: Entry, context: Context, timeout: number): Promise<void> {
+  const { skip, signal } = context;
+  // Vitest's own would hide a teardown's error.
+  context.skip = (condition, note) => {
+    if (condition !== false) throw new Skip(typeof condition === 'string' ? condition : (note ?? ''));
+  };
+  const { status, error, reason, notes } = await entry.run({ context, signal, timeout });
+  context.skip = skip;
+  for (const note of notes) process.stderr.write(`testjig: ${entry.name}: ${note}\n`);
+  if (error) throw error;
+  if (status !== 'passed') skip(true, reason || undefined);
+}
