@@ -1,5 +1,5 @@
 // Builds dist/ from src/: swc compiles each file as .swcrc says, and rolldown links them as CommonJS.
-import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build } from 'rolldown';
@@ -34,6 +34,9 @@ const JOINED = {
   job: ['runners/node/job/job-run'],
 };
 
+/** Libraries that go into dist/, so that users install fewer packages. Their licences go with them. */
+const BUNDLED = ['diff', 'picomatch'];
+
 const swc = {
   name: 'swc',
   load: (file) =>
@@ -42,6 +45,7 @@ const swc = {
       : null,
   resolveId(specifier, importer, { kind }) {
     if (!importer?.startsWith(src)) return null;
+    if (BUNDLED.includes(specifier.split('/')[0])) return null;
     if (!specifier.startsWith('.')) return { id: specifier, external: true };
     // A `require` in the source is there to load its module late, so it stays one.
     if (kind !== 'require-call') return null;
@@ -80,7 +84,7 @@ await build({
   ),
   platform: 'node',
   plugins: [swc, shortcuts],
-  treeshake: false,
+  treeshake: { moduleSideEffects: (file) => file.startsWith(src) },
   checks: { commonJsVariableInEsm: false },
   preserveEntrySignatures: 'strict',
   output: {
@@ -103,3 +107,7 @@ await build({
 });
 await Promise.all(names.filter((name) => name.endsWith('.mts')).map(compileEsModule));
 cpSync(src, dist, { recursive: true, filter: (name) => !/\.m?ts$/.test(name) });
+writeFileSync(
+  join(dist, 'LICENSES.txt'),
+  BUNDLED.map((name) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`).join('\n\n'),
+);

@@ -25,6 +25,7 @@ const CONFIG_RULES: Record<keyof Config, Rule> = {
   generateTests: FUNCTION,
   setup: FUNCTION,
   files: ['a list of globs', listOf(isString)],
+  tsconfig: ['the path of a tsconfig', isString],
   isolate: BOOLEAN,
 };
 

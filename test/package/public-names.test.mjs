@@ -82,6 +82,9 @@ it('has these keys in the config, and in an option', () => {
       return words(/The keys are:? (.*?)\.?$/.exec(message)[1].replaceAll(/[,"]/g, ''));
     }
   };
-  assert.deepEqual(keysOffered({ zzzzzzzz: 1 }), words('files fixtures generateTests ids isolate marks options setup'));
+  assert.deepEqual(
+    keysOffered({ zzzzzzzz: 1 }),
+    words('files fixtures generateTests ids isolate marks options setup tsconfig'),
+  );
   assert.deepEqual(keysOffered({ options: { a: { zzzzzzzz: 1 } } }), words('choices default env help required type'));
 });
