@@ -3,9 +3,9 @@ import { placeOf } from '../declare/places';
 import { isSuite, lineage, recordOf } from '../declare/registry';
 import type { Location } from '../model/location';
 import type { Settings } from '../model/settings';
-import type { Suite, Test, View } from '../model/suite';
+import type { Suite, Test, VisibleFixtures } from '../model/suite';
 import { entryOf, type Class } from '../model/values';
-import { faultFrom, Tables } from './computed';
+import { faultFrom, Tables } from './tables';
 import { Definitions } from './definitions';
 import { NO_MARKS, withMarks } from './marks';
 import { faultOfClass, membersOf } from './members';
@@ -17,7 +17,7 @@ import { viewOf } from './view';
 export class Collector implements Collecting {
   readonly tables: Tables;
   readonly definitions: Definitions;
-  readonly #views = new WeakMap<Class, View>();
+  readonly #views = new WeakMap<Class, VisibleFixtures>();
   readonly #suites = new WeakMap<Class, Suite>();
 
   constructor(readonly settings: Settings) {
@@ -25,7 +25,7 @@ export class Collector implements Collecting {
     this.definitions = new Definitions(settings, this.tables);
   }
 
-  view(target: Class): View {
+  view(target: Class): VisibleFixtures {
     return entryOf(this.#views, target, () => viewOf(target, this.settings.fixtures, this.definitions));
   }
 
@@ -35,7 +35,7 @@ export class Collector implements Collecting {
     if (!record || !isSuite(record)) return undefined;
     return entryOf(this.#suites, target, () => {
       const classes = lineage(target).toReversed();
-      const onClasses = classes.flatMap((one) => recordOf(one) ?? []).map(({ annotations }) => annotations);
+      const onClasses = classes.flatMap((owner) => recordOf(owner) ?? []).map(({ annotations }) => annotations);
       const said = ofKind(onClasses.flat(), 'suite');
       const option = <Name extends 'incremental' | 'scenario' | 'concurrency'>(name: Name): (typeof said)[0][Name] =>
         said.findLast((options) => options[name] !== undefined)?.[name];
@@ -50,6 +50,7 @@ export class Collector implements Collecting {
       }
 
       const tests: Test[] = [];
+      const testsByKey = new Map<string, Test>();
       const scenario = option('scenario') ?? false;
       const suite: Suite = {
         ...this.view(target),
@@ -57,6 +58,7 @@ export class Collector implements Collecting {
         name: ofKind(record.annotations, 'suite').at(-1)!.name ?? (target.name || 'default'),
         file: record.file,
         tests,
+        testsByKey,
         marks,
         incremental: scenario || (option('incremental') ?? false),
         scenario,
@@ -66,13 +68,14 @@ export class Collector implements Collecting {
       for (const member of membersOf(target).values()) {
         if (member.role !== 'fixture') tests.push(testOf(member, { suite, onClasses, fault }, this));
       }
+      for (const test of tests) testsByKey.set(test.key, test);
       return suite;
     });
   }
 
   /** The suites, and every suite that one of their tests depends on, prerequisites' suites first. */
   withPrerequisites(classes: readonly Class[]): Suite[] {
-    const own = new Set(classes.flatMap((one) => this.suite(one) ?? []));
+    const own = new Set(classes.flatMap((owner) => this.suite(owner) ?? []));
     const all = new Set(own);
     for (const { tests } of all) {
       for (const { suite, mustPass } of tests.flatMap((test) => test.dependencies)) {

@@ -7,10 +7,9 @@ import { isScope, SCOPES, type Scope } from '../model/scope';
 import type { Settings } from '../model/settings';
 import { nextDefinitionId, type Definition, type Maker, type Signature } from '../model/suite';
 import type { Class } from '../model/values';
-import { faultFrom, type Tables } from './computed';
+import { faultFrom, type Holder, type Tables } from './tables';
 import { faultOfClass, faultOfMember, titleOf, withOverridden, type Member } from './members';
 import { askingMember, ASKS_NOTHING, signatureOfClass, signatureOfMember } from './signature';
-import type { Holder } from './tables';
 
 /** All that is said of one fixture, before anything is worked out. */
 interface Declaration extends Holder {
@@ -37,15 +36,15 @@ export class Definitions {
     if (made) return made;
     const { key, owner, method, locate } = member;
     const members = withOverridden(member);
-    const classDefaults = members.flatMap((one) => ofKind(recordOf(one.owner)?.annotations ?? [], 'scope'));
+    const classDefaults = members.flatMap((layer) => ofKind(recordOf(layer.owner)?.annotations ?? [], 'scope'));
     return this.#define(member, {
       name: key,
       title: titleOf(member),
       locate,
       maker: { kind: 'method', owner, key, method },
       file: recordOf(owner)?.file,
-      annotations: [...classDefaults, ...members.flatMap((one) => one.annotations)],
-      fault: members.map((one) => faultOfMember(one) ?? faultOfClass(one.owner)).find(Boolean),
+      annotations: [...classDefaults, ...members.flatMap((layer) => layer.annotations)],
+      fault: members.map((layer) => faultOfMember(layer) ?? faultOfClass(layer.owner)).find(Boolean),
       signature: () => signatureOfMember(askingMember(member), this.ofClass),
     });
   }
@@ -98,11 +97,8 @@ export class Definitions {
       const values = options?.params;
       const params =
         values && this.tables.of({ names: name, values, ids: options.ids, indirect: true }, declaration, options);
-      return Object.assign(definition, {
-        params,
-        scope: this.#scopeOf(declaration),
-        signature: declaration.signature(),
-      });
+      const scope = this.#scopeOf(declaration);
+      return Object.assign(definition, { params, scope, signature: declaration.signature() });
     } catch (error) {
       return Object.assign(definition, { fault: faultFrom(error, declaration) });
     }

@@ -4,7 +4,7 @@ import { outlineOfClass, placeOf, sourceOf } from '../declare/places';
 import { declaredClasses, isSuite, lineage, recordOf, type ClassRecord } from '../declare/registry';
 import { UsageError } from '../model/errors';
 
-/** Rule 10: those of `records` whose tests would never run, since nothing makes a suite of them. */
+/** Those of `records` whose tests would never run, since nothing makes a suite of them. */
 export function forgottenSuites(records: readonly ClassRecord[]): UsageError[] {
   const inherited = new Set(
     declaredClasses()
@@ -39,6 +39,6 @@ function hasTests({ annotations, members }: ClassRecord): boolean {
 
 function withDescendants(ancestor: ClassOutline, classes: readonly ClassOutline[]): ClassOutline[] {
   const family = new Set([ancestor]);
-  for (const { name } of family) for (const one of classes) if (one.base === name) family.add(one);
+  for (const { name } of family) for (const outline of classes) if (outline.base === name) family.add(outline);
   return [...family];
 }

@@ -46,7 +46,7 @@ function declaredMember(owner: Class, record: ClassRecord | undefined, key: stri
   const role = has(annotations, 'test') ? 'test' : has(annotations, 'fixture') ? 'fixture' : base?.role;
   const find = (): Location => {
     if (record) return placeOf(record, key);
-    const near = lineage(owner).flatMap((one) => recordOf(one) ?? []);
+    const near = lineage(owner).flatMap((ancestor) => recordOf(ancestor) ?? []);
     return placeOfUndecorated(owner.name, key, near) ?? base!.locate();
   };
   let place: Location | undefined;

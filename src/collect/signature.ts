@@ -49,11 +49,8 @@ export function signatureOfMember(member: Member, defineClass: DefineClass): Sig
       remedy: `Put @${member.role} below that decorator, next to the method.`,
     });
   }
-  return signatureOf(
-    parameters,
-    { title: titleOf(member), locate, types: () => parameterTypes(owner, key) },
-    defineClass,
-  );
+  const types = (): readonly unknown[] => parameterTypes(owner, key);
+  return signatureOf(parameters, { title: titleOf(member), locate, types }, defineClass);
 }
 
 export function signatureOfClass(type: Class, locate: Locate, defineClass: DefineClass): Signature {

@@ -1,15 +1,16 @@
 import type { Parametrization } from '../declare/annotation';
 import { isIterable } from '../declare/checks';
 import { Param, Ref } from '../declare/param';
-import { show, UsageError } from '../model/errors';
+import { messageOf, show, UsageError } from '../model/errors';
 import { idOfValue, printable, unique } from '../model/ids';
 import type { Locate } from '../model/location';
 import type { Settings } from '../model/settings';
 import type { Marks, Row, Table } from '../model/suite';
-import { entryOf } from '../model/values';
+import { entryOf, isThenable } from '../model/values';
 import { withMarks } from './marks';
 
 export const MOST_CASES = 1_000_000;
+const LONGEST_ID = 200;
 
 /** Whose values they are, for messages. */
 export interface Holder {
@@ -21,7 +22,7 @@ export interface Holder {
 const drained = new WeakMap<object, readonly unknown[]>();
 
 /** Turns the values that a parametrization has been found to give into named rows. */
-export function tableOf(given: Parametrization, values: unknown, holder: Holder, settings: Settings): Table {
+function tableOf(given: Parametrization, values: unknown, holder: Holder, settings: Settings): Table {
   const refuse = (problem: string, remedy: string): never => {
     throw new UsageError(`${holder.title} ${problem}`, { at: holder.locate(), remedy });
   };
@@ -51,28 +52,21 @@ export function tableOf(given: Parametrization, values: unknown, holder: Holder,
   const rowIds = unique(
     items.map((item, index) => {
       const chosen = (item instanceof Param ? item.id : undefined) ?? (Array.isArray(ids) ? ids[index] : undefined);
-      return printable(String(chosen ?? cells[index]!.map((cell, at) => cellId(cell, names[at]!, index)).join('-')));
+      const id = String(chosen ?? cells[index]!.map((cell, at) => cellId(cell, names[at]!, index)).join('-'));
+      return printable(id.length > LONGEST_ID ? `${id.slice(0, LONGEST_ID)}…` : id);
     }),
   );
 
   const rows = items.map((item, index): Row => {
     const id = rowIds[index]!;
-    const marks = [item, ...cells[index]!].flatMap((one) => (one instanceof Param ? one.marks : []));
+    const marks = [item, ...cells[index]!].flatMap((part) => (part instanceof Param ? part.marks : []));
     const bindings = cells[index]!.map((cell, at) => {
       const value = cell instanceof Param ? cell.value : cell;
-      return {
-        name: names[at]!,
-        value,
-        id,
-        direct: isDirect(names[at]!),
-        ref: value instanceof Ref ? value.fixture : undefined,
-      };
+      const name = names[at]!;
+      return { name, value, id, direct: isDirect(name), ref: value instanceof Ref ? value.fixture : undefined };
     });
-    return {
-      id,
-      bindings,
-      mark: marks.length ? (outer: Marks) => withMarks(outer, marks, settings.options) : undefined,
-    };
+    const mark = marks.length ? (outer: Marks) => withMarks(outer, marks, settings.options) : undefined;
+    return { id, bindings, mark };
   });
   return { names, rows };
 }
@@ -109,4 +103,46 @@ function columnsOf(
   const objects = rows as Record<string, unknown>[];
   const keys = [...new Set(objects.flatMap((row) => Object.keys(row)))];
   return { names: keys, cells: objects.map((row) => keys.map((key) => row[key])) };
+}
+
+/** What the user's code threw while `holder` was being collected, as the fault of its tests. */
+export function faultFrom(error: unknown, holder: Holder): Error {
+  const isOurs = error instanceof UsageError;
+  if (isOurs && error.message.includes('\n  at ')) return error;
+  const [problem, ...remedy] = isOurs ? error.message.split('\n') : [messageOf(error)];
+  const fault = new UsageError(`${holder.title} could not be worked out: ${problem}`, {
+    at: holder.locate(),
+    remedy: remedy.join('\n'),
+  });
+  if (!isOurs) fault.cause = error;
+  return fault;
+}
+
+/** Works out each table once. One whose values come from an async function is empty until `settled` resolves. */
+export class Tables {
+  readonly #made = new WeakMap<object, Table>();
+  readonly #pending: Promise<unknown>[] = [];
+
+  constructor(private readonly settings: Settings) {}
+
+  of(given: Parametrization, holder: Holder, key: object = given): Table {
+    return entryOf(this.#made, key, () => {
+      const table: Table = { names: [given.names ?? []].flat(), rows: [] };
+      const fill = (values: unknown): unknown => Object.assign(table, tableOf(given, values, holder, this.settings));
+      const fail = (error: unknown): unknown => Object.assign(table, { fault: faultFrom(error, holder) });
+      try {
+        const values =
+          typeof given.values === 'function' ? given.values({ options: this.settings.options }) : given.values;
+        if (isThenable(values)) this.#pending.push(Promise.resolve(values).then(fill).catch(fail));
+        else fill(values);
+      } catch (error) {
+        fail(error);
+      }
+      return table;
+    });
+  }
+
+  settled(): Promise<unknown> {
+    return Promise.all(this.#pending.splice(0));
+  }
 }

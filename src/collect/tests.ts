@@ -1,7 +1,7 @@
 import { ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
 import type { Settings } from '../model/settings';
 import type { Dependency, Suite, Table, Test } from '../model/suite';
-import { faultFrom, type Tables } from './computed';
+import { faultFrom, type Tables } from './tables';
 import type { Definitions } from './definitions';
 import { withMarks } from './marks';
 import { faultOfMember, withOverridden, type Member } from './members';
@@ -38,11 +38,11 @@ export function testOf(member: Member, levels: SuiteLevels, { settings, tables, 
   let name = key;
   let signature = ASKS_NOTHING;
   try {
-    for (const one of withOverridden(member)) {
-      onMethods.push(one.annotations);
-      fault ??= faultOfMember(one);
-      name = ofKind(one.annotations, 'test').at(-1)?.name ?? name;
-      marks = withMarks(marks, one.annotations, settings.options);
+    for (const layer of withOverridden(member)) {
+      onMethods.push(layer.annotations);
+      fault ??= faultOfMember(layer);
+      name = ofKind(layer.annotations, 'test').at(-1)?.name ?? name;
+      marks = withMarks(marks, layer.annotations, settings.options);
     }
     if (!fault) signature = signatureOfMember(askingMember(member), definitions.ofClass);
   } catch (error) {

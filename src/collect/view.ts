@@ -1,13 +1,13 @@
 import { ofKind } from '../declare/annotation';
 import { lineage, recordOf, usesOf } from '../declare/registry';
-import type { Definition, View } from '../model/suite';
+import type { Definition, VisibleFixtures } from '../model/suite';
 import { entryOf, type Class } from '../model/values';
 import type { Definitions } from './definitions';
 import { membersOf, type Member } from './members';
 import { askingMember } from './signature';
 
-/** Rule 2: the class, its bases, `uses()` from last to first, then the config's fixtures. */
-export function viewOf(target: Class, everywhere: readonly Class[], definitions: Definitions): View {
+/** Names are looked up in the class, its bases, `uses()` from last to first, then the config's fixtures. */
+export function viewOf(target: Class, everywhere: readonly Class[], definitions: Definitions): VisibleFixtures {
   const sources = withUsed([...everywhere, target], new Set());
   const fixtures = new Map<string, Definition[]>();
   const autouse = new Set<string>();
@@ -17,7 +17,7 @@ export function viewOf(target: Class, everywhere: readonly Class[], definitions:
       const nearest = definitions.ofMember(member);
       if (nearest.autouse) autouse.add(nearest.name);
       const chain = entryOf(fixtures, nearest.name, () => []);
-      for (const definition of overrideChain(member).map((one) => definitions.ofMember(one))) {
+      for (const definition of overrideChain(member).map((layer) => definitions.ofMember(layer))) {
         const known = chain.indexOf(definition);
         // What two classes both inherit stays behind the overrides of either, unless its own class is named again.
         const named = source.named && definition.maker.kind === 'method' && definition.maker.owner === source.class;
@@ -32,19 +32,19 @@ export function viewOf(target: Class, everywhere: readonly Class[], definitions:
 
 /** The classes whose fixtures are visible, outermost first. `named` is false for those that another class brought. */
 function withUsed(classes: readonly Class[], seen: Set<Class>, depth = 0): { class: Class; named: boolean }[] {
-  return classes.flatMap((one, index) => {
+  return classes.flatMap((owner, index) => {
     const isTarget = depth === 0 && index === classes.length - 1;
-    const used = seen.has(one) ? [] : withUsed(usedBy(one), seen.add(one), isTarget ? 1 : 2);
-    return [...used, { class: one, named: depth < 2 }];
+    const used = seen.has(owner) ? [] : withUsed(usedBy(owner), seen.add(owner), isTarget ? 1 : 2);
+    return [...used, { class: owner, named: depth < 2 }];
   });
 }
 
 function usedBy(target: Class): Class[] {
   return lineage(target)
     .toReversed()
-    .flatMap((one) => [
-      ...usesOf(one),
-      ...ofKind(recordOf(one)?.annotations ?? [], 'suite').flatMap(({ uses }) => uses ?? []),
+    .flatMap((owner) => [
+      ...usesOf(owner),
+      ...ofKind(recordOf(owner)?.annotations ?? [], 'suite').flatMap(({ uses }) => uses ?? []),
     ]);
 }
 

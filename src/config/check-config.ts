@@ -1,41 +1,33 @@
+import { BOOLEAN, CLASSES, FUNCTION, isRecord, isString, listOf, STRING, wrongEntry } from '../model/checks';
+import type { Expectation } from '../model/checks';
+import { didYouMean } from '../model/closest';
 import { show } from '../model/errors';
-import { configError, suggest, type ConfigPath } from './config-error';
+import { configError, type ConfigPath } from './config-error';
 import type { Config, OptionConfig } from './define-config';
 import { typeOfOption } from './options';
 
-/** What a key must hold: in words, and as a check. */
-type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
-
-const isRecord = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Promise);
-const isString = (value: unknown) => typeof value === 'string';
-const isFunction = (value: unknown) => typeof value === 'function';
 const isOptionType = (value: unknown) => value === 'string' || value === 'number' || value === 'boolean';
 const isOptionValue = (value: unknown) => isOptionType(typeof value);
-const listOf = (holds: Rule[1]) => (value: unknown) => Array.isArray(value) && value.every(holds);
 
-const FUNCTION: Rule = ['a function', isFunction];
-const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
-
-const CONFIG_RULES: Record<keyof Config, Rule> = {
-  fixtures: ['a list of classes', listOf((value) => isFunction(value) && 'prototype' in value)],
-  options: ['an object with a key for each option', isRecord],
-  marks: ['a list of names', listOf(isString)],
+const CONFIG_KEYS: Record<keyof Config, Expectation> = {
+  fixtures: CLASSES,
+  options: [isRecord, 'an object with a key for each option'],
+  marks: [listOf(isString), 'a list of names'],
   ids: FUNCTION,
   generateTests: FUNCTION,
   setup: FUNCTION,
-  files: ['a list of globs', listOf(isString)],
-  tsconfig: ['the path of a tsconfig', isString],
+  files: [listOf(isString), 'a list of globs'],
+  tsconfig: [isString, 'the path of a tsconfig'],
   isolate: BOOLEAN,
 };
 
-const OPTION_RULES: Record<keyof OptionConfig, Rule> = {
-  type: [`'string', 'number' or 'boolean'`, isOptionType],
-  default: ['a string, a number or a boolean', isOptionValue],
-  choices: ['a list of one or more values', (value) => listOf(isOptionValue)(value) && (value as []).length > 0],
-  env: ['the name of an environment variable', isString],
+const OPTION_KEYS: Record<keyof OptionConfig, Expectation> = {
+  type: [isOptionType, `'string', 'number' or 'boolean'`],
+  default: [isOptionValue, 'a string, a number or a boolean'],
+  choices: [(value) => listOf(isOptionValue)(value) && (value as []).length > 0, 'a list of one or more values'],
+  env: [isString, 'the name of an environment variable'],
   required: BOOLEAN,
-  help: ['a string', isString],
+  help: STRING,
 };
 
 /** Gives back what a config file exported, or refuses its first wrong key or value. */
@@ -44,28 +36,21 @@ export function checkConfig(exported: unknown, file: string): Config {
     const problem = `The config's default export must be an object, and is ${show(exported)}.`;
     throw configError(problem, { file, keys: [] }, 'Write: export default defineConfig({ … })');
   }
-  checkKeys(exported, CONFIG_RULES, { file, keys: [] });
+  checkKeys(exported, CONFIG_KEYS, { file, keys: [] });
   const config: Config = exported;
   for (const [name, option] of Object.entries(config.options ?? {})) checkOption(name, option, file);
   return config;
 }
 
-function checkKeys(object: object, rules: Record<string, Rule>, { file, keys }: ConfigPath): void {
-  for (const [key, value] of Object.entries(object)) {
-    const path = { file, keys: [...keys, key] };
-    const name = path.keys.join('.');
-    if (!Object.hasOwn(rules, key)) {
-      throw configError(
-        `The config has an unknown key "${name}".`,
-        path,
-        suggest(key, Object.keys(rules), 'The keys are'),
-      );
-    }
-    const [wanted, holds] = rules[key]!;
-    if (value !== undefined && !holds(value)) {
-      throw configError(`The config's "${name}" must be ${wanted}, and is ${show(value)}.`, path);
-    }
-  }
+function checkKeys(object: object, expected: Record<string, Expectation>, { file, keys }: ConfigPath): void {
+  const [key, value] = wrongEntry(object, expected) ?? [];
+  if (key === undefined) return;
+  const path = { file, keys: [...keys, key] };
+  const [name, known] = [path.keys.join('.'), Object.keys(expected)];
+  if (known.includes(key))
+    throw configError(`The config's "${name}" must be ${expected[key]![1]}, and is ${show(value)}.`, path);
+  const remedy = didYouMean(key, known, `The keys are ${known.join(', ')}.`);
+  throw configError(`The config has an unknown key "${name}".`, path, remedy);
 }
 
 function checkOption(name: string, option: OptionConfig, file: string): void {
@@ -78,7 +63,7 @@ function checkOption(name: string, option: OptionConfig, file: string): void {
     const remedy = `Write: ${name}: { default: ${isOptionValue(option) ? show(option) : '…'} }`;
     throw configError(`The option "${name}" must be an object, and is ${show(option)}.`, path, remedy);
   }
-  checkKeys(option, OPTION_RULES, path);
+  checkKeys(option, OPTION_KEYS, path);
 
   const type = typeOfOption(option);
   const { default: fallback, choices } = option;

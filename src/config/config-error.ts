@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { closest } from '../model/closest';
+import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
 import type { Location } from '../model/location';
 
@@ -11,12 +11,6 @@ export interface ConfigPath {
 
 export function configError(problem: string, path: ConfigPath, remedy?: string): UsageError {
   return new UsageError(problem, { at: locate(path), remedy });
-}
-
-/** Suggests the nearest of `known`, or else lists them after `lead`. */
-export function suggest(word: string, known: readonly string[], lead: string): string {
-  const near = closest(word, known);
-  return near ? `Did you mean "${near}"?` : `${lead} ${known.join(', ')}.`;
 }
 
 /** Follows the keys through the source, as far as they are spelled out there. */
@@ -34,7 +28,7 @@ function locate({ file, keys }: ConfigPath): Location {
 export function undeclaredOption(name: string, declared: readonly string[]): UsageError {
   const error = new UsageError(`The option "${name}" was read, and the config does not declare it.`, {
     remedy: declared.length
-      ? suggest(name, declared, 'It declares')
+      ? didYouMean(name, declared, `It declares ${declared.join(', ')}.`)
       : `Declare it in testjig.config.ts: defineConfig({ options: { ${name}: { default: … } } })`,
   });
   // Only the stack can say who read it.

@@ -2,6 +2,7 @@ import { findSourceMap } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Location } from '../model/location';
 import { isLibraryFile } from '../model/stack';
+import { captureFrames } from '../platform/stack-frames';
 
 export interface CallSite {
   /** The user's line that called us, in the code that runs. `original` maps it to the source. */
@@ -48,15 +49,4 @@ export function original(compiled: Location): Location {
 
 function pathOf(name: string): string {
   return name.startsWith('file:') ? fileURLToPath(name) : name;
-}
-
-function captureFrames(): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = 40;
-  try {
-    return new Error().stack as unknown as NodeJS.CallSite[];
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
 }

@@ -48,10 +48,10 @@ type Frozen<T> =
         : never);
 
 /** What a listed value gives the test: `param()` is unwrapped, and a `ref()` may be anything. */
-export type Listed<Value> = Exclude<Value extends Param<infer Inner> ? Inner : Value, Ref>;
+export type Unwrapped<Value> = Exclude<Value extends Param<infer Inner> ? Inner : Value, Ref>;
 
-export type ObjectRow<Row> = Row extends unknown ? { [Name in keyof Row]: Listed<Row[Name]> } : never;
+export type ObjectRow<Row> = Row extends unknown ? { [Name in keyof Row]: Unwrapped<Row[Name]> } : never;
 
 export type TupleRow<Names extends readonly string[], Row> = Row extends readonly unknown[]
-  ? { [At in keyof Names & `${number}` as Names[At] & string]: At extends keyof Row ? Listed<Row[At]> : undefined }
+  ? { [At in keyof Names & `${number}` as Names[At] & string]: At extends keyof Row ? Unwrapped<Row[At]> : undefined }
   : never;

@@ -1,16 +1,7 @@
+import { BOOLEAN, CLASSES, isFunction, type Expectation } from '../model/checks';
 import type { Options } from '../model/settings';
 import type { XfailOptions } from './annotation';
-import {
-  BOOLEAN,
-  check,
-  checkOptions,
-  CLASSES,
-  isFunction,
-  NAME,
-  TEXT,
-  wholeNumberFrom,
-  type Expectation,
-} from './checks';
+import { check, checkOptions, fault, NAME, TEXT, wholeNumberFrom } from './checks';
 import { bareOrCalled, called } from './decorator';
 import type { OnEither } from './decorator-types';
 
@@ -18,10 +9,8 @@ import type { OnEither } from './decorator-types';
 type Condition = ((context: { options: Options }) => unknown) | boolean | string | number | object | null | undefined;
 
 const RAISES: Expectation = [(value) => isFunction(value) || CLASSES[0](value), 'an error class, or a list of them'];
-const MILLISECONDS: Expectation = [
-  (value) => typeof value === 'number' && value > 0,
-  'milliseconds above 0, or Infinity',
-];
+const XFAIL_OPTIONS = { raises: RAISES, strict: BOOLEAN };
+const MILLISECONDS: Expectation = [(ms) => typeof ms === 'number' && ms > 0, 'milliseconds above 0, or Infinity'];
 
 const hasXfailOptions = (value: unknown): boolean => 'raises' in Object(value) || 'strict' in Object(value);
 
@@ -75,20 +64,12 @@ export const only = bareOrCalled('only', () => ({ kind: 'only' })) as OnEither &
  * @test @xfail(process.arch === 'arm64', 'overflows', { raises: RangeError }) packs() {}
  */
 export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
-  if (hasXfailOptions(args[0]))
-    return { kind: 'fault', problem: '@xfail has its options first.', remedy: "Write @xfail('why', { … })." };
+  if (hasXfailOptions(args[0])) return fault('@xfail has its options first.', "Write @xfail('why', { … }).");
   const conditional = args.length > 0 && (typeof args[0] !== 'string' || typeof args[1] === 'string');
   const [condition, ...rest] = conditional ? args : [true, ...args];
   const [reason, options = {}] = typeof rest[0] === 'object' ? [undefined, rest[0]] : rest;
-  return (
-    check('The reason of @xfail', reason, TEXT) ??
-    checkOptions('@xfail', options, { raises: RAISES, strict: BOOLEAN }) ?? {
-      ...(options as XfailOptions),
-      kind: 'xfail',
-      condition,
-      reason: reason as string | undefined,
-    }
-  );
+  const wrong = check('The reason of @xfail', reason, TEXT) ?? checkOptions('@xfail', options, XFAIL_OPTIONS);
+  return wrong ?? { ...(options as XfailOptions), kind: 'xfail', condition, reason: reason as string | undefined };
 }) as OnEither & {
   (reason?: string, options?: XfailOptions): OnEither;
   (

@@ -1,3 +1,4 @@
+import { listOf, STRING, type Expectation } from '../model/checks';
 import type { Annotation } from './annotation';
 import { check, checkOptions, NAME, type Fault } from './checks';
 import { annotationOf, refuse } from './decorator';
@@ -22,6 +23,7 @@ export class Ref {
 
 const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'fault'];
 const isCaseMark = (mark: unknown): boolean => CASE_MARKS.includes(annotationOf(mark)?.kind ?? '');
+const MARKS: Expectation = [listOf(isCaseMark), "a list of marks, such as [skip('why')]"];
 
 function refuseFault(fault: Fault | undefined): void {
   if (fault) refuse(fault.problem, fault.remedy);
@@ -38,12 +40,7 @@ export function param<const Value>(
   value: Value,
   options: { readonly id?: string | undefined; readonly marks?: readonly OnMethod[] | undefined } = {},
 ): Param<Value> {
-  refuseFault(
-    checkOptions('param()', options, {
-      id: [(id) => typeof id === 'string', 'a string'],
-      marks: [(marks) => Array.isArray(marks) && marks.every(isCaseMark), "a list of marks, such as [skip('why')]"],
-    }),
-  );
+  refuseFault(checkOptions('param()', options, { id: STRING, marks: MARKS }));
   const marks = options.marks?.map((mark) => annotationOf(mark)!) ?? [];
   refuseFault(marks.find((mark) => mark.kind === 'fault'));
   return new Param(value, options.id, marks);

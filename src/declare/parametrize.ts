@@ -1,9 +1,10 @@
+import { FUNCTION, isName, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
 import type { Ids, ParametrizeOptions } from '../model/settings';
 import type { Annotation, Values } from './annotation';
-import { check, checkOptions, FUNCTION, IDS, isName, NAMES, VALUES, type Expectation, type Fault } from './checks';
+import { check, checkOptions, fault, IDS, NAMES, VALUES, type Fault } from './checks';
 import { called } from './decorator';
-import type { Giving, Listed, ObjectRow, OnEither, TupleRow } from './decorator-types';
+import type { Giving, Unwrapped, ObjectRow, OnEither, TupleRow } from './decorator-types';
 import type { Param } from './param';
 
 interface Direct {
@@ -24,13 +25,13 @@ interface Parametrize {
     name: Name,
     values: Given,
     options?: Direct,
-  ): Giving<Record<Name, Listed<ItemOf<Given>>>>;
+  ): Giving<Record<Name, Unwrapped<ItemOf<Given>>>>;
   <const Names extends readonly string[], const Given extends Rows<readonly unknown[]>>(
     names: Names,
     rows: Given,
     options?: Direct,
-  ): Giving<TupleRow<Names, Listed<ItemOf<Given>>>>;
-  <const Given extends Rows<object>>(rows: Given, options?: Direct): Giving<ObjectRow<Listed<ItemOf<Given>>>>;
+  ): Giving<TupleRow<Names, Unwrapped<ItemOf<Given>>>>;
+  <const Given extends Rows<object>>(rows: Given, options?: Direct): Giving<ObjectRow<Unwrapped<ItemOf<Given>>>>;
 }
 
 type ItemOf<Given> = Given extends Values<infer Item> ? Item : never;
@@ -42,15 +43,16 @@ const NAME_OR_NAMES: Expectation = [
 const INDIRECT: Expectation = [(value) => typeof value === 'boolean' || NAMES[0](value), 'true, or a list of names'];
 
 function checkNames(names: readonly string[]): Fault | undefined {
-  const fault = (problem: string, remedy: string): Fault => ({
-    kind: 'fault',
-    problem: `@parametrize ${problem}`,
-    remedy,
-  });
   const joined = names.find((name) => name.includes(','));
-  if (joined) return fault(`has "${joined}" for one name.`, `Give it a list: ${show(joined.trim().split(/\s*,\s*/))}.`);
+  if (joined)
+    return fault(
+      `@parametrize has "${joined}" for one name.`,
+      `Give it a list: ${show(joined.trim().split(/\s*,\s*/))}.`,
+    );
   const twice = names.find((name, index) => names.indexOf(name) < index);
-  return twice === undefined ? undefined : fault(`lists "${twice}" twice.`, 'Name each value of a row once.');
+  return twice === undefined
+    ? undefined
+    : fault(`@parametrize lists "${twice}" twice.`, 'Name each value of a row once.');
 }
 
 /** What a call with the arguments of `@parametrize` says. */

@@ -1,24 +1,12 @@
+import { BOOLEAN, CLASSES, isFunction } from '../model/checks';
 import { show } from '../model/errors';
 import type { Request } from '../model/request';
 import type { Scope } from '../model/scope';
 import type { Class } from '../model/values';
 import type { Annotation, Computed, FixtureOptions, Role, SuiteOptions } from './annotation';
-import {
-  BOOLEAN,
-  check,
-  checkOptions,
-  CLASSES,
-  IDS,
-  isFunction,
-  NAME,
-  NAMES,
-  SCOPE,
-  VALUES,
-  wholeNumberFrom,
-  type Fault,
-} from './checks';
+import { check, checkOptions, IDS, NAME, NAMES, SCOPE, VALUES, wholeNumberFrom, type Fault } from './checks';
 import { bareOrCalled, called, refuse } from './decorator';
-import type { Giving, Listed, OnClass, OnEither, OnMethod } from './decorator-types';
+import type { Giving, Unwrapped, OnClass, OnEither, OnMethod } from './decorator-types';
 import type { Uses } from './fixture-types';
 import { recordUses } from './registry';
 
@@ -71,7 +59,9 @@ export const test = bareOrCalled('test', (name?: string) =>
 export const fixture = bareOrCalled('fixture', (options: FixtureOptions = {}) =>
   role('fixture', options, checkOptions('@fixture', options, FIXTURE_OPTIONS)),
 ) as OnEither &
-  (<const Param = never>(options?: FixtureOptions<Param>) => Giving<{ request: Request & { param: Listed<Param> } }>);
+  (<const Param = never>(
+    options?: FixtureOptions<Param>,
+  ) => Giving<{ request: Request & { param: Unwrapped<Param> } }>);
 
 /**
  * Says how long one instance of a fixture lasts. On a class, it is the default for the fixtures that it declares.
@@ -102,7 +92,7 @@ export const useFixtures = called(
  * @suite class Orders extends uses(Backend, Mail) {}
  */
 export function uses<const Classes extends readonly Class[]>(...classes: Classes): new () => Uses<Classes> {
-  const wrong = classes.findIndex((one) => !isFunction(one));
+  const wrong = classes.findIndex((used) => !isFunction(used));
   if (wrong >= 0) {
     refuse(
       `Argument ${wrong + 1} of uses() is ${show(classes[wrong])}, not a class.`,

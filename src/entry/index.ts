@@ -12,7 +12,7 @@ export { inject } from './node-test';
 
 export type { Config } from '../config/define-config';
 export type { Uses } from '../declare/fixture-types';
-export type { Register } from '../model/register';
+export type { Register } from '../model/settings';
 export type { Request as FixtureRequest } from '../model/request';
 export type { Scope } from '../model/scope';
 export type { Fixtures, Outer, WithParam } from './types';

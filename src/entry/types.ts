@@ -1,6 +1,6 @@
 import type { BuiltinValues } from '../builtins';
 import type { NamesIn, ValueIn } from '../declare/fixture-types';
-import type { Register } from '../model/register';
+import type { Register } from '../model/settings';
 import type { Request } from '../model/request';
 
 type Provided = BuiltinValues & { request: Request };

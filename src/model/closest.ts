@@ -10,6 +10,12 @@ export function closest(word: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** A remedy that suggests the closest candidate, or else says `otherwise`. */
+export function didYouMean(word: string, candidates: Iterable<string>, otherwise: string): string {
+  const near = closest(word, candidates);
+  return near ? `Did you mean "${near}"?` : otherwise;
+}
+
 /** Insertions, deletions, substitutions and swaps of neighbours each count one. */
 function editDistance(a: string, b: string): number {
   let beforeLast: number[] = [];

@@ -1,9 +1,7 @@
 import { types } from 'node:util';
 
-const LONGEST_ID = 200;
 // Control characters, line breaks, lone surrogates and the marks that turn text around.
-// oxlint-disable-next-line no-control-regex
-const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]/gu;
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** The id of a value that spells itself the same way on every run. Others are named by their place. */
@@ -14,9 +12,9 @@ export function idOfValue(value: unknown): string | undefined {
   return typeof value === 'object' && value !== null ? undefined : String(value);
 }
 
-export function printable(id: string, longest: number = LONGEST_ID): string {
-  const short = id.length > longest ? `${id.slice(0, longest)}…` : id;
-  return short.replace(UNPRINTABLE, (character) => {
+/** A user's text on one line, with nothing in it that a terminal would act on. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0).toString(16);
     return ESCAPES[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`);
   });

@@ -19,3 +19,20 @@ export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => un
   for (const item of items) entryOf(groups, keyOf(item), () => []).push(item);
   return [...groups.values()];
 }
+
+/** Union-find. Each set is known by one of its members, its root. */
+export class DisjointSets<Item> {
+  readonly #parents = new Map<Item, Item>();
+
+  readonly rootOf = (item: Item): Item => {
+    let root = item;
+    while (this.#parents.has(root)) root = this.#parents.get(root)!;
+    for (let at = item, next; (next = this.#parents.get(at)) !== undefined; at = next) this.#parents.set(at, root);
+    return root;
+  };
+
+  /** The root of `kept` becomes the root of both. */
+  join(kept: Item, other: Item): void {
+    if (this.rootOf(kept) !== this.rootOf(other)) this.#parents.set(this.rootOf(other), this.rootOf(kept));
+  }
+}

@@ -1,4 +1,3 @@
-import type { Register } from './register';
 import type { Class, MaybePromise } from './values';
 
 /**
@@ -78,3 +77,13 @@ export interface Settings {
   /** In milliseconds; `Infinity` for none. */
   readonly fixtureTimeout: number;
 }
+
+/**
+ * Augment this to type what the config provides: `fixtures` for its classes, `options` for its options.
+ *
+ * @example
+ * declare module 'testjig' {
+ *   interface Register { fixtures: Shared; options: { browser: 'firefox' | 'chrome' } }
+ * }
+ */
+export interface Register {}

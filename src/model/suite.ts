@@ -119,19 +119,20 @@ export interface Test {
 }
 
 /** The fixtures that one class can see. */
-export interface View {
+export interface VisibleFixtures {
   /** For each name, its definitions from the nearest to the outermost. The built-ins lie beyond them. */
   readonly fixtures: ReadonlyMap<string, readonly Definition[]>;
   /** Outermost first. */
   readonly autouse: readonly string[];
 }
 
-export interface Suite extends View {
+export interface Suite extends VisibleFixtures {
   readonly class: Class;
   readonly name: string;
   /** The file whose top-level code declared it. */
   readonly file: string;
   readonly tests: readonly Test[];
+  readonly testsByKey?: ReadonlyMap<string, Test>;
   readonly marks: Marks;
   readonly incremental: boolean;
   readonly scenario: boolean;

@@ -1,5 +1,5 @@
-import { type Graph } from '../model/case';
-import { closest } from '../model/closest';
+import type { Graph } from '../model/case';
+import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
 import type { Table, Test } from '../model/suite';
 
@@ -35,7 +35,7 @@ export function directNames(tables: readonly Placed[]): string[] {
   );
 }
 
-/** Rule 8: the params of the fixtures in a graph, in the order of rule 3's list, less the names that are `taken`. */
+/** The params of the fixtures in a graph, widest first, less the names that are `taken`. */
 export function fixtureTables(graph: Graph, taken: readonly Table[]): Table[] {
   // An override comes after what it overrides, so its params win; without any, it inherits those.
   const byName = new Map(graph.nodes.flatMap(({ definition: { name, params } }) => (params ? [[name, params]] : [])));
@@ -51,10 +51,9 @@ export function checkTablesAreRead(test: Test, tables: readonly Placed[], graph:
   for (const { table, onClass } of tables) {
     if (onClass || !table.names.length || table.names.some((name) => graph.names.includes(name))) continue;
     const name = table.names[0]!;
-    const near = closest(name, graph.names);
     const ask = table.rows[0]!.bindings[0]!.direct
       ? `Add it to the parameter: ({ ${name} }).`
       : 'Ask for the fixture of that name.';
-    refuse(test, `parametrizes "${name}", and nothing asks for that name.`, near ? `Did you mean "${near}"?` : ask);
+    refuse(test, `parametrizes "${name}", and nothing asks for that name.`, didYouMean(name, graph.names, ask));
   }
 }

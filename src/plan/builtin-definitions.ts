@@ -8,17 +8,14 @@ const made = new WeakMap<Builtin, Map<Scope, Definition>>();
 /** A built-in takes the scope of whoever asks, so it is one definition for each scope. */
 export function definitionOfBuiltin(builtin: Builtin, askerScope: Scope): Definition {
   const scope = builtin.functionScopeOnly ? 'function' : askerScope;
-  return entryOf(
-    entryOf(made, builtin, () => new Map()),
+  const byScope = entryOf(made, builtin, () => new Map());
+  return entryOf(byScope, scope, () => ({
+    id: nextDefinitionId(),
+    name: builtin.name,
     scope,
-    () => ({
-      id: nextDefinitionId(),
-      name: builtin.name,
-      scope,
-      maker: { kind: 'builtin', builtin },
-      signature: { asks: [] },
-      autouse: false,
-      overlap: false,
-    }),
-  );
+    maker: { kind: 'builtin', builtin },
+    signature: { asks: [] },
+    autouse: false,
+    overlap: false,
+  }));
 }

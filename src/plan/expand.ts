@@ -1,9 +1,8 @@
-import { faultFrom } from '../collect/computed';
 import { isTrue } from '../collect/marks';
-import { MOST_CASES } from '../collect/tables';
+import { faultFrom, MOST_CASES } from '../collect/tables';
 import type { Builtin } from '../model/builtin';
 import { Case, paramsOf, type Graph } from '../model/case';
-import { closest } from '../model/closest';
+import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
 import { printable, unique } from '../model/ids';
 import type { Settings } from '../model/settings';
@@ -19,6 +18,8 @@ export interface Expansion {
   readonly results: readonly string[];
   /** What the config's `generateTests` added. */
   readonly generated: readonly Table[];
+  /** The graphs that the tests of its suite share. */
+  readonly graphs?: Map<string, Graph>;
   readonly shared?: Shared;
   readonly fault?: Error;
 }
@@ -41,8 +42,9 @@ interface Choice {
   readonly fault?: Error;
 }
 
-/** Rule 8. A test that cannot be expanded is one case, which fails. */
+/** One case for each combination of params. A test that cannot be expanded is one case, which fails. */
 export function casesOf(test: Test, expansion: Expansion): Case[] {
+  const { settings } = expansion;
   const whole = { id: undefined, bindings: [], marks: test.marks, graph: undefined };
   let choices: Choice[];
   try {
@@ -51,19 +53,12 @@ export function casesOf(test: Test, expansion: Expansion): Case[] {
     choices = [{ ...whole, fault: faultFrom(error, test) }];
   }
   const ids = choices.length > 1 ? unique(choices.map(({ id }) => id!)) : [choices[0]?.id];
-  const name = printable(test.name, Infinity);
+  const name = printable(test.name);
   return choices.map(({ bindings, marks, graph, fault }, index) => {
     const id = ids[index];
-    const one = new Case(
-      test,
-      id === undefined ? name : `${name}[${id}]`,
-      bindings,
-      marks,
-      graph,
-      expansion.settings.root,
-    );
-    one.fault = unknownMark(test, marks, expansion.settings) ?? fault;
-    return one;
+    const testCase = new Case(test, id === undefined ? name : `${name}[${id}]`, bindings, marks, graph, settings.root);
+    testCase.fault = unknownMark(test, marks, settings) ?? fault;
+    return testCase;
   });
 }
 
@@ -73,8 +68,9 @@ export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; gra
   if (fault) throw fault;
   const placed = tablesInForce(test, expansion.generated);
   const own = placed.map(({ table }) => table);
-  const { builtins, results, shared } = expansion;
-  const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct: directNames(placed), refs });
+  const { builtins, results, shared, graphs } = expansion;
+  const direct = directNames(placed);
+  const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct, refs }, graphs);
   // With no rows, the names of object rows are unknown, so there is nothing to resolve.
   if (own.some(({ rows }) => !rows.length)) return { tables: own, graphWith };
   const graph = graphWith([]);
@@ -108,13 +104,7 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
     for (const row of table.rows) {
       const id = sofar.id === undefined ? row.id : `${sofar.id}-${row.id}`;
       const bindings = at ? [...sofar.bindings, ...row.bindings] : row.bindings;
-      let next: Choice = {
-        id,
-        bindings,
-        marks: row.mark?.(sofar.marks) ?? sofar.marks,
-        graph: sofar.graph,
-        fault: sofar.fault,
-      };
+      let next: Choice = { ...sofar, id, bindings, marks: row.mark?.(sofar.marks) ?? sofar.marks };
       let brought: Table[] = [];
       if (row.bindings.some(({ ref }) => ref !== undefined)) {
         // The fixture that a `ref()` names joins the graph of these cases alone, and brings its params.
@@ -142,7 +132,7 @@ function broughtToAllSteps(
 ): Table[] | undefined {
   if (!shared?.tables.includes(table) && !shared?.brought.has(table)) return undefined;
   const tables = new Set(shared.graphsWith(refs).flatMap((graph) => fixtureTables(graph, taken)));
-  for (const one of tables) shared.brought.add(one);
+  for (const brought of tables) shared.brought.add(brought);
   return [...tables];
 }
 
@@ -156,9 +146,8 @@ function tooManyCases(test: Test, count: string): UsageError {
 function unknownMark(test: Test, { labels }: Marks, { marks }: Settings): UsageError | undefined {
   const unknown = marks && [...labels.keys()].find((name) => !marks.includes(name));
   if (unknown === undefined) return undefined;
-  const near = closest(unknown, marks!);
   return new UsageError(`${test.title} has the mark "${unknown}", which the config does not list.`, {
     at: test.locate(),
-    remedy: near ? `Did you mean "${near}"?` : 'Add it to "marks" in the config.',
+    remedy: didYouMean(unknown, marks!, 'Add it to "marks" in the config.'),
   });
 }

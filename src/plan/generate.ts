@@ -1,4 +1,4 @@
-import { faultFrom, type Tables } from '../collect/computed';
+import { faultFrom, type Tables } from '../collect/tables';
 import { parametrization } from '../declare/parametrize';
 import { UsageError } from '../model/errors';
 import type { Settings } from '../model/settings';
@@ -21,13 +21,8 @@ export async function generateTables(
       if (given.kind === 'parametrize') added.push(tables.of(given, holder));
     };
     try {
-      await generateTests({
-        name: test.name,
-        marks: test.marks.labels,
-        fixtureNames: namesNeededBy(test),
-        options,
-        parametrize,
-      });
+      const fixtureNames = namesNeededBy(test);
+      await generateTests({ name: test.name, marks: test.marks.labels, fixtureNames, options, parametrize });
     } catch (error) {
       added.push({ names: [], rows: [], fault: faultFrom(error, holder) });
     }

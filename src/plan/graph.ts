@@ -1,14 +1,11 @@
 import type { Graph } from '../model/case';
-import type { Suite, Test } from '../model/suite';
+import type { Test } from '../model/suite';
 import { entryOf } from '../model/values';
 import { nodesOf, Resolver, type PointOfView } from './resolver';
 import { inBatches, inSetUpOrder, listWidestFirst } from './set-up-order';
 
-const graphs = new WeakMap<Suite, Map<string, Graph>>();
-
-/** Resolves all that a test needs. Throws a `UsageError` where rule 10 fails the test. */
-export function graphOf(test: Test, from: PointOfView): Graph {
-  const known = entryOf(graphs, test.suite, () => new Map());
+/** Resolves all that a test needs. `known` holds the graphs of its suite so far. Wrong requests throw a `UsageError`. */
+export function graphOf(test: Test, from: PointOfView, known = new Map<string, Graph>()): Graph {
   const key = JSON.stringify([
     test.signature.asks.map(({ name, optional, type }) => type?.id ?? (optional ? [name] : name)),
     test.useFixtures,

@@ -1,7 +1,7 @@
-import { closest } from '../model/closest';
+import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
 import type { Dependency, Suite, Test } from '../model/suite';
-import { entryOf, type Class } from '../model/values';
+import type { Class } from '../model/values';
 
 /** The tests that one test comes after, each with whether it must have passed. */
 export interface Links {
@@ -11,11 +11,8 @@ export interface Links {
 
 type FindSuite = (target: Class) => Suite | undefined;
 
-const testsByKey = new WeakMap<Suite, Map<string, Test>>();
-
 function testNamed(suite: Suite, name: string): Test | undefined {
-  const byKey = entryOf(testsByKey, suite, () => new Map(suite.tests.map((test) => [test.key, test])));
-  return byKey.get(name) ?? suite.tests.find((test) => test.name === name);
+  return suite.testsByKey?.get(name) ?? suite.tests.find((test) => test.name === name);
 }
 
 /** Resolves `@dependsOn`, `@runsAfter` and `incremental`. A test with no entry comes after none. */
@@ -63,11 +60,8 @@ function targetsOf(dependency: Dependency, test: Test, findSuite: FindSuite): re
     const found = testNamed(suite, name);
     if (found) return found;
     const keys = suite.tests.map(({ key }) => key);
-    const near = closest(name, keys);
-    return refuse(
-      `"${name}", and ${suite.class.name} has no such test.`,
-      near ? `Did you mean "${near}"?` : `Its tests are ${keys.join(', ')}.`,
-    );
+    const remedy = didYouMean(name, keys, `Its tests are ${keys.join(', ')}.`);
+    return refuse(`"${name}", and ${suite.class.name} has no such test.`, remedy);
   });
   if (!named.length) return suite.tests;
   // On a class, it is said of the class's other tests.

@@ -22,52 +22,41 @@ export interface Need {
  */
 export function wideNeedsOf(cases: readonly Case[]): (readonly Need[])[] | undefined {
   const wideNodes = new Map<Graph, FixtureNode[]>();
-  const nodesOf = (one: Case): FixtureNode[] =>
-    neverRuns(one)
-      ? []
-      : entryOf(wideNodes, one.graph!, () =>
-          one.graph!.nodes.filter(({ definition }) => definition.scope !== 'function'),
-        );
+  const wideIn = ({ nodes }: Graph) => nodes.filter(({ definition }) => definition.scope !== 'function');
+  const nodesOf = (testCase: Case): FixtureNode[] =>
+    neverRuns(testCase) ? [] : entryOf(wideNodes, testCase.graph!, () => wideIn(testCase.graph!));
   const parametrized = new Set<Definition>();
-  for (const one of cases) {
-    for (const { definition } of one.bindings.length ? nodesOf(one) : [])
-      if (one.paramOf(definition)) parametrized.add(definition);
+  for (const testCase of cases) {
+    for (const { definition } of testCase.bindings.length ? nodesOf(testCase) : [])
+      if (testCase.paramOf(definition)) parametrized.add(definition);
   }
   if (!parametrized.size) return undefined;
 
   // Instances are numbered, because a key that spelled out all that one was given would double with every diamond.
   const numbers = new Map<string, number>();
   const known = new Map<FixtureNode[], Map<string, Need[]>>();
-  return cases.map((one) => {
-    const nodes = nodesOf(one);
+  return cases.map((testCase) => {
+    const nodes = nodesOf(testCase);
     if (!nodes.length) return [];
     const params = nodes.map(({ definition }) => {
-      const binding = one.paramOf(definition);
+      const binding = testCase.paramOf(definition);
       return binding ? paramIdentity(binding) : parametrized.has(definition) ? '' : undefined;
     });
-    return entryOf(
-      entryOf(known, nodes, () => new Map()),
-      params.join('\n'),
-      () => {
-        const instances = new Map<FixtureNode, number>();
-        const needs = nodes.map((node, at): Need => {
-          const { definition } = node;
-          const key = [definition.id, params[at], ...node.needs.map((need) => instances.get(need))].join('\n');
-          instances.set(
-            node,
-            entryOf(numbers, key, () => numbers.size),
-          );
-          return {
-            definition,
-            instance: instances.get(node)!,
-            param: params[at],
-            weight: params[at] === undefined ? 0 : weightOf(node, nodes),
-          };
-        });
-        const place = ({ definition }: Need): number => one.bindings.findIndex(({ name }) => name === definition.name);
-        return needs.sort((a, b) => place(a) - place(b));
-      },
-    );
+    const byParams = entryOf(known, nodes, () => new Map());
+    return entryOf(byParams, params.join('\n'), () => {
+      const instances = new Map<FixtureNode, number>();
+      const needs = nodes.map((node, at): Need => {
+        const { definition } = node;
+        const param = params[at];
+        const key = [definition.id, param, ...node.needs.map((need) => instances.get(need))].join('\n');
+        const instance = entryOf(numbers, key, () => numbers.size);
+        instances.set(node, instance);
+        return { definition, instance, param, weight: param === undefined ? 0 : weightOf(node, nodes) };
+      });
+      const place = ({ definition }: Need): number =>
+        testCase.bindings.findIndex(({ name }) => name === definition.name);
+      return needs.sort((a, b) => place(a) - place(b));
+    });
   });
 }
 

@@ -11,21 +11,23 @@ export function pairCases(links: ReadonlyMap<Test, Links>, casesOf: ReadonlyMap<
   for (const [test, { after }] of links) {
     // A suite that only `@runsAfter` names may not be part of this run.
     const known = [...after].filter(([other]) => casesOf.has(other));
-    for (const one of casesOf.get(test)!) {
-      one.prerequisites = known.map(([other, mustPass]) =>
-        entryOf(indexes, other, () => new Index(other, casesOf.get(other)!)).agreeingWith(one, mustPass),
+    for (const testCase of casesOf.get(test)!) {
+      testCase.prerequisites = known.map(([other, mustPass]) =>
+        entryOf(indexes, other, () => new Index(other, casesOf.get(other)!)).agreeingWith(testCase, mustPass),
       );
-      for (const name of one.graph?.results ?? []) claimResult(one, name);
+      for (const name of testCase.graph?.results ?? []) claimResult(testCase, name);
     }
   }
 }
 
-function claimResult(one: Case, name: string): void {
-  const cases = one.prerequisites.flatMap((group) => (group.mustPass && group.test.key === name ? group.cases : []));
+function claimResult(testCase: Case, name: string): void {
+  const cases = testCase.prerequisites.flatMap((group) =>
+    group.mustPass && group.test.key === name ? group.cases : [],
+  );
   if (cases.length === 1) cases[0]!.awaitedFor = 'result';
   if (cases.length < 2) return;
-  const { title, locate } = one.test;
-  one.fault ??= new UsageError(
+  const { title, locate } = testCase.test;
+  testCase.fault ??= new UsageError(
     `${title} asks for the result of "${name}", and depends on ${cases.length} cases of that name.`,
     {
       at: locate(),
@@ -48,14 +50,16 @@ class Index {
   ) {
     this.#names = [...new Set(cases.flatMap(({ bindings }) => bindings.map(({ name }) => name)))];
     this.#uneven = cases.some(({ bindings }) => bindings.length !== this.#names.length);
-    for (const one of cases) one.awaitedFor ??= 'outcome';
+    for (const testCase of cases) testCase.awaitedFor ??= 'outcome';
   }
 
   agreeingWith(dependent: Case, mustPass: boolean): Prerequisite {
     const names = this.#names.filter((name) => dependent.binding(name));
     const key = keyOf(dependent, names);
     return entryOf(this.#found, `${mustPass} ${key}`, () => {
-      const cases = this.#uneven ? this.cases.filter((one) => agree(one, dependent)) : this.#grouped(names).get(key);
+      const cases = this.#uneven
+        ? this.cases.filter((testCase) => agree(testCase, dependent))
+        : this.#grouped(names).get(key);
       return { test: this.test, mustPass, cases: cases ?? [] };
     });
   }
@@ -63,14 +67,14 @@ class Index {
   #grouped(names: readonly string[]): Map<string, Case[]> {
     return entryOf(this.#byNames, JSON.stringify(names), () => {
       const groups = new Map<string, Case[]>();
-      for (const one of this.cases) entryOf(groups, keyOf(one, names), () => []).push(one);
+      for (const testCase of this.cases) entryOf(groups, keyOf(testCase, names), () => []).push(testCase);
       return groups;
     });
   }
 }
 
-function keyOf(one: Case, names: readonly string[]): string {
-  return JSON.stringify(names.map((name) => [name, paramIdentity(one.binding(name)!)]));
+function keyOf(testCase: Case, names: readonly string[]): string {
+  return JSON.stringify(names.map((name) => [name, paramIdentity(testCase.binding(name)!)]));
 }
 
 function agree(a: Case, b: Case): boolean {

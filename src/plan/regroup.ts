@@ -1,7 +1,6 @@
 import type { Case } from '../model/case';
 import { width, type Scope } from '../model/scope';
 import type { Definition } from '../model/suite';
-import { entryOf } from '../model/values';
 import { wideNeedsOf, type Need } from './needs';
 import { groupsOf, runsOf } from '../model/lists';
 
@@ -31,11 +30,11 @@ const WIDEST_FIRST: readonly Level[] = [
   { scopes: ['class'], within: (item) => item.case.test.suite },
 ];
 
-/** Rule 9: moves cases so that those which need the same param of a wide fixture run together. */
+/** Moves cases so that those which need the same param of a wide fixture run together. */
 export function regroup(cases: readonly Case[]): readonly Case[] {
   const needs = wideNeedsOf(cases);
   if (!needs) return cases;
-  let items: readonly Item[] = cases.map((one, at) => ({ case: one, needs: needs[at]! }));
+  let items: readonly Item[] = cases.map((testCase, at) => ({ case: testCase, needs: needs[at]! }));
   for (const level of WIDEST_FIRST) items = steadyRuns(items, level).flatMap((run) => arrange(run, level));
   return items.map((item) => item.case);
 }
@@ -76,18 +75,12 @@ function splitBy(definition: Definition, items: readonly Item[]): Item[][] {
 }
 
 function varyingSpans(items: readonly Item[], { scopes }: Level): Span[] {
-  const spans = new Map<Definition, Span & { param: string; varies: boolean }>();
+  const spans = new Map<Definition, Span & { param: string; varies?: boolean }>();
   for (const [at, { needs }] of items.entries()) {
     for (const { definition, param, weight } of needs) {
       if (param === undefined || !scopes.includes(definition.scope)) continue;
-      const span = entryOf(spans, definition, () => ({
-        definition,
-        first: at,
-        last: at,
-        weight,
-        param,
-        varies: false,
-      }));
+      if (!spans.has(definition)) spans.set(definition, { definition, first: at, last: at, weight, param });
+      const span = spans.get(definition)!;
       span.last = at;
       span.weight = Math.max(span.weight, weight);
       span.varies ||= param !== span.param;

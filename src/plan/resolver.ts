@@ -16,7 +16,7 @@ export interface PointOfView {
   readonly refs: readonly Binding[];
 }
 
-/** Rules 2 and 10: gives each name its meaning, and throws on an unknown name, a cycle or a narrower scope. */
+/** Gives each name its meaning, and throws on an unknown name, a cycle or a narrower scope. */
 export class Resolver {
   readonly #nodes = new Map<Definition, FixtureNode>();
   readonly #path: Definition[] = [];
@@ -52,10 +52,10 @@ export class Resolver {
     const chain = this.test.suite.fixtures.get(name) ?? [];
     const definition = chain[asker ? chain.indexOf(asker) + 1 : 0];
     if (definition) return this.#fixture(definition, asker);
-    const builtin = builtins.find((one) => one.name === name);
+    const builtin = builtins.find((other) => other.name === name);
     if (builtin) return this.#fixture(definitionOfBuiltin(builtin, asker?.scope ?? 'function'), asker);
     if (optional) return { kind: 'absent' };
-    throw unknownName(name, this.test, asker, [...direct, 'request', ...builtins.map((one) => one.name)]);
+    throw unknownName(name, this.test, asker, [...direct, 'request', ...builtins.map((other) => other.name)]);
   }
 
   #fixture(definition: Definition, asker: Definition | undefined): Input & { kind: 'fixture' } {

@@ -10,7 +10,7 @@ export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansio
   const steps = suite.tests.flatMap((step) => unlessFaulty(() => ({ step, ...axesOf(step, expansionOf(step)) })));
   for (const { step, tables } of steps) {
     for (const table of tables) {
-      const placed = step.tables.find((one) => one.table === table);
+      const placed = step.tables.find((other) => other.table === table);
       if (placed?.onClass) ofClass.add(table);
       else if (!placed && !expansionOf(step).generated.includes(table)) ofFixtures.add(table);
     }
@@ -35,19 +35,21 @@ function unlessFaulty<T>(workOut: () => T): T[] {
 export function assignScenarios(cases: readonly Case[], { tables: shared, brought }: Shared): void {
   const scenarios = new Map<string, Scenario>();
   const names = [...shared, ...brought].flatMap((table) => table.names.slice(0, 1));
-  for (const one of cases) {
-    if (!one.graph) continue;
-    const own = one.test.tables.flatMap(({ table, onClass }) => (onClass ? [] : table.names));
+  for (const testCase of cases) {
+    if (!testCase.graph) continue;
+    const own = testCase.test.tables.flatMap(({ table, onClass }) => (onClass ? [] : table.names));
     const clash = own.find((name) => shared.some((table) => table.names.includes(name)));
     if (clash === undefined) {
-      one.scenario = entryOf(scenarios, JSON.stringify(names.map((name) => one.binding(name)?.id)), () => ({
-        steps: [],
-      }));
+      const key = JSON.stringify(names.map((name) => testCase.binding(name)?.id));
+      testCase.scenario = entryOf(scenarios, key, () => ({ steps: [] }));
       continue;
     }
-    one.fault ??= new UsageError(`${one.test.title} parametrizes "${clash}", which all steps of its scenario share.`, {
-      at: one.locate(),
-      remedy: 'Move that @parametrize to the class.',
-    });
+    testCase.fault ??= new UsageError(
+      `${testCase.test.title} parametrizes "${clash}", which all steps of its scenario share.`,
+      {
+        at: testCase.locate(),
+        remedy: 'Move that @parametrize to the class.',
+      },
+    );
   }
 }

@@ -1,8 +1,8 @@
 import type { Collector } from '../collect/collector';
 import type { Builtin } from '../model/builtin';
-import type { Case } from '../model/case';
+import type { Case, Graph } from '../model/case';
 import type { Suite, Test } from '../model/suite';
-import type { Class } from '../model/values';
+import { entryOf, type Class } from '../model/values';
 import { keepDependencies } from './chains';
 import { casesOf, type Expansion } from './expand';
 import { generateTables } from './generate';
@@ -19,7 +19,7 @@ export interface Selection {
   /** Narrows the cases that `-k`, `-m` and `@only` have left. Their prerequisites are added afterwards. */
   readonly select?: (cases: readonly Case[]) => readonly Case[];
   /** These run before the others, as far as their prerequisites allow. */
-  readonly first?: (one: Case) => boolean;
+  readonly first?: (testCase: Case) => boolean;
 }
 
 export interface Schedule {
@@ -43,23 +43,23 @@ export async function scheduleOf(
   const own = new Set(classes);
   const isOwn = ({ test }: Case): boolean => own.has(test.suite.class);
   const suites = groupsOf(collector.withPrerequisites(classes), ({ file }) => file).flat();
-  const all = await expandSuites(suites, collector, builtins);
+  const all = await expand(suites, collector, builtins);
 
   const candidates = all.filter(isOwn);
   const selected = selectCases(candidates, settings);
   const needed = withPrerequisites(select?.(selected) ?? selected);
-  let cases: readonly Case[] = all.filter((one) => needed.has(one));
+  let cases: readonly Case[] = all.filter((testCase) => needed.has(testCase));
   if (settings.shuffle !== undefined) cases = shuffle(cases, settings.shuffle, settings.root);
   cases = regroup(byOrderMark(cases));
   if (first) {
     const early = withPrerequisites(cases.filter(first));
-    cases = [...cases.filter((one) => early.has(one)), ...cases.filter((one) => !early.has(one))];
+    cases = [...cases.filter((testCase) => early.has(testCase)), ...cases.filter((testCase) => !early.has(testCase))];
   }
   cases = keepDependencies(cases, isOwn);
 
-  for (const [position, one] of cases.entries()) {
-    one.position = position;
-    one.scenario?.steps.push(one);
+  for (const [position, testCase] of cases.entries()) {
+    testCase.position = position;
+    testCase.scenario?.steps.push(testCase);
   }
   return {
     suites: suites.filter((suite) => own.has(suite.class)),
@@ -69,34 +69,25 @@ export async function scheduleOf(
   };
 }
 
-async function expandSuites(
-  suites: readonly Suite[],
-  collector: Collector,
-  builtins: readonly Builtin[],
-): Promise<Case[]> {
+async function expand(suites: readonly Suite[], collector: Collector, builtins: readonly Builtin[]): Promise<Case[]> {
   const { settings, tables } = collector;
   await tables.settled();
-  const generated = await generateTables(
-    suites.flatMap(({ tests }) => tests),
-    settings,
-    tables,
-  );
+  const tests = suites.flatMap((suite) => suite.tests);
+  const generated = await generateTables(tests, settings, tables);
   const links = linkTests(suites, (target) => collector.suite(target));
+  const graphsBySuite = new Map<Suite, Map<string, Graph>>();
   const expansionOf = (test: Test): Expansion => {
     const { after = [], fault } = links.get(test) ?? {};
     const results = [...after].flatMap(([other, mustPass]) => (mustPass ? other.key : []));
-    return { settings, builtins, results, fault, generated: generated.get(test) ?? [] };
+    const graphs = entryOf(graphsBySuite, test.suite, () => new Map());
+    return { settings, builtins, results, fault, graphs, generated: generated.get(test) ?? [] };
   };
 
   const casesByTest = new Map<Test, Case[]>();
   for (const suite of suites) {
     const shared = suite.scenario ? sharedTables(suite, expansionOf) : undefined;
     for (const test of suite.tests) casesByTest.set(test, casesOf(test, { ...expansionOf(test), shared }));
-    if (shared)
-      assignScenarios(
-        suite.tests.flatMap((test) => casesByTest.get(test)!),
-        shared,
-      );
+    if (shared) assignScenarios(suite.tests.map((test) => casesByTest.get(test)!).flat(), shared);
   }
   pairCases(links, casesByTest);
   return [...casesByTest.values()].flat();
@@ -105,6 +96,6 @@ async function expandSuites(
 /** `@order`: numbers from 0 up, then the unmarked, then negative numbers, so that -1 is last. */
 function byOrderMark(cases: readonly Case[]): readonly Case[] {
   const band = ({ marks: { order } }: Case): number => (order === undefined ? 1 : order < 0 ? 2 : 0);
-  if (cases.every((one) => band(one) === 1)) return cases;
+  if (cases.every((testCase) => band(testCase) === 1)) return cases;
   return cases.toSorted((a, b) => band(a) - band(b) || (a.marks.order ?? 0) - (b.marks.order ?? 0));
 }

@@ -1,18 +1,20 @@
+import { NO_MARKS } from '../collect/marks';
 import type { Case, Prerequisite } from '../model/case';
 import type { Settings } from '../model/settings';
 import type { Marks } from '../model/suite';
 
 /** The cases that `-k`, `-m` and `@only` leave. */
-export function selectCases(cases: readonly Case[], { keywordExpression, markExpression }: Settings): readonly Case[] {
-  let selected = cases;
-  if (cases.some(({ marks }) => marks.only)) selected = selected.filter(({ marks }) => marks.only);
-  if (markExpression) selected = selected.filter(({ marks }) => markExpression((word) => hasMark(marks, word)));
-  if (!keywordExpression) return selected;
-  return selected.filter((one) => {
-    const names = [one.id, one.test.suite.class.name, one.test.key];
-    const text = [...names, ...one.marks.labels.keys()].join('\n').toLowerCase();
-    return keywordExpression((word) => text.includes(word.toLowerCase()));
-  });
+export function selectCases(cases: readonly Case[], settings: Settings): readonly Case[] {
+  const focused = cases.some(({ marks }) => marks.only) ? cases.filter(({ marks }) => marks.only) : cases;
+  if (!settings.keywordExpression && !settings.markExpression) return focused;
+  return focused.filter(({ id, test, marks }) => isSelected(settings, [id, test.suite.class.name, test.key], marks));
+}
+
+/** Whether `-k` and `-m` leave a test. A word of `-k` matches any part of one of its names or marks, ignoring case. */
+export function isSelected(settings: Settings, names: readonly string[], marks: Marks = NO_MARKS): boolean {
+  if (settings.markExpression?.((word) => hasMark(marks, word)) === false) return false;
+  const text = [...names, ...marks.labels.keys()].join('\n').toLowerCase();
+  return settings.keywordExpression?.((word) => text.includes(word.toLowerCase())) ?? true;
 }
 
 function hasMark(marks: Marks, word: string): boolean {
@@ -27,12 +29,15 @@ export function neverRuns({ marks, fault }: Case): boolean {
 }
 
 /** The cases, and all that they depend on, directly or not. It does not look behind a case that `isDone`. */
-export function withPrerequisites(cases: readonly Case[], isDone: (one: Case) => boolean = () => false): Set<Case> {
+export function withPrerequisites(
+  cases: readonly Case[],
+  isDone: (testCase: Case) => boolean = () => false,
+): Set<Case> {
   const all = new Set(cases);
   const seen = new Set<Prerequisite>();
-  for (const one of all) {
-    if (neverRuns(one)) continue;
-    for (const prerequisite of one.prerequisites) {
+  for (const testCase of all) {
+    if (neverRuns(testCase)) continue;
+    for (const prerequisite of testCase.prerequisites) {
       if (!prerequisite.mustPass || seen.has(prerequisite)) continue;
       seen.add(prerequisite);
       for (const other of prerequisite.cases) if (!isDone(other)) all.add(other);

@@ -1,7 +1,7 @@
 import type { FixtureNode } from '../model/case';
 import { width } from '../model/scope';
 
-/** Rule 3's list: each fixture before its requests, then widest first with ties left in place. */
+/** Lists each fixture before its requests, then widest first with ties left in place. */
 export function listWidestFirst(roots: readonly FixtureNode[]): FixtureNode[] {
   const seen = new Set<FixtureNode>();
   const listed: FixtureNode[] = [];
@@ -38,13 +38,13 @@ export function inBatches(ordered: readonly FixtureNode[]): FixtureNode[][] {
       between.push(node);
       continue;
     }
-    const alone = between.map((one) => [one]);
+    const alone = between.map((single) => [single]);
     if (open && canGoFirst(between, open, node)) batches.splice(-1, 0, ...alone);
     else batches.push(...alone, (open = []));
     open.push(node);
     between = [];
   }
-  return [...batches, ...between.map((one) => [one])];
+  return [...batches, ...between.map((single) => [single])];
 }
 
 /** What stands between two overlapping set-ups only as a request of the second need not keep them apart. */

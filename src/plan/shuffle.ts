@@ -7,30 +7,17 @@ import { groupsOf } from '../model/lists';
  * so a narrower selection with the same seed keeps the order of what it leaves.
  */
 export function shuffle(cases: readonly Case[], seed: number, root: string): Case[] {
-  const shuffled = (items: readonly Case[], nameOf: (one: Case) => string, keyOf: (one: Case) => unknown): Case[][] =>
+  const shuffled = (items: readonly Case[], nameOf: (testCase: Case) => string, keyOf: (testCase: Case) => unknown) =>
     groupsOf(items, keyOf)
       .map((group) => ({ group, rank: hash(`${seed} ${nameOf(group[0]!)}`) }))
       .sort((a, b) => a.rank - b.rank)
       .map(({ group }) => group);
-  return shuffled(
-    cases,
-    (one) => shortPath(one.file, root),
-    (one) => one.file,
-  )
-    .flatMap((file) =>
-      shuffled(
-        file,
-        (one) => one.suiteName,
-        (one) => one.test.suite,
-      ),
-    )
-    .flatMap((suite) =>
-      shuffled(
-        suite,
-        (one) => `${one.suiteName} ${one.name}`,
-        (one) => one,
-      ),
-    )
+  const pathOf = ({ file }: Case): string => shortPath(file, root);
+  const suiteNameOf = ({ suiteName }: Case): string => suiteName;
+  const fullNameOf = ({ suiteName, name }: Case): string => `${suiteName} ${name}`;
+  return shuffled(cases, pathOf, ({ file }) => file)
+    .flatMap((ofFile) => shuffled(ofFile, suiteNameOf, ({ test }) => test.suite))
+    .flatMap((ofSuite) => shuffled(ofSuite, fullNameOf, (testCase) => testCase))
     .flat();
 }
 

@@ -1,8 +1,9 @@
+import { diffArrays } from 'diff';
 import { runsOf } from '../model/lists';
 import type { Paint } from './terminal';
 import { counted, printable } from './text';
 
-interface Edit {
+interface DiffLine {
   readonly sign: '+' | '-' | ' ';
   readonly text: string;
 }
@@ -12,8 +13,8 @@ const CONTEXT = 3;
 const SHORT = 12;
 const MAX_LINES = 200;
 const MAX_LINE_LENGTH = 400;
-/** Past this many pairs of lines, the two sides are shown one after the other instead of being aligned. */
-const MAX_PAIRS = 4_000_000;
+/** Past either, the library gives up, and the two sides are shown one after the other. */
+const LIMITS = { maxEditLength: 20_000, timeout: 1000 };
 
 /** The lines that differ with a little context, signed as node:assert signs them. */
 export function diffLines(actual: string, expected: string, paint: Paint): string[] {
@@ -32,8 +33,8 @@ export function diffLines(actual: string, expected: string, paint: Paint): strin
 }
 
 /** For each line, the one that it replaces or is replaced by: where `+` lines meet `-` lines, they pair up in order. */
-function counterpartsOf(edits: readonly Edit[]): Map<Edit, string> {
-  const counterparts = new Map<Edit, string>();
+function counterpartsOf(edits: readonly DiffLine[]): Map<DiffLine, string> {
+  const counterparts = new Map<DiffLine, string>();
   const runs = runsOf(edits, ({ sign }) => sign);
   for (const [index, added] of runs.entries()) {
     const removed = runs[index + 1];
@@ -46,7 +47,7 @@ function counterpartsOf(edits: readonly Edit[]): Map<Edit, string> {
 }
 
 /** A long line is cut around the place where it parts from its counterpart. */
-function editLine({ sign, text }: Edit, other: string, paint: Paint): string {
+function editLine({ sign, text }: DiffLine, other: string, paint: Paint): string {
   let from = 0;
   if (text.length > MAX_LINE_LENGTH) {
     while (from < text.length && text[from] === other[from]) from++;
@@ -59,44 +60,19 @@ function editLine({ sign, text }: Edit, other: string, paint: Paint): string {
 
 // The last item of a list has no comma, and that alone does not make it another line.
 const keyOf = (line: string): string => line.replace(/(,| \+)$/, '');
-const signed = (sign: Edit['sign'], lines: readonly string[]): Edit[] => lines.map((text) => ({ sign, text }));
+const signed = (sign: DiffLine['sign'], lines: readonly string[]): DiffLine[] => lines.map((text) => ({ sign, text }));
 
-function align(actual: readonly string[], expected: readonly string[]): Edit[] {
-  const shorter = Math.min(actual.length, expected.length);
+function align(actual: string[], expected: string[]): DiffLine[] {
+  // The common head is set aside, so that a diff which is given up on still starts where the sides part.
   let head = 0;
-  while (head < shorter && actual[head] === expected[head]) head++;
-  let tail = 0;
-  while (tail < shorter - head && actual.at(-1 - tail) === expected.at(-1 - tail)) tail++;
-  return [
-    ...signed(' ', actual.slice(0, head)),
-    ...alignByCommonLines(actual.slice(head, actual.length - tail), expected.slice(head, expected.length - tail)),
-    ...signed(' ', actual.slice(actual.length - tail)),
-  ];
-}
-
-/** Keeps the longest common subsequence. */
-function alignByCommonLines(actual: readonly string[], expected: readonly string[]): Edit[] {
-  const edits: Edit[] = [];
-  let [row, column] = [0, 0];
-  if (actual.length * expected.length <= MAX_PAIRS) {
-    const [left, right] = [actual.map(keyOf), expected.map(keyOf)];
-    const common = Array.from({ length: left.length + 1 }, () => new Uint16Array(right.length + 1));
-    for (let i = left.length - 1; i >= 0; i--) {
-      const [here, below] = [common[i]!, common[i + 1]!];
-      for (let j = right.length - 1; j >= 0; j--) {
-        here[j] = left[i] === right[j] ? below[j + 1]! + 1 : Math.max(below[j]!, here[j + 1]!);
-      }
-    }
-    while (row < left.length && column < right.length) {
-      if (left[row] === right[column]) {
-        edits.push({ sign: ' ', text: actual[row++]! });
-        column++;
-      } else if (common[row + 1]![column]! >= common[row]![column + 1]!) {
-        edits.push({ sign: '+', text: actual[row++]! });
-      } else {
-        edits.push({ sign: '-', text: expected[column++]! });
-      }
-    }
-  }
-  return [...edits, ...signed('+', actual.slice(row)), ...signed('-', expected.slice(column))];
+  while (head < actual.length && actual[head] === expected[head]) head++;
+  const lines = signed(' ', actual.slice(0, head));
+  let [left, right] = [head, head];
+  const changes = diffArrays(actual.slice(head).map(keyOf), expected.slice(head).map(keyOf), LIMITS) ?? [];
+  const aligned = changes.flatMap(({ added, removed, count }) => {
+    if (added) return signed('-', expected.slice(right, (right += count)));
+    if (!removed) right += count;
+    return signed(removed ? '+' : ' ', actual.slice(left, (left += count)));
+  });
+  return [...lines, ...aligned, ...signed('+', actual.slice(left)), ...signed('-', expected.slice(right))];
 }

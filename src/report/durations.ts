@@ -1,9 +1,8 @@
 import { Lives, type Cost } from './lives';
 import { instanceName, scopeAndPlace, titleOf } from './names';
 import type { TestEnd } from './records';
-import type { Terminal } from './terminal';
+import type { Terminal, View } from './terminal';
 import { counted, formatDuration } from './text';
-import type { View } from './view';
 
 /** The slowest fixtures and the slowest tests, `limit` of each; 0 is all of them. */
 export function durations(terminal: Terminal, limit: number): View {

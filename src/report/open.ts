@@ -5,9 +5,8 @@ import { outcomes } from './outcomes';
 import { lines, marks } from './progress';
 import type { Reporter, ReportOptions } from './records';
 import { Tally } from './tally';
-import { Terminal } from './terminal';
+import { Terminal, type View } from './terminal';
 import { formatDuration, printable } from './text';
-import type { View } from './view';
 
 /** The one reporter that these flags ask for. A reporter or a timeline path that will not do is a `UsageError`. */
 export function openReporter(options: ReportOptions): MaybePromise<Reporter> {

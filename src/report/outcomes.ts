@@ -1,9 +1,8 @@
 import { entryOf } from '../model/values';
 import { titleOf } from './names';
 import type { RunFailure, TestEnd } from './records';
-import type { Terminal } from './terminal';
+import type { Terminal, View } from './terminal';
 import { counted, printableLines } from './text';
-import type { View } from './view';
 
 /** What is worth reading after a run: failures, warnings, and unless `quiet`, notes and why tests were skipped. */
 export function outcomes(terminal: Terminal, quiet: boolean): View {

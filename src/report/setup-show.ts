@@ -2,9 +2,8 @@ import { SCOPES, width, type Scope } from '../model/scope';
 import { instanceName, titleOf } from './names';
 import { resultLine } from './progress';
 import { MAIN_LANE, type InstanceRecord, type Lane } from './records';
-import type { Terminal } from './terminal';
+import type { Terminal, View } from './terminal';
 import { printable } from './text';
-import type { View } from './view';
 
 /** Each set-up, test and teardown as it happens, the narrower the further in. A dry run gives the plan. */
 export function setupShow(terminal: Terminal): View {

@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 import { now, setTimeout } from '../platform/timers';
-import type { ReportOptions } from './records';
+import type { ReportOptions, ReportRecord } from './records';
 
 export type Style = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan';
 export type Paint = (style: Style | Style[], text: string) => string;
@@ -70,4 +70,10 @@ export class Terminal {
     this.#sentAt = now();
     this.#send(text);
   }
+}
+
+/** One part of a report. The parts share a terminal, and end in the order in which they are read. */
+export interface View {
+  report(record: ReportRecord): void;
+  end?(): void;
 }

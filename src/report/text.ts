@@ -1,25 +1,14 @@
 import { stripVTControlCharacters } from 'node:util';
+import { printable } from '../model/ids';
 
-// Control characters, line separators, and the marks that reverse the direction of text.
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
-const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
-
-function escape(character: string): string {
-  const code = character.charCodeAt(0).toString(16);
-  return ESCAPES[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`);
-}
-
-/** A user's name on one line, with nothing in it that a terminal would act on. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, escape);
-}
+export { printable };
 
 /** The lines of a user's message or output, without colours, and with other control characters spelt out. */
 export function printableLines(text: string): string[] {
   return stripVTControlCharacters(text)
     .trimEnd()
     .split(/\r?\n/)
-    .map((line) => line.replace(UNPRINTABLE, (character) => (character === '\t' ? character : escape(character))));
+    .map((line) => line.replace(/[^\t]+/g, printable));
 }
 
 /** One argument that a shell passes on unchanged. */

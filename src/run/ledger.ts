@@ -6,7 +6,7 @@ import { neverRuns, withPrerequisites } from '../plan/select';
 import type { Verdict } from './execute';
 import { Changes, type Task } from './task';
 
-interface Entry {
+interface Progress {
   /** It was run for a dependent's sake, so the runner has not reported it. */
   pulledIn: boolean;
   result?: CaseResult;
@@ -19,7 +19,7 @@ const PAST_TENSE = { failed: 'failed', skipped: 'was skipped', todo: 'is expecte
 
 /** How the cases that others wait for have ended. */
 export class Ledger {
-  readonly #entries = new Map<Case, Entry>();
+  readonly #entries = new Map<Case, Progress>();
   readonly #changes = new Changes();
   readonly #firstNotPassed = new Map<Prerequisite, Case | null>();
 

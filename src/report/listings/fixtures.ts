@@ -1,7 +1,7 @@
 import { formatLocation } from '../../model/location';
 import type { Paint } from '../terminal';
 import { counted, indented, paragraphs, printable, printableLines } from '../text';
-import { docOfFixture, inventoryOf, type Entry, type Listed } from './inventory';
+import { docOfFixture, inventoryOf, type ListedFixture, type Listed } from './inventory';
 
 const MAX_PARAMS = 8;
 
@@ -29,7 +29,7 @@ export function fixtureLines(listed: Listed, paint: Paint): string[] {
   );
 }
 
-function entryLines({ definition, users, needs }: Entry, place: string, paint: Paint): string[] {
+function entryLines({ definition, users, needs }: ListedFixture, place: string, paint: Paint): string[] {
   const { name, scope, autouse, params, fault } = definition;
   const use = users.size > 0 ? paint('dim', `used by ${counted(users.size, 'test')}`) : paint('yellow', 'unused');
   const ids = params?.rows.map(({ id }) => id) ?? [];

@@ -1,22 +1,26 @@
 import type { Definition } from '../../model/suite';
 import { printable } from '../text';
-import { inventoryOf, type Entry, type Listed } from './inventory';
+import { inventoryOf, type ListedFixture, type Listed } from './inventory';
 
 /** `--graph`: a Mermaid flowchart. An arrow leads from a suite or a fixture to what it asks for. */
 export function graphLines(listed: Listed): string[] {
   const { fixtures, suites } = inventoryOf(listed);
   const needed = new Set(fixtures.flatMap(({ needs }) => [...needs]));
-  const shown = fixtures.filter((one) => one.definition.locate || one.users.size > 0 || needed.has(one));
-  const ids = new Map(shown.map((one, index) => [one, `f${index}`]));
-  const arrows = (from: string, to: Iterable<Entry>): string[] => [...to].map((one) => `  ${from} --> ${ids.get(one)}`);
-  const isAmbiguous = ({ name }: Definition): boolean => shown.filter((one) => one.definition.name === name).length > 1;
+  const shown = fixtures.filter(
+    (fixture) => fixture.definition.locate || fixture.users.size > 0 || needed.has(fixture),
+  );
+  const ids = new Map(shown.map((fixture, index) => [fixture, `f${index}`]));
+  const arrows = (from: string, to: Iterable<ListedFixture>): string[] =>
+    [...to].map((fixture) => `  ${from} --> ${ids.get(fixture)}`);
+  const isAmbiguous = ({ name }: Definition): boolean =>
+    shown.filter((fixture) => fixture.definition.name === name).length > 1;
 
-  function node(one: Entry): string {
-    const { name, maker, scope } = one.definition;
-    const owner = maker.kind === 'method' && isAmbiguous(one.definition) ? `${maker.owner.name}.` : '';
+  function node(fixture: ListedFixture): string {
+    const { name, maker, scope } = fixture.definition;
+    const owner = maker.kind === 'method' && isAmbiguous(fixture.definition) ? `${maker.owner.name}.` : '';
     const kind = maker.kind === 'builtin' ? 'built in' : scope;
-    const [note, style] = one.users.size > 0 ? ['', ''] : [', unused', ':::unused'];
-    return `  ${ids.get(one)}("${label(owner + name)}<br/>${kind}${note}")${style}`;
+    const [note, style] = fixture.users.size > 0 ? ['', ''] : [', unused', ':::unused'];
+    return `  ${ids.get(fixture)}("${label(owner + name)}<br/>${kind}${note}")${style}`;
   }
 
   return [
@@ -24,7 +28,7 @@ export function graphLines(listed: Listed): string[] {
     ...[...suites.keys()].map(({ name }, index) => `  s${index}[["${label(name)}"]]`),
     ...shown.map(node),
     ...[...suites.values()].flatMap((asked, index) => arrows(`s${index}`, asked)),
-    ...shown.flatMap((one) => arrows(ids.get(one)!, one.needs)),
+    ...shown.flatMap((fixture) => arrows(ids.get(fixture)!, fixture.needs)),
     '  classDef unused stroke-dasharray: 4 4, opacity: 0.6',
   ];
 }

@@ -5,7 +5,7 @@ import { docOf } from '../../declare/places';
 import { declaredClasses, recordOf, type ClassRecord } from '../../declare/registry';
 import type { Builtin } from '../../model/builtin';
 import type { FixtureNode, Graph } from '../../model/case';
-import type { Ask, Definition, Suite, Test, View } from '../../model/suite';
+import type { Ask, Definition, Suite, Test, VisibleFixtures } from '../../model/suite';
 import { entryOf } from '../../model/values';
 import { definitionOfBuiltin } from '../../plan/builtin-definitions';
 import type { Schedule } from '../../plan/schedule';
@@ -23,27 +23,27 @@ export interface Listed {
   readonly plainDeselected?: number;
 }
 
-export interface Entry {
+export interface ListedFixture {
   readonly definition: Definition;
   /** What it asks for. That may be several of one name, when suites override it differently. */
-  readonly needs: Set<Entry>;
+  readonly needs: Set<ListedFixture>;
   /** The scheduled tests that need it, directly or not. */
   readonly users: Set<Test>;
 }
 
 export interface Inventory {
-  readonly fixtures: readonly Entry[];
+  readonly fixtures: readonly ListedFixture[];
   /** For each suite, the fixtures that its tests name, and the autouse ones. */
-  readonly suites: ReadonlyMap<Suite, ReadonlySet<Entry>>;
+  readonly suites: ReadonlyMap<Suite, ReadonlySet<ListedFixture>>;
 }
 
 /** Every fixture that the loaded files declare, and the built-ins, with who needs what. */
 export function inventoryOf({ schedule, collector, declared = declaredClasses() }: Listed): Inventory {
-  const entries = new Map<Definition | Builtin, Entry>();
-  const suites = new Map<Suite, Set<Entry>>();
-  const resolved = new Set<Entry>();
+  const entries = new Map<Definition | Builtin, ListedFixture>();
+  const suites = new Map<Suite, Set<ListedFixture>>();
+  const resolved = new Set<ListedFixture>();
   // A built-in has a definition for each scope, and is listed once.
-  const entry = (definition: Definition): Entry =>
+  const entry = (definition: Definition): ListedFixture =>
     entryOf(entries, definition.maker.kind === 'builtin' ? definition.maker.builtin : definition, () => ({
       definition,
       needs: new Set(),
@@ -52,28 +52,33 @@ export function inventoryOf({ schedule, collector, declared = declaredClasses() 
   const builtinDefinitions = BUILTINS.map((builtin) => definitionOfBuiltin(builtin, 'function'));
 
   /** For what the planner has not resolved. An unknown name or a cycle does not stop a listing. */
-  function lookUp(asks: readonly Pick<Ask, 'name' | 'type'>[], view: View, asker?: Definition): Entry[] {
+  function lookUp(
+    asks: readonly Pick<Ask, 'name' | 'type'>[],
+    view: VisibleFixtures,
+    asker?: Definition,
+  ): ListedFixture[] {
     return asks.flatMap(({ name, type }) => {
       const chain = view.fixtures.get(name) ?? [];
-      const named = chain[asker ? chain.indexOf(asker) + 1 : 0] ?? builtinDefinitions.find((one) => one.name === name);
+      const named =
+        chain[asker ? chain.indexOf(asker) + 1 : 0] ?? builtinDefinitions.find((other) => other.name === name);
       const found = type ?? named;
       return found ? entry(found) : [];
     });
   }
 
-  function addPlanned(test: Test, { nodes, inputs }: Graph): Entry[] {
-    const entryOfNode = ({ definition }: FixtureNode): Entry => entry(definition);
+  function addPlanned(test: Test, { nodes, inputs }: Graph): ListedFixture[] {
+    const entryOfNode = ({ definition }: FixtureNode): ListedFixture => entry(definition);
     for (const node of nodes) {
-      const one = entryOfNode(node);
-      resolved.add(one);
-      one.users.add(test);
-      for (const need of node.needs) one.needs.add(entryOfNode(need));
+      const fixture = entryOfNode(node);
+      resolved.add(fixture);
+      fixture.users.add(test);
+      for (const need of node.needs) fixture.needs.add(entryOfNode(need));
     }
     const asked = inputs.flatMap((input) => (input.kind === 'fixture' ? entryOfNode(input.node) : []));
     return [...asked, ...lookUp(impliedAsks(test), test.suite).filter(({ users }) => users.has(test))];
   }
 
-  function addFaulty(test: Test): Entry[] {
+  function addFaulty(test: Test): ListedFixture[] {
     const asked = lookUp([...test.signature.asks, ...impliedAsks(test)], test.suite);
     const reached = new Set(asked);
     for (const { definition, users } of reached) {
@@ -87,12 +92,13 @@ export function inventoryOf({ schedule, collector, declared = declaredClasses() 
   for (const { test, graph } of schedule.cases) entryOf(graphs, test, () => new Set()).add(graph);
   for (const [test, ofTest] of graphs) {
     const asked = [...ofTest].flatMap((graph) => (graph ? addPlanned(test, graph) : addFaulty(test)));
-    for (const one of asked) entryOf(suites, test.suite, () => new Set()).add(one);
+    for (const fixture of asked) entryOf(suites, test.suite, () => new Set()).add(fixture);
   }
 
-  function addVisible(definition: Definition, view: View): void {
-    const one = entry(definition);
-    if (!resolved.has(one)) for (const need of lookUp(definition.signature.asks, view, definition)) one.needs.add(need);
+  function addVisible(definition: Definition, view: VisibleFixtures): void {
+    const fixture = entry(definition);
+    if (!resolved.has(fixture))
+      for (const need of lookUp(definition.signature.asks, view, definition)) fixture.needs.add(need);
   }
   for (const { class: owner, annotations } of declared) {
     if (!owner) continue;

@@ -4,9 +4,8 @@ import { messageOf, UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { Lives, type Life } from '../lives';
 import type { TestEnd } from '../records';
-import type { Terminal } from '../terminal';
+import type { Terminal, View } from '../terminal';
 import { printable } from '../text';
-import type { View } from '../view';
 import { chartOf, type Chart } from './chart';
 
 /** Writes one self-contained page that shows who was up when. */

@@ -1,8 +1,7 @@
 import type { Case } from '../../model/case';
 import { shortPath } from '../../model/location';
 import { width, type Scope } from '../../model/scope';
-import { entryOf } from '../../model/values';
-import { groupsOf } from '../../model/lists';
+import { DisjointSets, groupsOf } from '../../model/lists';
 import type { Shard } from './job';
 
 /** Tests that run together. A file is split only by its wide params, and what depends on each other is joined. */
@@ -19,29 +18,30 @@ export interface Unit {
 /** The units in the order in which their first cases come. Their keys do not depend on that order. */
 export function unitsOf(cases: readonly Case[], plainFiles: readonly string[], root: string): Unit[] {
   const keyOfFile = (file: string, params = ''): string => `${shortPath(file, root)}\n${params}`;
+  const keyOf = (testCase: Case): string => keyOfFile(testCase.file, paramsFrom('module', testCase));
   const parts = [
-    ...cases.map((one) => ({ key: keyOfFile(one.file, paramsFrom('module', one)), file: one.file, one })),
-    ...plainFiles.map((file) => ({ key: keyOfFile(file), file, one: undefined })),
+    ...cases.map((testCase) => ({ key: keyOf(testCase), file: testCase.file, testCase })),
+    ...plainFiles.map((file) => ({ key: keyOfFile(file), file, testCase: undefined })),
   ];
-  const leaderOf = joinDependent(new Map(parts.flatMap(({ one, key }) => (one ? [[one, key]] : []))));
+  const leaderOf = joinDependent(new Map(parts.flatMap(({ testCase, key }) => (testCase ? [[testCase, key]] : []))));
   return groupsOf(parts, ({ key }) => leaderOf(key)).map((members) => {
     const key = leaderOf(members[0]!.key);
-    const { file, one } = members.find((member) => member.key === key)!;
+    const { file, testCase } = members.find((member) => member.key === key)!;
     return {
       key,
       file,
-      costly: one ? paramsFrom('worker', one) : '',
-      cases: members.flatMap((member) => member.one ?? []),
-      plain: members.flatMap((member) => (member.one ? [] : member.file)),
+      costly: testCase ? paramsFrom('worker', testCase) : '',
+      cases: members.flatMap((member) => member.testCase ?? []),
+      plain: members.flatMap((member) => (member.testCase ? [] : member.file)),
     };
   });
 }
 
 /** The params that a case gives to its fixtures of this scope or a wider one. */
-function paramsFrom(scope: Scope, one: Case): string {
-  if (one.bindings.length === 0) return '';
-  const wide = one.graph?.nodes.filter(({ definition }) => width(definition.scope) >= width(scope)) ?? [];
-  const params = wide.flatMap(({ definition }) => one.paramOf(definition) ?? []);
+function paramsFrom(scope: Scope, testCase: Case): string {
+  if (testCase.bindings.length === 0) return '';
+  const wide = testCase.graph?.nodes.filter(({ definition }) => width(definition.scope) >= width(scope)) ?? [];
+  const params = wide.flatMap(({ definition }) => testCase.paramOf(definition) ?? []);
   return params
     .map(({ name, id }) => `${name}[${id}]`)
     .sort()
@@ -50,34 +50,20 @@ function paramsFrom(scope: Scope, one: Case): string {
 
 /** Gives for each key the least of the keys that it is joined to. */
 function joinDependent(keys: ReadonlyMap<Case, string>): (key: string) => string {
-  const leaders = new Map<string, string>();
-  const leaderOf = (start: string): string => {
-    let leader = start;
-    while (leaders.has(leader)) leader = leaders.get(leader)!;
-    if (leader !== start) leaders.set(start, leader);
-    return leader;
-  };
-  const join = (a: string, b = a): void => {
-    const [least, other] = [leaderOf(a), leaderOf(b)].sort();
-    if (least !== other) leaders.set(other!, least!);
-  };
+  const units = new DisjointSets<string>();
+  const join = (a: string, b = a): void => units.join(...([a, b].map(units.rootOf).sort() as [string, string]));
   // Many cases share one list of prerequisites, so only the first of them walks it.
   const firstWith = new Map<object, string>();
-  for (const [one, key] of keys) {
-    if (one.scenario)
-      join(
-        key,
-        entryOf(firstWith, one.scenario, () => key),
-      );
-    for (const prerequisite of one.prerequisites) {
-      if (!firstWith.has(prerequisite)) for (const other of prerequisite.cases) join(key, keys.get(other));
-      join(
-        key,
-        entryOf(firstWith, prerequisite, () => key),
-      );
+  for (const [{ scenario, prerequisites }, key] of keys) {
+    for (const shared of scenario ? [scenario, ...prerequisites] : prerequisites) {
+      if (firstWith.has(shared)) join(key, firstWith.get(shared));
+      else {
+        firstWith.set(shared, key);
+        if ('cases' in shared) for (const other of shared.cases) join(key, keys.get(other));
+      }
     }
   }
-  return leaderOf;
+  return units.rootOf;
 }
 
 /**
