@@ -1,13 +1,15 @@
 import type { TestContext } from 'node:test';
-import type { Builtin } from '../model/builtin';
-import { withRealFs } from '../platform/real-fs';
+import type { Builtin, BuiltinContext } from '../model/builtin';
+import { UsageError } from '../model/errors';
+import type { Options, WorkerInfo } from '../model/settings';
+import { lazy } from '../platform/lazy';
 // Loaded now, before a test can patch what it holds.
 import '../platform/real-process';
-import type { Options, WorkerInfo } from '../model/settings';
 import type { Cache } from './cache';
 import type { Capture } from './capture';
 import type { Mocks } from './mock';
 import type { MonkeyPatch } from './monkeypatch';
+import { wrongCall } from './refusals';
 
 /** What each built-in gives. */
 export interface BuiltinValues {
@@ -29,19 +31,39 @@ export interface BuiltinValues {
   cache: Cache;
 }
 
-/** Every test process loads this list, so a built-in's own file is loaded only when it is first asked for. */
+/** Every test process loads this list, so a built-in with a file of its own is loaded when it is first asked for. */
 function builtin(name: keyof BuiltinValues, summary: string, load: () => Pick<Builtin, 'setUp'>): Builtin {
-  let loaded: Pick<Builtin, 'setUp'> | undefined;
-  return { name, summary, setUp: (context) => withRealFs(() => (loaded ??= load()).setUp(context)) };
+  const loaded = lazy(load);
+  return { name, summary, setUp: (context) => loaded().setUp(context) };
 }
 
 export const BUILTINS: readonly Builtin[] = [
-  { ...builtin('t', "The runner's own test context", () => require('./t')), functionScopeOnly: true },
-  builtin('options', "The config's options, as given on the command line", () => require('./options')),
-  builtin('worker', 'The index of this test process, and the id of the run', () => require('./worker')),
+  { name: 't', summary: "The runner's own test context", setUp: testContext, functionScopeOnly: true },
+  { name: 'options', summary: "The config's options, as given on the command line", setUp: optionValues },
+  { name: 'worker', summary: 'The index of this test process, and the id of the run', setUp: workerInfo },
   builtin('tmpPath', 'A new empty directory, kept when a test failed', () => require('./tmp-path')),
   builtin('monkeypatch', 'Changes properties, exports and the environment', () => require('./monkeypatch')),
   builtin('mock', "node:test's mocks and fake timers, restored afterwards", () => require('./mock')),
   builtin('capture', 'Reads what was written to stdout and stderr', () => require('./capture')),
   builtin('cache', 'JSON values that are kept between runs', () => require('./cache')),
 ];
+
+function testContext({ runnerContext }: BuiltinContext): unknown {
+  if (runnerContext !== undefined) return runnerContext;
+  const remedy = 'Ask for it only in a test that a runner reports.';
+  throw new UsageError('"t" is the context that the runner gives a test, and there is none here.', { remedy });
+}
+
+function optionValues({ settings }: BuiltinContext): Options {
+  return settings.options;
+}
+
+function workerInfo(context: BuiltinContext): unknown {
+  if (context.request.scope !== 'session') return context.worker();
+  const get = (): never => {
+    const problem = 'A session fixture serves every process of the run, so it has no worker.index.';
+    throw wrongCall(problem, "Read only worker.runId, or give the fixture @scope('worker').");
+  };
+  // Not enumerable, so that the value can still be printed and copied.
+  return Object.defineProperty({ runId: context.runId }, 'index', { get });
+}

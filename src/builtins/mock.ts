@@ -1,11 +1,12 @@
+import { syncBuiltinESMExports } from 'node:module';
 import type { Mock, TestContext } from 'node:test';
 import type { BuiltinContext } from '../model/builtin';
 import type { AnyFunction, Class } from '../model/values';
-import { fakeTimers } from './mocking/fake-timers';
-import { mockMember } from './mocking/mock-member';
-import { mockObject } from './mocking/mock-object';
+import { timerChangesOf } from '../platform/node-test/mocks';
+import { mockMember, mockObject } from './mocking/members';
 import { Recorder, type MockCall } from './mocking/recorder';
-import { Ledger } from './patching/ledger';
+import { Patches, type Undo } from './patching/layers';
+import { patchProperty } from './patching/property';
 import { refuseWhenConcurrent } from './refusals';
 
 /** An instance whose methods are all mocks. */
@@ -31,10 +32,10 @@ export interface Mocks extends Pick<TestContext['mock'], 'fn' | 'method' | 'gett
 }
 
 export function setUp(context: BuiltinContext): Mocks {
-  const ledger = new Ledger('mock');
-  const recorder = new Recorder(ledger);
+  const patches = new Patches('mock');
+  const recorder = new Recorder(patches);
   let timers: Mocks['timers'] | undefined;
-  context.request.addFinalizer(() => ledger.close());
+  context.request.addFinalizer(() => patches.close());
   return {
     fn: ((...args: unknown[]) => recorder.fn(nameOf(args), args)) as Mocks['fn'],
     method: mockMember.bind(undefined, recorder, 'method') as Mocks['method'],
@@ -46,11 +47,36 @@ export function setUp(context: BuiltinContext): Mocks {
     },
     get timers() {
       refuseWhenConcurrent(context, 'mock.timers');
-      return (timers ??= fakeTimers(recorder.tracker.timers, ledger));
+      return (timers ??= fakeTimers(recorder.tracker.timers, patches));
     },
   };
 }
 
 function nameOf(args: readonly unknown[]): string {
   return args.find((arg): arg is AnyFunction => typeof arg === 'function' && arg.name !== '')?.name ?? 'fn';
+}
+
+/**
+ * node:test's fake timers, put in place as patches of ours. Left to itself, `reset` brings back whatever `enable`
+ * found, which may be the fakes of another scope that has ended since.
+ */
+function fakeTimers(clock: Mocks['timers'], owner: Patches): Mocks['timers'] {
+  const enable = clock.enable.bind(clock);
+  const reset = clock.reset.bind(clock);
+  let disable: Undo | undefined;
+
+  function install(options: Parameters<Mocks['timers']['enable']>[0]): Undo {
+    const patches = new Patches('mock.timers');
+    for (const [target, key, descriptor] of timerChangesOf(() => enable(options)))
+      patches.add(() => patchProperty(target, key, () => descriptor));
+    return () => {
+      timerChangesOf(reset);
+      patches.close();
+      // A patch of any node: module in the meantime has copied the fakes to the named imports too.
+      syncBuiltinESMExports();
+    };
+  }
+  clock.enable = (options) => void (disable = owner.add(() => install(options)));
+  clock.reset = () => disable?.();
+  return clock;
 }

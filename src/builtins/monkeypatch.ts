@@ -1,9 +1,9 @@
+import { resolve } from 'node:path';
 import type { BuiltinContext } from '../model/builtin';
-import { show } from '../model/errors';
-import type { Undo } from './patching/layers';
-import { Ledger } from './patching/ledger';
+import { messageOf, show } from '../model/errors';
+import { currentDirectory, platform, returnTo } from '../platform/real-process';
+import { addLayer, Patches, type Undo } from './patching/layers';
 import { memberOf } from './patching/member';
-import { patchDirectory, patchEnv } from './patching/process-state';
 import { toValue } from './patching/property';
 import { refuseWhenConcurrent, wrongCall } from './refusals';
 
@@ -33,21 +33,21 @@ export interface MonkeyPatch {
 
 export function setUp(context: BuiltinContext): MonkeyPatch {
   refuseWhenConcurrent(context, 'monkeypatch');
-  const ledger = new Ledger('monkeypatch');
-  context.request.addFinalizer(() => ledger.close());
-  return monkeyPatchOf(ledger);
+  const patches = new Patches('monkeypatch');
+  context.request.addFinalizer(() => patches.close());
+  return monkeyPatchOf(patches);
 }
 
-function monkeyPatchOf(ledger: Ledger): MonkeyPatch {
+function monkeyPatchOf(patches: Patches): MonkeyPatch {
   return {
-    set: (target, key, value) => void ledger.add(() => set(target, key, value)),
-    delete: (target, key) => void ledger.add(() => remove(target, key)),
-    env: (name, value) => void ledger.add(() => patchEnv(name, value)),
-    chdir: (path) => void ledger.add(() => patchDirectory(path)),
-    undo: () => ledger.undoAll(),
+    set: (target, key, value) => void patches.add(() => set(target, key, value)),
+    delete: (target, key) => void patches.add(() => remove(target, key)),
+    env: (name, value) => void patches.add(() => patchEnv(name, value)),
+    chdir: (path) => void patches.add(() => patchDirectory(path)),
+    undo: () => patches.undoAll(),
     context() {
-      ledger.assertOpen();
-      const inner = new Ledger('monkeypatch.context()', ledger);
+      patches.assertOpen();
+      const inner = new Patches('monkeypatch.context()', patches);
       return { ...monkeyPatchOf(inner), [Symbol.dispose]: () => inner.close() };
     },
   };
@@ -68,4 +68,51 @@ function remove(target: object, key: PropertyKey): Undo {
     );
   }
   return member.patch(() => undefined);
+}
+
+function patchEnv(name: string, value: string | undefined): Undo {
+  // Node would drop such a variable, or cut it short, without a word.
+  if (typeof name !== 'string' || name === '' || name.includes('=') || name.includes('\0')) {
+    throw wrongCall(`${show(name)} cannot be the name of an environment variable.`, 'Give a name without "=".');
+  }
+  if (value !== undefined && (typeof value === 'object' || String(value).includes('\0'))) {
+    throw wrongCall(
+      `The environment variable ${name} cannot hold ${show(value)}.`,
+      'Give a string without NUL characters, or undefined to remove the variable.',
+    );
+  }
+  const { env } = process;
+  function write(text: string | undefined): void {
+    if (text === undefined) delete env[name];
+    else env[name] = String(text);
+  }
+  return addLayer(env, platform === 'win32' ? name.toUpperCase() : name, () => {
+    const before = Object.hasOwn(env, name) ? env[name] : undefined;
+    write(value);
+    return () => write(before);
+  });
+}
+
+const DIRECTORY = Symbol('the current directory');
+
+function patchDirectory(path: string): Undo {
+  let target: string | undefined;
+  return addLayer(process, DIRECTORY, () => {
+    const before = currentDirectory();
+    if (target === undefined) target = enter(path, before);
+    else returnTo(target);
+    return () => returnTo(before);
+  });
+}
+
+function enter(path: string, from: string): string {
+  try {
+    process.chdir(resolve(from, path));
+    return currentDirectory();
+  } catch (error) {
+    throw wrongCall(
+      `monkeypatch.chdir cannot enter ${show(path)}: ${messageOf(error)}`,
+      'Give a directory that exists.',
+    );
+  }
 }

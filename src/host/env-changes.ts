@@ -1,4 +1,6 @@
 // What a hosted set-up does to `process.env`, so that each test process can do the same.
+import { watchEnvWrites } from '../platform/env-writes';
+import { currentOrigin } from '../run/origin';
 
 /** `undefined` stands for a variable that was deleted. */
 export type EnvChanges = readonly (readonly [name: string, value: string | undefined])[];
@@ -13,49 +15,29 @@ export function applyEnv(changes: EnvChanges, env: NodeJS.ProcessEnv = process.e
   });
 }
 
-/**
- * Comparing before and after is not enough: two fixtures may set a variable to the same value, and set-ups may
- * overlap. So `process.env` is replaced by a proxy that notes who writes to it.
- */
+/** Comparing before and after is not enough: two fixtures may set a variable to one value, and set-ups may overlap. */
 export class EnvWatcher {
-  readonly #real = process.env;
-  readonly #proxy: NodeJS.ProcessEnv;
   readonly #logs = new Set<[writer: unknown, name: string][]>();
-
-  constructor(currentWriter: () => unknown) {
-    const note = (name: string | symbol): true => {
-      if (typeof name === 'string') for (const log of this.#logs) log.push([currentWriter(), name]);
-      return true;
-    };
-    process.env = this.#proxy = new Proxy(this.#real, {
-      set: (env, name, value) => Reflect.set(env, name, value) && note(name),
-      deleteProperty: (env, name) => Reflect.deleteProperty(env, name) && note(name),
-    });
-  }
-
-  /** The environment that fixtures see, where a write goes unnoted. One of them may have replaced it. */
-  get #env(): NodeJS.ProcessEnv {
-    return process.env === this.#proxy ? this.#real : process.env;
-  }
+  readonly #env = watchEnvWrites((name) => this.#logs.forEach((log) => log.push([currentOrigin(), name])));
 
   /** Gives the function that ends the watch, and tells what one writer has changed during it. */
   watch(): (writer: unknown) => EnvChanges {
-    const before = { ...this.#env };
+    const before = { ...this.#env() };
     const log: [unknown, string][] = [];
     this.#logs.add(log);
     return (writer) => {
       this.#logs.delete(log);
       const own = log.flatMap(([by, name]) => (by === writer ? name : []));
       // `process.loadEnvFile` and `process.env = …` go past the proxy.
-      const unseen = Object.keys({ ...before, ...this.#env }).filter(
-        (name) => before[name] !== this.#env[name] && !log.some(([by, written]) => by && written === name),
+      const unseen = Object.keys({ ...before, ...this.#env() }).filter(
+        (name) => before[name] !== this.#env()[name] && !log.some(([by, written]) => by && written === name),
       );
-      return [...new Set([...own, ...unseen])].map((name) => [name, this.#env[name]]);
+      return [...new Set([...own, ...unseen])].map((name) => [name, this.#env()[name]]);
     };
   }
 
   /** Makes earlier changes hold again, on behalf of nobody. */
   restore(changes: EnvChanges): void {
-    applyEnv(changes, this.#env);
+    applyEnv(changes, this.#env());
   }
 }

@@ -10,11 +10,10 @@ import { NotPlain, pack, unpack } from '../ipc/plain';
 import type { ClientMethods, Local, Opened, OpenRequest, WireParam } from './protocol';
 import { definitionAt } from './reference';
 import { packThrown } from '../ipc/thrown';
-import { Turns } from './turns';
-import { Variant, type LateAnswer } from './variant';
+import type { AskLate, LateAnswer, Variant } from './variant';
 import { Variants } from './variants';
 
-export type Client = Channel<ClientMethods>;
+export type WorkerChannel = Channel<ClientMethods>;
 
 /** The variants of one definition, param and list of inputs. There are several only where late requests differ. */
 interface Family {
@@ -40,7 +39,7 @@ export class HostedSession {
     this.variants = new Variants(environment, this.#collector);
   }
 
-  async open(request: OpenRequest, client: Client): Promise<Opened | Local> {
+  async open(request: OpenRequest, client: WorkerChannel): Promise<Opened | Local> {
     const { reference, inputs, nested } = request;
     let definition: Definition;
     let param: Binding | undefined;
@@ -69,7 +68,7 @@ export class HostedSession {
     definition: Definition,
     param: Binding | undefined,
     request: OpenRequest,
-    client: Client,
+    client: WorkerChannel,
   ): Promise<Opened | Local> {
     const askLate = (name: string) => client.call('resolveLate', { ticket: request.ticket, name });
     let variant = await firstThatFits(family.members, askLate);
@@ -77,9 +76,8 @@ export class HostedSession {
     if (!variant) {
       if (request.receive && family.notPlain) return { local: true, why: family.notPlain };
       if (this.stoppedBy) throw this.stoppedBy;
-      variant = new Variant(definition, param, await this.variants.inputsOf(definition, request.inputs));
-      variant.askLate = askLate;
-      family.members.push(await this.variants.setUp(variant));
+      const inputs = await this.variants.inputsOf(definition, request.inputs);
+      family.members.push((variant = await this.variants.setUp(definition, param, inputs, askLate)));
     }
     const needsTheTest = [...variant.late.values()].includes('local');
     const answer = needsTheTest ? { local: true as const } : this.#answer(variant, family, request, client);
@@ -94,7 +92,7 @@ export class HostedSession {
     return answer;
   }
 
-  #answer(variant: Variant, family: Family, { receive }: OpenRequest, client: Client): Opened | Local {
+  #answer(variant: Variant, family: Family, { receive }: OpenRequest, client: WorkerChannel): Opened | Local {
     const { state, value, error } = variant.instance!;
     const opened = { id: variant.id, env: variant.env, askedLate: variant.late.size > 0 };
     variant.holders.add(client);
@@ -125,11 +123,8 @@ export class HostedSession {
   }
 }
 
-/** Rule 5 for late requests: the first variant for which each of them means the same to the asking test. */
-async function firstThatFits(
-  variants: readonly Variant[],
-  askLate: NonNullable<Variant['askLate']>,
-): Promise<Variant | 'local' | undefined> {
+/** The first variant each of whose late requests means the same to the asking test. */
+async function firstThatFits(variants: readonly Variant[], askLate: AskLate): Promise<Variant | 'local' | undefined> {
   next: for (const variant of variants) {
     for (const [name, before] of variant.late) {
       const now = await askLate(name).then<LateAnswer, LateAnswer>(
@@ -142,4 +137,18 @@ async function firstThatFits(
     return variant;
   }
   return undefined;
+}
+
+/** Runs work in the order in which it came, each piece alone, or together with its neighbours that may overlap too. */
+class Turns {
+  #lastAlone: Promise<unknown> = Promise.resolve();
+  #overlapping: Promise<unknown>[] = [];
+
+  take<T>(work: () => Promise<T>, overlap = false): Promise<T> {
+    const before = overlap ? [this.#lastAlone] : [this.#lastAlone, ...this.#overlapping.splice(0)];
+    const done = Promise.allSettled(before).then(work);
+    if (overlap) this.#overlapping.push(done);
+    else this.#lastAlone = done;
+    return done;
+  }
 }

@@ -5,10 +5,10 @@ import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
 import { clearTimeout, now, setTimeout } from '../platform/timers';
 import type { Environment } from '../run/environment';
-import { blameStray } from '../run/stray';
+import { blameStray } from '../run/origin';
 import { perform } from '../run/task';
 import { Channel } from '../ipc/channel';
-import { HostedSession, type Client } from './hosted-session';
+import { HostedSession, type WorkerChannel } from './hosted-session';
 import { failRun, printMessage } from '../report/print';
 import {
   factsOf,
@@ -35,7 +35,7 @@ export class HostServer {
   readonly #spawn: Environment['spawn'];
   readonly #connections = new Set<Channel<object>>();
   /** The test processes, with their ids. */
-  readonly #clients = new Map<Client, number>();
+  readonly #clients = new Map<WorkerChannel, number>();
   readonly #failures: Failure[] = [];
   /** Lets go of the process while work is in flight, so that a wait which can never settle is noticed. */
   readonly #keepAlive = setInterval(() => {}, 2 ** 30);
@@ -109,7 +109,7 @@ export class HostServer {
       this.#clients.delete(client);
       this.#connections.delete(client);
     };
-    const client: Client = new Channel(socket, {
+    const client: WorkerChannel = new Channel(socket, {
       join: (pid) => {
         this.#clients.set(client, pid);
         if (this.#finished) client.tell('end', 'the end of the run');

@@ -1,34 +1,30 @@
-import { NO_MARKS } from '../collect/marks';
-import { ASKS_NOTHING } from '../collect/signature';
-import { Case, type FixtureNode, type Input } from '../model/case';
+import type { FixtureNode, Input } from '../model/case';
 import type { Outcome } from '../model/request';
-import type { Binding, Definition, Suite, Test } from '../model/suite';
-import { Attempt } from '../run/attempt';
-import type { Instance } from '../run/instance';
-import { Lifetime, worseOf } from '../run/lifetime';
+import type { Binding, Definition } from '../model/suite';
+import type { Instance, Requester } from '../run/instance';
+import { worseOf } from '../run/lifetime';
 import type { EnvChanges } from './env-changes';
 import type { WireInput } from './protocol';
 
 /** What one of a set-up's late requests came to. */
 export type LateAnswer = { readonly input: WireInput } | 'failed' | 'local';
-
-let nextId = 0;
+export type AskLate = (name: string) => Promise<{ input: WireInput } | undefined>;
 
 /**
  * One definition with one param and one list of inputs. A store holds one instance of a definition, and a host has to
  * hold many, so each variant runs under a copy of the definition.
  */
-export class Variant {
-  readonly id = nextId++;
+export class Variant implements Requester {
+  readonly title = 'the host';
   readonly node: FixtureNode;
-  readonly attempt: Attempt;
+  readonly opened = new Map<FixtureNode, Instance>();
   /** Missing until its set-up has ended. */
   instance: Instance | undefined;
   env: EnvChanges = [];
   /** What its set-up asked for with `request.get`. A test that gives one of these names another meaning needs another variant. */
   readonly late = new Map<string, LateAnswer>();
   /** Asks the test process that its set-up is running for. */
-  askLate: ((name: string) => Promise<{ input: WireInput } | undefined>) | undefined;
+  askLate: AskLate | undefined;
   /** The test processes that rely on it. */
   readonly holders = new Set<object>();
   /** The variants that it was given, early or late. */
@@ -36,9 +32,11 @@ export class Variant {
 
   /** `inputs` has one entry for each ask, and last the source of a `ref()` param. */
   constructor(
+    readonly id: number,
     readonly definition: Definition,
-    param: Binding | undefined = undefined,
-    inputs: readonly (Variant | undefined)[] = [],
+    private readonly param: Binding | undefined,
+    inputs: readonly (Variant | undefined)[],
+    readonly findLate: Requester['findLate'],
   ) {
     const { asks } = definition.signature;
     const needs = inputs.filter((input) => input !== undefined);
@@ -51,11 +49,18 @@ export class Variant {
       paramSource: inputs[asks.length]?.node,
       needs: needs.map(({ node }) => node),
     };
-    this.attempt = attemptAt(definition, param);
     for (const need of needs) {
       this.needs.add(need);
-      if (need.instance) this.attempt.opened.set(need.node, need.instance);
+      if (need.instance) this.opened.set(need.node, need.instance);
     }
+  }
+
+  paramOf({ name }: Definition): Binding | undefined {
+    return name === this.param?.name ? this.param : undefined;
+  }
+
+  sourceOf(input: Input): unknown {
+    return input.kind === 'fixture' ? this.opened.get(input.node) : undefined;
   }
 
   get isBuiltin(): boolean {
@@ -63,7 +68,7 @@ export class Variant {
   }
 
   get dependsOnParams(): boolean {
-    return [...this.withNeeds()].some(({ attempt }) => attempt.testCase.bindings.length > 0);
+    return [...this.withNeeds()].some(({ param }) => param);
   }
 
   /** Itself and all that it stands on, each before its users. */
@@ -77,19 +82,4 @@ export class Variant {
     for (const { instance } of [this, ...[...this.needs].filter((need) => need.isBuiltin)])
       if (instance) instance.outcome = worseOf(instance.outcome, outcome);
   }
-}
-
-/** A store sets fixtures up for a case. The host has none, so each variant is given an empty one that holds its param. */
-function attemptAt(
-  { name, maker, locate = () => ({ file: '', line: 1, column: 1 }) }: Definition,
-  param?: Binding,
-): Attempt {
-  const owner = maker.kind === 'builtin' ? Object : maker.owner;
-  const plain = { name, marks: NO_MARKS, locate };
-  const alone = { incremental: false, scenario: false, concurrency: 1 };
-  const suite: Suite = { ...plain, ...alone, class: owner, file: '', tests: [], fixtures: new Map(), autouse: [] };
-  const bare = { signature: ASKS_NOTHING, useFixtures: [], tables: [], filters: [], dependencies: [] };
-  const test: Test = { ...plain, ...bare, suite, key: name, title: 'the host', method: () => {} };
-  const one = new Case(test, name, param ? [param] : [], NO_MARKS, undefined, '');
-  return new Attempt(one, {}, new Lifetime('function'), () => undefined, []);
 }

@@ -2,31 +2,33 @@ import { BUILTINS } from '../builtins';
 import type { Collector } from '../collect/collector';
 import type { FixtureNode } from '../model/case';
 import { UsageError } from '../model/errors';
-import type { Definition } from '../model/suite';
-import { entryOf } from '../model/values';
+import type { Binding, Definition, Test } from '../model/suite';
+import { entryOf, type Class } from '../model/values';
 import { definitionOfBuiltin } from '../plan/builtin-definitions';
 import { cycle } from '../plan/graph-errors';
 import { Resolver } from '../plan/resolver';
 import type { Environment } from '../run/environment';
 import type { Instance } from '../run/instance';
-import { currentOrigin } from '../run/origin';
 import { Store } from '../run/store';
 import { perform } from '../run/task';
 import { EnvWatcher } from './env-changes';
 import type { WireInput } from './protocol';
-import { Variant } from './variant';
+import { Variant, type AskLate } from './variant';
+
+type Inputs = (Variant | undefined)[];
 
 /** The live instances of a host. They run on an ordinary store, so every rule of set-up and teardown holds here too. */
 export class Variants {
   readonly store: Store;
   readonly #byId = new Map<number, Variant>();
-  readonly #env = new EnvWatcher(currentOrigin);
+  readonly #env = new EnvWatcher();
+  #nextId = 0;
 
   constructor(
     environment: Environment,
     private readonly collector: Collector,
   ) {
-    this.store = new Store({ ...environment, findLate: (name, asker) => this.#findLate(name, asker) });
+    this.store = new Store(environment);
   }
 
   /** Those that are starting, up or failed, in the order in which they began. */
@@ -41,9 +43,9 @@ export class Variants {
   }
 
   /** The variants that a test process means by these inputs of `definition`. */
-  async inputsOf(definition: Definition, inputs: readonly WireInput[]): Promise<(Variant | undefined)[]> {
+  async inputsOf(definition: Definition, inputs: readonly WireInput[]): Promise<Inputs> {
     const hosted = inputs.flatMap((input) => (typeof input === 'number' ? this.withId(input) : []));
-    const found: (Variant | undefined)[] = [];
+    const found: Inputs = [];
     for (const input of inputs) {
       if (typeof input === 'string') found.push(await this.#builtin(input, definition, hosted));
       else found.push(input === undefined ? undefined : this.withId(input));
@@ -51,13 +53,17 @@ export class Variants {
     return found;
   }
 
-  async setUp(variant: Variant): Promise<Variant> {
+  async setUp(definition: Definition, param?: Binding, inputs: Inputs = [], askLate?: AskLate): Promise<Variant> {
+    const variant = new Variant(this.#nextId++, definition, param, inputs, (name, asker) =>
+      this.#findLate(name, asker),
+    );
+    variant.askLate = askLate;
     this.#byId.set(variant.id, variant);
     // Another param of something that it needs may have set the same variables since.
     const restoreEnv = (): void => variant.withNeeds().forEach(({ env }) => this.#env.restore(env));
     restoreEnv();
     const changesOf = this.#env.watch();
-    const instance = await perform(this.store.open(variant.node, variant.attempt));
+    const instance = await perform(this.store.open(variant.node, variant));
     variant.env = changesOf(instance);
     variant.instance = instance;
     variant.askLate = undefined;
@@ -72,17 +78,15 @@ export class Variants {
 
   /** Fixtures share a built-in, as they do in one process. But two params of one fixture are up at once only here. */
   async #builtin(name: string, asker: Definition, beside: readonly Variant[]): Promise<Variant> {
-    const definition = definitionOfBuiltin(
-      BUILTINS.find((builtin) => builtin.name === name)!,
-      'session',
-    );
+    const builtin = BUILTINS.find((other) => other.name === name)!;
+    const definition = definitionOfBuiltin(builtin, asker.scope);
     const rivals = this.all.filter((variant) => variant.definition === asker);
     const isFree = (variant: Variant): boolean =>
       variant.definition === definition &&
       variant.instance?.state === 'up' &&
       !rivals.some(({ needs }) => needs.has(variant));
     const nearestFirst = [...beside.flatMap((variant) => [...variant.withNeeds()]), ...this.all];
-    return nearestFirst.find(isFree) ?? this.setUp(new Variant(definition));
+    return nearestFirst.find(isFree) ?? this.setUp(definition);
   }
 
   async #findLate(name: string, asker: Instance): Promise<Instance | undefined> {
@@ -105,8 +109,10 @@ export class Variants {
 
   /** After the set-up no test is waiting, and maybe none is left. So a name means what it does to the fixture's class. */
   async #askOwnClass(name: string, asker: Variant): Promise<Variant | undefined> {
-    const { suite } = asker.attempt.testCase.test;
-    const test = { ...asker.attempt.testCase.test, suite: { ...suite, ...this.collector.view(suite.class) } };
+    const { maker, locate } = asker.definition;
+    // All that the resolver reads of a test: the names that it sees, and what errors call it.
+    const suite = { ...this.collector.view((maker as { owner: Class }).owner), tests: [] };
+    const test = { title: asker.title, locate, suite } as unknown as Test;
     const from = { builtins: BUILTINS, direct: [], results: [], refs: [] };
     const input = new Resolver(from, test).input({ name, optional: false }, asker.definition);
     const found = new Map<FixtureNode, Promise<Variant>>();
@@ -117,22 +123,17 @@ export class Variants {
       if (live?.withNeeds().has(asker)) throw cycle(test, [asker.definition, definition]);
       if (live && !second) return live;
       if (second || definition.params) {
-        throw new UsageError(
-          `request.get('${name}') came after the set-up, when no test can choose a "${definition.name}".`,
-          {
-            at: test.locate(),
-            remedy: 'Ask for it in a parameter, or before the yield.',
-          },
-        );
+        const problem = `request.get('${name}') came after the set-up, when no test can choose a "${definition.name}".`;
+        throw new UsageError(problem, { at: test.locate(), remedy: 'Ask for it in a parameter, or before the yield.' });
       }
-      const given: (Variant | undefined)[] = [];
-      for (const one of inputs) {
-        const need =
-          one.kind === 'fixture' ? await entryOf(found, one.node, () => find(one.node, definition)) : undefined;
+      const given: Inputs = [];
+      for (const source of inputs) {
+        const node = source.kind === 'fixture' ? source.node : undefined;
+        const need = node && (await entryOf(found, node, () => find(node, definition)));
         if (need?.instance!.state === 'failed') return need;
         given.push(need);
       }
-      return this.setUp(new Variant(definition, undefined, given));
+      return this.setUp(definition, undefined, given);
     };
     return input.kind === 'fixture' ? find(input.node, asker.definition) : undefined;
   }

@@ -8,7 +8,7 @@ const objectIds = new WeakMap<object, number>();
 const symbolIds = new Map<symbol, number>();
 let nextId = 0;
 
-/** Equal for two params that rule 5 calls the same. It is kept, since a fixture may change the value later. */
+/** Equal for two params that may share an instance. It is kept, since a fixture may change the value later. */
 export function paramIdentity(binding: Binding): string {
   return entryOf(identities, binding, () =>
     binding.ref === undefined ? identityOf(binding.value) : `ref ${binding.ref}`,

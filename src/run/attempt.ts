@@ -1,18 +1,17 @@
-import { type Case, type FixtureNode, type Input } from '../model/case';
+import type { Case, FixtureNode, Input } from '../model/case';
 import { Skip } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
-import type { Signature } from '../model/suite';
+import type { Binding, Definition, Signature } from '../model/suite';
 import type { RunnerTest } from './environment';
-import { isInstance, type Instance } from './instance';
+import { isInstance, type Instance, type Requester } from './instance';
 import type { Lifetime } from './lifetime';
 import type { Waiter } from './waits';
 
 /** One try at one case. */
-export class Attempt implements Waiter {
+export class Attempt implements Requester, Waiter {
   phase: 'setup' | 'body' | 'teardown' | 'ended' = 'setup';
   readonly failures: Failure[] = [];
   skipReason: string | undefined;
-  /** The instance that each fixture of the graph has turned out to be. */
   readonly opened = new Map<FixtureNode, Instance>();
   /** An interrupt or the runner has ended it, which is neither an expected failure nor worth a retry. */
   wasStopped = false;
@@ -39,22 +38,14 @@ export class Attempt implements Waiter {
     return this.failures.length > 0 || this.skipReason !== undefined;
   }
 
-  isUp(node: FixtureNode): boolean {
-    return this.opened.get(node)?.state === 'up';
+  paramOf(definition: Definition): Binding | undefined {
+    return this.testCase.paramOf(definition);
   }
 
-  /** The instance or the plain value behind an input. `request` is the asker's own business. */
   sourceOf(input: Input): unknown {
     if (input.kind === 'fixture') return this.opened.get(input.node);
     if (input.kind === 'param') return this.testCase.binding(input.name)!.value;
     return input.kind === 'result' ? this.resultOf(input.name) : undefined;
-  }
-
-  /** What a fixture is given: an instance or a plain value for each ask, and last the source of a `ref()` param. */
-  givenTo({ inputs, paramSource }: FixtureNode): unknown[] {
-    const given = inputs.map((input) => this.sourceOf(input));
-    if (paramSource) given.push(this.opened.get(paramSource));
-    return given;
   }
 
   /** Takes in what a set-up or the body threw, which is a skip or a failure. */

@@ -12,7 +12,7 @@ class TimeoutError extends UsageError {
   }
 }
 
-/** Rule 11, for a fixture's set-up or for one of its clean-ups. */
+/** The time limit of a fixture's set-up, or of one of its clean-ups. */
 export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): Deadline {
   const { timeout, name, locate } = instance.definition;
   const ms = timeout ?? fixtureTimeout;
@@ -28,7 +28,7 @@ export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): De
   };
 }
 
-/** Rule 11, for a test's body. Without `@timeout`, the limit is the runner's. */
+/** The time limit of a test's body. Without `@timeout`, it is the runner's. */
 export function deadlineOfBody(attempt: Attempt): Deadline | undefined {
   const { marks, locate } = attempt.testCase;
   if (marks.timeout === undefined && attempt.runner.timeout === undefined) return undefined;

@@ -8,9 +8,9 @@ import { Attempt } from './attempt';
 import type { Environment, RunnerTest } from './environment';
 import { execute, outcomeOf, type Verdict } from './execute';
 import { Ledger, noteOnPulledIn } from './ledger';
+import { blameStray } from './origin';
 import { withRetries } from './retries';
 import { Store, scopeKey } from './store';
-import { blameStray } from './stray';
 import { perform, type Task } from './task';
 
 const WIDE_SCOPES = SCOPES.slice(1);
@@ -55,22 +55,21 @@ export class Engine {
     return perform(this.#close());
   }
 
-  /** Rule 12: fails the cases that are running, skips the rest, and aborts every `request.signal`. Call `close` next. */
+  /** Fails the cases that are running, skips the rest, and aborts every `request.signal`. Call `close` next. */
   interrupt(reason: Error): void {
     this.#stopped ??= reason.message;
-    for (const attempt of this.#attempts()) attempt.stop(reason);
-    for (const lifetime of this.#store.lifetimes.values())
-      for (const instance of lifetime.instances.values()) instance.abort(reason);
+    for (const attempt of this.#store.attempts) attempt.stop(reason);
+    for (const instance of this.#store.live) instance.abort(reason);
   }
 
   /** Blames an uncaught error on whoever started the code that is running, so call it where the error was thrown. */
   failRunning(error: unknown): void {
-    blameStray(error, this.#attempts(), this.#store);
+    blameStray(error, [...this.#store.attempts], this.#store);
   }
 
   /** For an uncaught error in the host: the tests that are running may be waiting for what threw it. */
   failRunningFor(error: unknown, fixture: InstanceInfo | undefined): void {
-    for (const attempt of this.#attempts()) attempt.cutShort(error, fixture);
+    for (const attempt of this.#store.attempts) attempt.cutShort(error, fixture);
   }
 
   /** Fails every body, set-up and clean-up that is being awaited, and says whether there was one. */
@@ -94,19 +93,7 @@ export class Engine {
 
   /** What has not gone down yet, in order of set-up. */
   liveInstances(): InstanceInfo[] {
-    const lifetimes = new Set([...this.#store.lifetimes.values(), ...this.#attempts().map(({ lifetime }) => lifetime)]);
-    return [...lifetimes]
-      .flatMap(({ instances }) => [...instances.values()].flatMap(({ info, hosted }) => (hosted ? [] : info)))
-      .sort((a, b) => a.id - b.id);
-  }
-
-  #hostedInstances(): InstanceInfo[] {
-    const instances = [...this.#store.lifetimes.values()].flatMap((lifetime) => [...lifetime.instances.values()]);
-    return instances.filter(({ hosted, state }) => hosted && state === 'up').map(({ info }) => info);
-  }
-
-  #attempts(): Attempt[] {
-    return [...this.#turns].flatMap(({ attempt }) => (attempt && attempt.phase !== 'ended' ? attempt : []));
+    return [...this.#store.live].flatMap(({ info, hosted }) => (hosted ? [] : info));
   }
 
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
@@ -123,7 +110,8 @@ export class Engine {
       result = yield* this.#run(testCase, turn, notes, onValue);
     }
     this.#turns.delete(turn);
-    const hosted = result.status === 'failed' ? this.#hostedInstances() : undefined;
+    const held = result.status === 'failed' ? this.#store.wideInstances : undefined;
+    const hosted = held?.flatMap((instance) => (instance.hosted && instance.state === 'up' ? instance.info : []));
     this.environment.emit({ type: 'case-end', case: testCase, result, hosted });
     // A runner that has given up no longer listens.
     const unheard = turn.stopped === undefined ? [] : result.failures.filter(({ phase }) => phase === 'teardown');
@@ -142,13 +130,8 @@ export class Engine {
       const retries = testCase.scenario ? 0 : (testCase.marks.retries ?? this.environment.settings.retries);
       const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
       const attempt = (): Task<Verdict> => {
-        turn.attempt = new Attempt(
-          testCase,
-          turn.runner,
-          this.#store.lifetimeOf(testCase, 'function'),
-          resultOf,
-          notes,
-        );
+        const lifetime = this.#store.lifetimeOf(testCase, 'function');
+        turn.attempt = new Attempt(testCase, turn.runner, lifetime, resultOf, notes);
         return execute(turn.attempt, this.#store);
       };
       verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);

@@ -3,7 +3,6 @@ import type { RunEvent } from '../model/events';
 import type { Settings, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import type { Host } from './host';
-import type { Instance } from './instance';
 
 /** All that the engine knows of the world. */
 export interface Environment {
@@ -18,8 +17,6 @@ export interface Environment {
   ): { child: ChildProcess; stop(): Promise<void> };
   /** Where session fixtures are set up, if not here. Called once, when the first is needed. */
   host?(): Host | undefined;
-  /** In a host, this answers `request.get`, since the test whose point of view counts is in another process. */
-  findLate?(name: string, asker: Instance): Promise<Instance | undefined>;
   /** Go through the same steps and tell the same events, but call no fixture and no test. */
   readonly dry?: boolean;
 }

@@ -40,11 +40,8 @@ export function factoryOf(make: Make, cache: boolean, instance: Instance, regist
     }
     if (!cache) return produce(args, () => {});
     const key = JSON.stringify(args.map(identityOf));
-    if (!products.has(key))
-      products.set(
-        key,
-        produce(args, () => products.delete(key)),
-      );
+    const forget = (): unknown => products.delete(key);
+    if (!products.has(key)) products.set(key, produce(args, forget));
     return products.get(key);
   };
 }

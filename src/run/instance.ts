@@ -1,8 +1,8 @@
+import type { Case, FixtureNode, Input } from '../model/case';
 import type { InstanceInfo } from '../model/events';
 import type { Outcome } from '../model/request';
 import { width } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
-import type { Attempt } from './attempt';
 import type { Hosted } from './host';
 import type { Lifetime } from './lifetime';
 import type { Context } from './origin';
@@ -14,6 +14,23 @@ export interface CleanUp {
   accept?(result: unknown): unknown;
 }
 
+/** Whoever asks a store for fixtures: an attempt at a test, or a variant in the host. */
+export interface Requester {
+  /** What errors call it. */
+  readonly title: string;
+  /** The instance that each node has turned out to be. The store fills it in. */
+  readonly opened: Map<FixtureNode, Instance>;
+  /** The case and its function scope. Without them, only scopes wider than a file can be asked for. */
+  readonly testCase?: Case;
+  readonly lifetime?: Lifetime;
+  paramOf(definition: Definition): Binding | undefined;
+  /** The instance or the plain value behind an input. `request` is the asker's own business. */
+  sourceOf(input: Input): unknown;
+  /** Answers `request.get` where there is no case whose graph could. */
+  findLate?(name: string, asker: Instance): Promise<Instance | undefined>;
+}
+
+// Reports tell instances apart by id, and one process may have several stores.
 let nextId = 0;
 
 /** One live fixture. */
@@ -51,13 +68,13 @@ export class Instance implements Waiter {
     readonly param: Binding | undefined,
     /** For each ask an instance or a plain value, and last the source of a `ref()` param. */
     public given: readonly unknown[],
-    /** The latest attempt that needed it. Its late requests are resolved from there. */
-    public attempt: Attempt,
+    /** The latest that needed it. Its late requests are resolved from there. */
+    public requester: Requester,
   ) {
     const { name, scope, locate } = definition;
     this.info = { id: nextId++, name, scope, paramId: param?.id, locate };
     // A wide fixture that a test asks for late outlives whatever that test has entered.
-    this.context = lifetime === attempt.lifetime ? lifetime.context : attempt.lifetime.outside;
+    this.context = lifetime === requester.lifetime ? lifetime.context : requester.lifetime?.outside;
     for (const input of given) this.use(input);
   }
 
@@ -73,7 +90,7 @@ export class Instance implements Waiter {
     if (isInstance(input)) (input.users ??= new Set()).add(this);
   }
 
-  /** Rule 13: lets go of its value and of what it was given, and returns the instances among that. */
+  /** Lets go of its value and of what it was given, so that they can be collected. Returns the instances among that. */
   release(): Instance[] {
     const used = [...this.given, ...(this.late?.values() ?? [])].filter(isInstance);
     for (const instance of used) instance.users?.delete(this);

@@ -1,10 +1,9 @@
 import { cycle } from '../plan/graph-errors';
 import { inSetUpOrder } from '../plan/set-up-order';
-import { type Case, type Input } from '../model/case';
+import type { Case, Input } from '../model/case';
 import { UsageError } from '../model/errors';
 import type { Definition } from '../model/suite';
-import type { Attempt } from './attempt';
-import { Instance, isInstance } from './instance';
+import { Instance, isInstance, type Requester } from './instance';
 import type { Store } from './store';
 import { awaited, type Task } from './task';
 
@@ -12,8 +11,8 @@ import { awaited, type Task } from './task';
 export function* getLate(name: string, asker: Instance, store: Store): Task<unknown> {
   const isGone = (): boolean => asker.state === 'down';
   if (isGone()) throw askedTooLate(name, asker);
-  const { findLate } = store.environment;
-  const source = yield* findLate ? awaited(findLate(name, asker)) : openLate(name, asker, store);
+  const { requester } = asker;
+  const source = yield* requester.findLate ? awaited(requester.findLate(name, asker)) : openLate(name, asker, store);
   if (!isGone()) {
     (asker.late ??= new Map()).set(name, source);
     asker.use(source);
@@ -23,51 +22,50 @@ export function* getLate(name: string, asker: Instance, store: Store): Task<unkn
 }
 
 function* openLate(name: string, asker: Instance, store: Store): Task<unknown> {
-  const { attempt } = asker;
-  const input = resolveFor(name, asker, attempt);
-  return input.kind === 'fixture' ? yield* store.open(input.node, attempt, asker) : attempt.sourceOf(input);
+  const { requester } = asker;
+  const input = resolveFor(name, asker, requester);
+  return input.kind === 'fixture' ? yield* store.open(input.node, requester, asker) : requester.sourceOf(input);
 }
 
-export function askedTooLate(name: string, { definition, attempt }: Instance): UsageError {
-  const who = definition.locate ? `The fixture "${definition.name}"` : attempt.title;
-  return new UsageError(`${who} has ended, and its request.get() still needs "${name}".`, {
-    at: (definition.locate ?? attempt.testCase.locate)(),
-    remedy: 'Await request.get() before the teardown.',
-  });
+export function askedTooLate(name: string, asker: Instance): UsageError {
+  const problem = `has ended, and its request.get() still needs "${name}".`;
+  return misuseOfRequest(asker, problem, 'Await request.get() before the teardown.');
 }
 
-/** A failed instance that is never live, for an attempt that cannot have one of its own while `live` is in use. */
-export function refusalOf({ definition, lifetime }: Instance, attempt: Attempt): Instance {
-  const refusal = new Instance(definition, lifetime, undefined, [], attempt);
+/** Names the fixture whose `request` it is, or the test for its own. */
+export function misuseOfRequest({ definition, requester }: Instance, problem: string, remedy: string): UsageError {
+  const who = definition.locate ? `The fixture "${definition.name}"` : requester.title;
+  return new UsageError(`${who} ${problem}`, { at: (definition.locate ?? requester.testCase?.locate)?.(), remedy });
+}
+
+/** A failed instance that is never live, for a requester that cannot have one of its own while `live` is in use. */
+export function refusalOf({ definition, lifetime }: Instance, requester: Requester): Instance {
+  const refusal = new Instance(definition, lifetime, undefined, [], requester);
   refusal.state = 'failed';
-  refusal.error = new UsageError(
-    `${attempt.title} needs another instance of "${definition.name}" than a test that is running at the same time.`,
-    {
-      at: definition.locate?.(),
-      remedy: 'Ask in a parameter in place of request.get(), so that such tests take turns.',
-    },
-  );
+  const problem = `needs another instance of "${definition.name}" than a test that is running at the same time.`;
+  const remedy = 'Ask in a parameter in place of request.get(), so that such tests take turns.';
+  refusal.error = new UsageError(`${requester.title} ${problem}`, { at: definition.locate?.(), remedy });
   return refusal;
 }
 
-/** Rule 5: whether each late request of a live instance still means the same thing to this attempt. */
-export function* lateRequestsHold(live: Instance, attempt: Attempt, store: Store): Task<boolean> {
+/** Whether each late request of a live instance still means the same thing to this requester. */
+export function* lateRequestsHold(live: Instance, requester: Requester, store: Store): Task<boolean> {
   for (const [name, before] of live.late ?? []) {
     let input: Input;
     try {
-      input = resolveFor(name, live, attempt);
+      input = resolveFor(name, live, requester);
     } catch {
       // Setting it up anew will meet the same error, as its own.
       return false;
     }
-    const now = input.kind === 'fixture' ? yield* store.peek(input.node, attempt) : attempt.sourceOf(input);
+    const now = input.kind === 'fixture' ? yield* store.peek(input.node, requester) : requester.sourceOf(input);
     if (!Object.is(now, before)) return false;
   }
   return true;
 }
 
-function resolveFor(name: string, asker: Instance, { testCase }: Attempt): Input {
-  return resolveLate(name, asker.definition, testCase, (needed) => ringThrough(asker, needed, new Set()));
+function resolveFor(name: string, asker: Instance, { testCase }: Requester): Input {
+  return resolveLate(name, asker.definition, testCase!, (needed) => ringThrough(asker, needed, new Set()));
 }
 
 /** What `request.get(name)` means to a case. `ringTo` finds a way from what that needs back to the asker. */
@@ -87,13 +85,9 @@ export function resolveLate(
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
   const unchosen = needed.find((definition) => definition.params && !testCase.paramOf(definition));
   if (!unchosen) return input;
-  throw new UsageError(
-    `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`,
-    {
-      at: (asker.locate ?? test.locate)(),
-      remedy: `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`,
-    },
-  );
+  const problem = `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`;
+  const remedy = `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`;
+  throw new UsageError(problem, { at: (asker.locate ?? test.locate)(), remedy });
 }
 
 /** The way from one of `needed` down to `instance`, through those that hold its value or are waiting for it. */

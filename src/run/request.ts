@@ -1,12 +1,12 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
-import { show, Skip, UsageError } from '../model/errors';
+import { show, Skip } from '../model/errors';
 import type { Outcome, Request, TestInfo } from '../model/request';
 import { width, type Scope } from '../model/scope';
 import { nextDefinitionId, type Definition } from '../model/suite';
 import { enter } from './enter';
 import { factoryOf } from './factory';
 import { valueOf, type CleanUp, type Instance } from './instance';
-import { getLate } from './late';
+import { getLate, misuseOfRequest } from './late';
 import type { Store } from './store';
 import { perform } from './task';
 import { disposalOf } from './yielding';
@@ -40,8 +40,9 @@ export class InstanceRequest implements Request {
   }
 
   get marks(): Request['marks'] {
-    const { marks, test } = this.#instance.attempt.testCase;
-    return new Map(this.scope === 'function' ? marks.labels : this.scope === 'class' ? test.suite.marks.labels : []);
+    if (width(this.scope) > width('class')) return new Map();
+    const { marks, test } = this.#instance.requester.testCase!;
+    return new Map((this.scope === 'function' ? marks : test.suite.marks).labels);
   }
 
   get signal(): AbortSignal {
@@ -57,7 +58,7 @@ export class InstanceRequest implements Request {
 
   get file(): string {
     this.#atMost('module', 'file');
-    return this.#instance.attempt.testCase.file;
+    return this.#instance.requester.testCase!.file;
   }
 
   get outcome(): Outcome {
@@ -136,8 +137,6 @@ export class InstanceRequest implements Request {
   }
 
   #refuse(problem: string, remedy: string): never {
-    const { definition, attempt } = this.#instance;
-    const who = this.fixtureName === undefined ? attempt.title : `The fixture "${this.fixtureName}"`;
-    throw new UsageError(`${who} ${problem}`, { at: (definition.locate ?? attempt.testCase.locate)(), remedy });
+    throw misuseOfRequest(this.#instance, problem, remedy);
   }
 }

@@ -30,7 +30,7 @@ function isWorthRetrying({ status, failures }: Verdict): boolean {
   );
 }
 
-/** Rule 7: something may have leaked, however the next attempt ends. */
+/** A teardown's error is never dropped: something may have leaked, however the next attempt ends. */
 function notesOnTeardown({ failures }: Verdict, attempt: number): string[] {
   return failures
     .filter(({ phase }) => phase === 'teardown')

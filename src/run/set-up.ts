@@ -1,7 +1,6 @@
 import type { BuiltinContext } from '../model/builtin';
 import type { FixtureNode } from '../model/case';
 import { describeFixture } from '../model/failure';
-import type { Definition } from '../model/suite';
 import { isThenable, type Class } from '../model/values';
 import { argumentsOf } from './attempt';
 import { deadlineOf } from './deadline';
@@ -12,8 +11,6 @@ import type { Store } from './store';
 import type { Task } from './task';
 import { disposalOf, isGenerator, takeYielded } from './yielding';
 
-const warned = new WeakSet<Definition>();
-
 /** Calls a fixture and gives its value. What it throws, this throws. */
 export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, store: Store): Task<unknown> {
   const { maker, signature, scope } = definition;
@@ -23,26 +20,18 @@ export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, 
   const args = argumentsOf(signature, values);
   const call = <T>(run: () => T): T => callAs(instance, instance.context, run);
 
-  if (maker.kind === 'builtin')
-    return yield* settle(
-      call(() => maker.builtin.setUp(builtinContext(instance, store))),
-      instance,
-      store,
-    );
-  if (maker.kind === 'class')
-    return yield* setUpObject(
-      call(() => Reflect.construct(maker.owner, args)),
-      instance,
-      store,
-    );
-
+  if (maker.kind === 'class') {
+    const made = call(() => Reflect.construct(maker.owner, args));
+    return yield* setUpObject(made, instance, store);
+  }
+  if (maker.kind === 'builtin') {
+    const result = call(() => maker.builtin.setUp(builtinContext(instance, store)));
+    return yield* settle(result, instance, store);
+  }
   const self = call(() => instance.lifetime.selfOf(classToRunOn(maker.owner, instance)));
-  const before = scope === 'function' || warned.has(definition) ? undefined : { ...self };
-  const value = yield* settle(
-    call(() => Reflect.apply(maker.method, self, args)),
-    instance,
-    store,
-  );
+  const before = scope === 'function' || store.warned.has(definition) ? undefined : { ...self };
+  const result = call(() => Reflect.apply(maker.method, self, args));
+  const value = yield* settle(result, instance, store);
   if (before) warnOfAssignment(before, self, instance, store);
   return value;
 }
@@ -89,33 +78,33 @@ function* settle(result: unknown, instance: Instance, store: Store): Task<unknow
 }
 
 /** A function or class fixture that the suite declares or inherits sees the suite's own settings. */
-function classToRunOn(owner: Class, { attempt, definition }: Instance): Class {
-  const suite = attempt.testCase.test.suite.class;
-  const isNarrow = definition.scope === 'function' || definition.scope === 'class';
-  return isNarrow && suite.prototype instanceof owner ? suite : owner;
+function classToRunOn(owner: Class, { requester, definition }: Instance): Class {
+  if (definition.scope !== 'function' && definition.scope !== 'class') return owner;
+  const suite = requester.testCase!.test.suite.class;
+  return suite.prototype instanceof owner ? suite : owner;
 }
 
 function warnOfAssignment(before: Record<string, unknown>, self: object, instance: Instance, store: Store): void {
   const [changed] =
     Object.entries(self).find(([key, value]) => !(key in before && Object.is(before[key], value))) ?? [];
   if (changed === undefined) return;
-  warned.add(instance.definition);
+  store.warned.add(instance.definition);
   const text =
     `The fixture ${describeFixture(instance.info)} assigns to this.${changed}, which no test will see: each test has ` +
     'a "this" of its own.\nReturn or yield the value, and ask for the fixture by name.';
   store.environment.emit({ type: 'warning', text });
 }
 
-export function builtinContext(instance: Instance, store: Store): BuiltinContext {
+function builtinContext(instance: Instance, store: Store): BuiltinContext {
   const { environment } = store;
-  const { attempt, lifetime } = instance;
+  const { requester, lifetime } = instance;
   return {
     request: new InstanceRequest(instance, store),
     settings: environment.settings,
     get runnerContext() {
-      return attempt.runner.context;
+      return lifetime.attempt?.runner.context;
     },
-    concurrent: lifetime.scope === 'function' && attempt.testCase.test.suite.concurrency > 1,
+    concurrent: lifetime.scope === 'function' && requester.testCase!.test.suite.concurrency > 1,
     get runId() {
       return environment.runId();
     },

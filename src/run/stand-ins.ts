@@ -9,8 +9,8 @@ import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
 
 /**
- * Session fixtures that are up in the host. Each has an instance here too, its stand-in, so that rules 4 and 5 hold
- * for what this process builds on it. Only when somebody here is given the value does the stand-in hold a copy.
+ * Session fixtures that are up in the host. Each has an instance here too, its stand-in, so that what this process
+ * builds on it is reused and torn down as usual. A stand-in holds a copy only when somebody here is given the value.
  */
 export class StandIns {
   /** Grows whenever a fixture turns out to need this process, which may take down what an attempt has opened. */
@@ -24,7 +24,7 @@ export class StandIns {
     private readonly store: Store,
   ) {}
 
-  /** Opens a session fixture in its turn of rule 3's list, where it may be only for its effects. */
+  /** Opens a session fixture in its turn of the set-up order, where it may be only for its effects. */
   *openListed(node: FixtureNode, attempt: Attempt): Task<Instance | undefined> {
     // It comes up where its asker does.
     if (isBuiltin(node)) return undefined;
@@ -59,7 +59,7 @@ export class StandIns {
     return true;
   }
 
-  /** `askers` are the hosted fixtures whose `request.get` is waiting for it. A failed need stands for it. */
+  /** `askers` are the hosted fixtures whose `request.get` is waiting for it. If a need failed, gives that instance. */
   *#hold(node: FixtureNode, attempt: Attempt, receive: boolean, askers: Definition[]): Task<Instance | undefined> {
     const { definition, paramSource } = node;
     const { testCase } = attempt;

@@ -9,7 +9,7 @@ import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
 import { withinGrace } from './waits';
 
-/** Rules 4 and 7: how the instances of a store go down. */
+/** How the instances of a store go down: users first, and every clean-up whatever the others throw. */
 export class Teardown {
   /** Set-ups that were cut short, and the clean-ups that came after their teardown. */
   readonly #late = new Set<Promise<unknown>>();
@@ -33,7 +33,7 @@ export class Teardown {
     lifetime.end();
   }
 
-  /** Rule 4: whatever was given its value goes first. */
+  /** Whatever was given its value goes first. */
   *takeDown(instance: Instance): Task {
     const { definition, info } = instance;
     if (instance.state === 'starting') yield* this.store.changes.until(() => instance.state !== 'starting');
@@ -52,8 +52,8 @@ export class Teardown {
     this.store.changes.announce();
     if (definition.scope === 'function') return;
     // So that a fixture's next param starts with an empty folder and no patches.
-    for (const one of used.reverse())
-      if (one.definition.maker.kind === 'builtin' && !one.users?.size) yield* this.takeDown(one);
+    for (const need of used.reverse())
+      if (need.definition.maker.kind === 'builtin' && !need.users?.size) yield* this.takeDown(need);
   }
 
   /** Runs every clean-up, last first, and says whether any failed. */
@@ -62,14 +62,9 @@ export class Teardown {
     for (let cleanUp; (cleanUp = instance.cleanUps.pop());) {
       try {
         const result = callAs(instance, instance.context, cleanUp.call);
-        if (isThenable(result))
-          yield this.store.waits.for(
-            result,
-            instance,
-            deadlineOf(instance, this.store.environment.settings),
-            cleanUp.accept,
-          );
-        else cleanUp.accept?.(result);
+        const { waits, environment } = this.store;
+        if (!isThenable(result)) cleanUp.accept?.(result);
+        else yield waits.for(result, instance, deadlineOf(instance, environment.settings), cleanUp.accept);
       } catch (error) {
         failed = true;
         if (!instance.stray || instance.stray.error !== error) this.fail(instance, error);
@@ -78,7 +73,7 @@ export class Teardown {
     return failed;
   }
 
-  /** Rule 7: a function fixture's error fails its test. Any other fails the run. */
+  /** A function fixture's error fails its test. Any other fails the run. */
   fail({ lifetime, info }: Instance, error: unknown): void {
     const failure: Failure = { phase: 'teardown', error, fixture: info };
     if (!lifetime.attempt || lifetime.attempt.phase === 'ended')

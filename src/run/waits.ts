@@ -1,5 +1,4 @@
-import { clearTimeout, setTimeout } from '../platform/timers';
-import { SharedTimer } from './shared-timer';
+import { clearTimeout, now, setTimeout } from '../platform/timers';
 import type { Wait } from './task';
 
 /** Whoever waits. While it does, `abandon` ends the wait with an error and leaves the user's code running. */
@@ -16,7 +15,7 @@ export interface Deadline {
 }
 
 /** How long work that nobody awaits any more may hold up a teardown. */
-export const GRACE_MS = 3000;
+const GRACE_MS = 3000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The promises of user code that the engine is waiting for. */
@@ -83,4 +82,37 @@ export function withinGrace(work: Iterable<PromiseLike<unknown>>): Promise<void>
       done();
     });
   });
+}
+
+/**
+ * One timer for many callbacks that all have the same delay and are nearly always removed in time. A timer of its own
+ * for each step of an async fixture would cost about as much as the step. It keeps no process alive.
+ */
+class SharedTimer {
+  /** When each is due, the earliest first. */
+  readonly #due = new Map<() => void, number>();
+  #armed = false;
+
+  add(callback: () => void, ms: number): void {
+    this.#due.set(callback, now() + ms);
+    if (!this.#armed) this.#arm(ms);
+  }
+
+  remove(callback: () => void): void {
+    this.#due.delete(callback);
+  }
+
+  #arm(ms: number): void {
+    this.#armed = true;
+    setTimeout(() => this.#fire(), ms).unref();
+  }
+
+  #fire(): void {
+    for (const [callback, due] of this.#due) {
+      if (due > now()) return this.#arm(due - now());
+      this.#due.delete(callback);
+      callback();
+    }
+    this.#armed = false;
+  }
 }

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { it } from 'node:test';
 import { IMPORT_OPEN, open, use } from '../support/builtin.mjs';
-import { project } from '../support/project.mjs';
+import { packageRoot, project } from '../support/project.mjs';
 
 const posixOnly = { skip: process.platform === 'win32' };
 
@@ -74,14 +75,19 @@ it('is left before it is removed', (t) => {
   assert.deepEqual([process.cwd(), existsSync(folder)], [home, false]);
 });
 
-it('is removed with read-only contents, and without what its links point to', posixOnly, async (t) => {
-  const { dir, script } = ownTmpdir(t);
+it('is removed with read-only contents, and without what its links point to', posixOnly, (t) => {
+  const { dir } = ownTmpdir(t);
   chmodSync(dir, 0o777);
-  const output = await script(`
+  // Permissions do not hold root back, and some builds of Node have no seteuid. So another user runs a copy.
+  const user = process.geteuid() === 0 ? { uid: 65534, gid: 65534 } : {};
+  for (const part of ['package.json', 'dist', 'test/support/builtin.mjs'])
+    cpSync(join(packageRoot, part), join(dir, 'copy', part), {
+      recursive: true,
+      filter: (file) => !file.endsWith('.map'),
+    });
+  const script = `
     import fs from 'node:fs';
-    open('tmpPath').close();
-    // Permissions do not hold root back.
-    if (process.geteuid() === 0) process.seteuid(65534);
+    import { open } from './copy/test/support/builtin.mjs';
     fs.mkdirSync('outside', { mode: 0o500 });
     const { value: folder, close } = open('tmpPath');
     fs.mkdirSync(folder + '/a/b', { recursive: true });
@@ -90,9 +96,11 @@ it('is removed with read-only contents, and without what its links point to', po
     fs.chmodSync(folder + '/a/b', 0);
     fs.chmodSync(folder + '/a', 0o500);
     close();
-    process.seteuid(process.getuid());
-    console.log(fs.existsSync(folder), (fs.statSync('outside').mode & 0o777).toString(8));`);
-  assert.equal(output, 'false 500');
+    console.log(fs.existsSync(folder), (fs.statSync('outside').mode & 0o777).toString(8));`;
+  const options = { ...user, cwd: dir, input: script, encoding: 'utf8' };
+  const { error, stdout, stderr } = spawnSync(process.execPath, ['--input-type=module'], options);
+  if (error?.code === 'EACCES') return t.skip('only root may run this Node');
+  assert.equal(stdout + stderr, 'false 500\n');
 });
 
 it("keeps a folder for three of its project's runs, however many processes they have", async (t) => {

@@ -1,8 +1,7 @@
-import { mock as sharedTracker, type Mock, type TestContext } from 'node:test';
+import type { Mock } from 'node:test';
 import type { AnyFunction } from '../../model/values';
-import type { Ledger } from '../patching/ledger';
-
-type Tracker = TestContext['mock'];
+import { MockTracker } from '../../platform/node-test/mocks';
+import type { Patches } from '../patching/layers';
 
 /** One entry of `mock.calls`. */
 export interface MockCall {
@@ -13,14 +12,11 @@ export interface MockCall {
 
 /** Makes node:test's mock functions, and lists their calls in one order. */
 export class Recorder {
-  // node:test exports no class for it, and `t.mock` exists only inside a test of its own.
-  readonly tracker: Tracker = new (sharedTracker.constructor as new () => Tracker)();
-  readonly ledger: Ledger;
+  readonly tracker = new MockTracker();
   #log: { readonly of: AnyFunction; readonly call: MockCall }[] = [];
 
-  constructor(ledger: Ledger) {
-    this.ledger = ledger;
-    ledger.add(() => () => this.tracker.reset());
+  constructor(readonly patches: Patches) {
+    patches.add(() => () => this.tracker.reset());
   }
 
   calls(): MockCall[] {
@@ -29,7 +25,7 @@ export class Recorder {
 
   /** `args` are those of node:test's `mock.fn`. */
   fn(name: string, args: readonly unknown[]): Mock<AnyFunction> {
-    this.ledger.assertOpen();
+    this.patches.assertOpen();
     const mock = Reflect.apply(this.tracker.fn, this.tracker, args) as Mock<AnyFunction>;
     const resetOwnCalls = mock.mock.resetCalls.bind(mock.mock);
     mock.mock.resetCalls = () => {

@@ -73,7 +73,7 @@ function define(target: object, key: PropertyKey, descriptor: Descriptor): boole
   return descriptor ? Reflect.defineProperty(target, key, descriptor) : Reflect.deleteProperty(target, key);
 }
 
-export function putBack(target: object, key: PropertyKey, descriptor: Descriptor): void {
+function putBack(target: object, key: PropertyKey, descriptor: Descriptor): void {
   if (define(target, key, descriptor)) return;
   const reason = obstacle(target, Object.getOwnPropertyDescriptor(target, key));
   throw new UsageError(`The patch of ${show(key)} cannot be undone: ${reason} now.`, {

@@ -1,11 +1,10 @@
 import type { Mock } from 'node:test';
 import { closest } from '../../model/closest';
 import { show } from '../../model/errors';
-import type { AnyFunction } from '../../model/values';
+import { isObjectPrototype, type AnyFunction, type Class } from '../../model/values';
 import { memberOf } from '../patching/member';
-import { toValue, type Descriptor } from '../patching/property';
+import { lookUp, toValue, type Descriptor } from '../patching/property';
 import { wrongCall } from '../refusals';
-import { methodNames } from './mock-object';
 import { apply, construct, type Recorder } from './recorder';
 
 type Kind = 'method' | 'getter' | 'setter';
@@ -42,7 +41,7 @@ export function mockMember(
   }
   const mock = recorder.fn(String(key), [original, implementation ?? callThrough, { times: options.times }]);
   // node:test calls `restore` itself when `times` is used up.
-  mock.mock.restore = recorder.ledger.add(() =>
+  mock.mock.restore = recorder.patches.add(() =>
     member.patch((current) => {
       beneath = current;
       if (kind === 'method') return toValue(mock)(current);
@@ -69,4 +68,28 @@ function notMockable(target: object, key: PropertyKey, kind: Kind, found: Descri
     `${show(key)} cannot be mocked: the object has no such ${kind}.`,
     near ? `Did you mean ${show(near)}?` : 'Use monkeypatch.set with mock.fn() to add one.',
   );
+}
+
+export function mockObject(recorder: Recorder, type: Class): object {
+  if (typeof type !== 'function' || !type.prototype) {
+    throw wrongCall(
+      `mock.object needs a class, and was given ${show(type)}.`,
+      'For an object that exists already, use mock.method.',
+    );
+  }
+  const instance = Object.create(type.prototype) as object;
+  for (const key of methodNames(instance)) {
+    const value = recorder.fn(String(key), [lookUp(instance, key)!.value, function () {}]);
+    Object.defineProperty(instance, key, { value, writable: true, configurable: true });
+  }
+  return instance;
+}
+
+/** Own and inherited methods, without those that every object has. */
+function methodNames(target: object): (string | symbol)[] {
+  const keys = new Set<string | symbol>();
+  for (let holder = target; holder && !isObjectPrototype(holder); holder = Object.getPrototypeOf(holder)) {
+    for (const key of Reflect.ownKeys(holder)) keys.add(key);
+  }
+  return [...keys].filter((key) => key !== 'constructor' && typeof lookUp(target, key)?.value === 'function');
 }
