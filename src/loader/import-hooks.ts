@@ -2,9 +2,13 @@ import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, ResolveFnOutput } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { formatOf } from '../model/files';
+import { formatOf, type Format } from '../model/files';
+import { entryOf } from '../model/values';
+import { LOAD_BY_REQUIRE } from '../platform/commonjs-loader';
+import type { ImportHooks } from '../platform/module-hooks';
+import { withRealFs } from '../platform/real-fs';
 import { compile, compileFile, needsCompiling } from './compile';
-import { isProjectFile, isTypeScript } from './files';
+import { isOwnFile, isProjectFile, isTypeScript } from './files';
 import { projectOf } from './project';
 import { isPath, resolveImport, sourceOf } from './resolve';
 
@@ -14,6 +18,71 @@ const AS_REQUIRED = '?testjig=require';
 
 const pathOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
+
+const ownUrls = new Map<string, ResolveFnOutput>();
+
+export const syncHooks: ImportHooks = {
+  resolve(specifier, context, next) {
+    const { parentURL } = context;
+    const resolve = (): ResolveFnOutput => {
+      const redirected = withRealFs(() => redirect(specifier, parentURL));
+      return next(redirected, context);
+    };
+    // Every test file imports it, and Node would look through the same package.json files each time.
+    if (specifier === 'testjig' && parentURL) {
+      const folder = parentURL.slice(0, parentURL.lastIndexOf('/'));
+      return entryOf(ownUrls, folder, () => ({ ...resolve(), shortCircuit: true }));
+    }
+    try {
+      return withJsonType(resolve(), parentURL);
+    } catch (error) {
+      const source = withRealFs(() => sourceOfMissing(error));
+      return next(source, context);
+    }
+  },
+
+  load(url, context, next) {
+    const format = withRealFs(() => formatIfMarked(url));
+    const theirs = format && next(url, { ...context, format });
+    return withRealFs(() => replacement(url, theirs) ?? loadCompiled(url)) ?? withPackageBuilt(url, next(url, context));
+  },
+};
+
+/**
+ * A hook marks a module that it means to replace with a query, as `mock.module` does on Node 22. It may come after
+ * ours, so a file of ours that has one is first asked of the next hook, in this format.
+ */
+export function formatIfMarked(url: string): Format | undefined {
+  const file = url.includes('?') && !url.includes(AS_REQUIRED) ? pathOf(url) : undefined;
+  return file && needsCompiling(file) ? formatOf(file) : undefined;
+}
+
+/** What the next hook has loaded, unless that is just the file. */
+export function replacement(url: string, loaded: LoadFnOutput | undefined): LoadFnOutput | undefined {
+  return loaded?.source && sourceText(loaded) !== readFileSync(fileURLToPath(url), 'utf8') ? loaded : undefined;
+}
+
+function sourceText({ source }: LoadFnOutput): string {
+  return typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
+}
+
+/** Whether a package's JavaScript imports testjig and was published with its decorators, which Node cannot parse. */
+export function isUnbuiltPackageFile(file: string, code: string): boolean {
+  return (
+    /['"]testjig['"]/.test(code) &&
+    /(^|[;{}] |\bexport )[ \t]*@[\p{ID_Start}$_]/mu.test(code) &&
+    /\.[cm]?js$/.test(file) &&
+    !isProjectFile(file) &&
+    !isOwnFile(file)
+  );
+}
+
+/** Compiles an ES module that Node has read, if it is such a file. */
+export function withPackageBuilt(url: string, loaded: LoadFnOutput): LoadFnOutput {
+  const file = loaded.format === 'module' && loaded.source ? pathOf(url) : undefined;
+  if (!file || !isUnbuiltPackageFile(file, sourceText(loaded))) return loaded;
+  return { ...loaded, source: withRealFs(() => compileFile(file, 'module')) };
+}
 
 /** What to ask Node for in the place of `specifier`. */
 export function redirect(specifier: string, parentURL: string | undefined): string {
@@ -50,13 +119,11 @@ export function withJsonType(resolved: ResolveFnOutput, parentURL: string | unde
 export function loadCompiled(url: string): LoadFnOutput | undefined {
   const file = pathOf(url);
   if (!file || !needsCompiling(file)) return undefined;
-  if (url.endsWith(AS_REQUIRED)) return { format: 'module', source: resolvingToExports(file), shortCircuit: true };
+  if (url.includes(AS_REQUIRED)) return { format: 'module', source: resolvingToExports(file), shortCircuit: true };
   const format = formatOf(file);
-  return {
-    format,
-    source: format === 'module' ? compileFile(file, format) : handOverToRequire(file),
-    shortCircuit: true,
-  };
+  const source = format === 'module' ? compileFile(file, format) : handOverToRequire(file);
+  // Node's own step gives a `responseURL` too. Without one, tsx compiles the stand-in as an ES module.
+  return { format, source, responseURL: url, shortCircuit: true } as LoadFnOutput;
 }
 
 /** A module that exports `then` chooses what its `import()` resolves to. */
@@ -70,16 +137,9 @@ function resolvingToExports(file: string): string {
     //# sourceURL=testjig:commonjs`;
 }
 
-/**
- * CommonJS that a hook supplies is run with a lesser `require`, which has no cache and cannot load ES modules.
- * So this stand-in has the real loader run the file, and itself only shows Node the names of the exports.
- */
+/** A stand-in that has the real loader run the file, and itself only shows Node the names of the exports. */
 function handOverToRequire(file: string): string {
-  return [
-    `require('node:module')._extensions['.js'](module, __filename);`,
-    ...exportHints(file, new Set([file])),
-    '//# sourceURL=testjig:commonjs',
-  ].join('\n');
+  return [LOAD_BY_REQUIRE, ...exportHints(file, new Set([file])), '//# sourceURL=testjig:commonjs'].join('\n');
 }
 
 /** Code that never runs, from which Node's lexer reads what a file exports, through `export *` too. */

@@ -3,17 +3,10 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
-import type { Format } from '../model/files';
+import { runAsModule, type LoadingModule } from '../platform/commonjs-loader';
 import { withRealFs } from '../platform/real-fs';
 import { readCache, writeCache } from './cache';
 import { isOwnFile } from './files';
-
-export interface LoadingModule {
-  readonly id: string;
-  readonly filename?: string | null;
-  readonly exports: object;
-  _compile(code: string, file: string, format?: Format): void;
-}
 
 /** The build puts this module among those that every process needs. */
 const JOINED = __dirname;
@@ -31,7 +24,7 @@ export function loadOwnModule(module: LoadingModule, file: string): void {
   const mapAt = code.lastIndexOf('\n//# ');
   const withoutMap = mapAt < 0 ? code : code.slice(0, mapAt);
   // This file holds `importFile`, and a `Script` has no `import()`.
-  if (dirname(file) !== JOINED || file === __filename) return module._compile(withoutMap, file, 'commonjs');
+  if (dirname(file) !== JOINED || file === __filename) return runAsModule(module, withoutMap, file, 'commonjs');
 
   const source = `(function (exports, require, module, __filename, __dirname) {${withoutMap}\n})`;
   // Bytecode fits only the Node that made it. V8 itself refuses what was made under other flags.

@@ -2,7 +2,11 @@
 import { createRequire, type LoadHook, type ResolveHook } from 'node:module';
 
 // Importing CommonJS would start Node's lexer for named exports, which takes longer than all the rest.
-const steps = createRequire(import.meta.url)('./import-hooks.js') as typeof import('./import-hooks.js');
+const require = createRequire(import.meta.url);
+const steps = require('./import-hooks.js') as typeof import('./import-hooks.js');
+
+// The hooks of `mock.module` run here too, and find their files with `require.resolve`.
+(require('./install.js') as typeof import('./install.js')).installLoader();
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const { parentURL } = context;
@@ -13,4 +17,10 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   }
 };
 
-export const load: LoadHook = (url, context, next) => steps.loadCompiled(url) ?? next(url, context);
+export const load: LoadHook = async (url, context, next) => {
+  const format = steps.formatIfMarked(url);
+  const theirs = format && (await next(url, { ...context, format }));
+  return (
+    steps.replacement(url, theirs) ?? steps.loadCompiled(url) ?? steps.withPackageBuilt(url, await next(url, context))
+  );
+};
