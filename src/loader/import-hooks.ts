@@ -34,7 +34,8 @@ export const syncHooks: ImportHooks = {
       return entryOf(ownUrls, folder, () => ({ ...resolve(), shortCircuit: true }));
     }
     try {
-      return withJsonType(resolve(), parentURL);
+      const resolved = resolve();
+      return withRealFs(() => asTypeScriptMeans(resolved, parentURL));
     } catch (error) {
       const source = withRealFs(() => sourceOfMissing(error));
       return next(source, context);
@@ -93,7 +94,7 @@ export function redirect(specifier: string, parentURL: string | undefined): stri
   const found = resolveImport(url ? fileURLToPath(url) : specifier, importer);
   if (!found) return specifier;
   const query = url ? url.search + url.hash : '';
-  return pathToFileURL(found).href + (meansRequire(importer, found) ? AS_REQUIRED : query);
+  return pathToFileURL(found).href + (meansRequire(importer, found) ? '' : query);
 }
 
 /** Between two CommonJS files, tsc turns `import()` into `require`, so that `default` is the default export. */
@@ -109,10 +110,17 @@ export function sourceOfMissing(error: unknown): string {
   return pathToFileURL(source).href;
 }
 
-/** TypeScript lets JSON be imported without `with { type: 'json' }`. */
-export function withJsonType(resolved: ResolveFnOutput, parentURL: string | undefined): ResolveFnOutput {
-  const isImplied = resolved.url.endsWith('.json') && isTypeScript(pathOf(parentURL) ?? '');
-  return isImplied ? { ...resolved, importAttributes: { type: 'json' } } : resolved;
+/**
+ * TypeScript lets JSON be imported without `with { type: 'json' }`, and its `import()` may mean `require`. That is
+ * marked only now, since tsx would take a query in the specifier for a second instance of the module.
+ */
+export function asTypeScriptMeans(resolved: ResolveFnOutput, parentURL: string | undefined): ResolveFnOutput {
+  const importer = pathOf(parentURL);
+  if (!importer || !isTypeScript(importer)) return resolved;
+  if (resolved.url.endsWith('.json')) return { ...resolved, importAttributes: { type: 'json' } };
+  const file = formatOf(importer) === 'commonjs' && !resolved.url.includes('?') ? pathOf(resolved.url) : undefined;
+  const isRequired = file && isProjectFile(file) && meansRequire(importer, file);
+  return isRequired ? { ...resolved, url: resolved.url + AS_REQUIRED, format: 'module' } : resolved;
 }
 
 /** The compiled file, or `undefined` when it is not ours to compile. */
