@@ -79,7 +79,7 @@ function pytestVersion() {
 }
 
 export function versions() {
-  const peers = ['vitest', '@playwright/test', 'mocha', '@testdeck/mocha'].map(
+  const peers = ['vitest', '@playwright/test', 'mocha', '@testdeck/mocha', 'tsx', 'rxjs', 'effect'].map(
     (name) => `${name} ${manifestOf(peer(name)).version}`,
   );
   return [`Node ${process.versions.node}`, ...peers, pytestVersion()].filter(Boolean).join(', ');

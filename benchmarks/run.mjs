@@ -3,20 +3,26 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { CONTENDERS, versions } from './contenders.mjs';
+import { LIBRARIES, libraryProject, LOADING } from './libraries.mjs';
 import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
 import { planning } from './suites.mjs';
 import { tiny, WORKLOADS } from './workloads.mjs';
 
 const MEASURES = ['wall', 'cpu', 'memory'];
-const NAMES = [...Object.keys(WORKLOADS), 'planning'];
+const NAMES = [...Object.keys(WORKLOADS), 'planning', 'loading'];
+/** Such as `loading:effect` and `loading:effect:warm`. */
+const PARTS = Object.keys(LIBRARIES).flatMap((library) => [
+  `loading:${library}`,
+  ...Object.keys(LOADING).map((row) => `loading:${library}:${row}`),
+]);
 const flag = { type: 'boolean' };
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string' }, tiny: flag, ours: flag, keep: flag },
 });
 const runsOr = (usual) => (options.tiny ? 1 : Number(options.runs ?? usual));
-const unknown = positionals.find((name) => !NAMES.includes(name));
-if (unknown) throw new Error(`There is no workload "${unknown}". They are ${NAMES.join(', ')}.`);
+const unknown = positionals.find((name) => ![...NAMES, ...PARTS].includes(name));
+if (unknown) throw new Error(`There is no workload "${unknown}". They are ${[...NAMES, ...PARTS].join(', ')}.`);
 if (!(Number.isInteger(runsOr(1)) && runsOr(1) > 0)) throw new Error('--runs takes a whole number, 1 or more.');
 
 /** Runs each of `samplers` in turn, again and again, so that a slow minute hits them all. The first round warms up. */
@@ -24,6 +30,8 @@ function interleaved(runs, samplers) {
   const rounds = Array.from({ length: runs + (options.tiny ? 0 : 1) }, () => samplers.map((sample) => sample()));
   return samplers.map((_, at) => (measureName) => median(rounds.slice(-runs).map((round) => round[at][measureName])));
 }
+
+const shown = (ratio) => (Number.isFinite(ratio) ? ratio.toFixed(2) : 'n/a');
 
 function printTable(title, head, rows, targets) {
   const table = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
@@ -56,7 +64,6 @@ function compare(key, { title, contenders, targets, cold, runs, shape: full }) {
   );
   const ratiosOf = (of) => Object.fromEntries(MEASURES.map((one) => [one, of(one) / medians[0](one)]));
   const ratios = Object.fromEntries(names.map((name, at) => [name, ratiosOf(medians[at])]));
-  const shown = (ratio) => (Number.isFinite(ratio) ? ratio.toFixed(2) : 'n/a');
   const rows = names.map((name, at) => [
     name,
     medians[at]('wall').toFixed(2),
@@ -95,10 +102,37 @@ function comparePlanning() {
   ]);
 }
 
+function compareLoading(onlyLibrary, onlyRow) {
+  const [rows, verdicts] = [[], []];
+  for (const library of onlyLibrary ? [onlyLibrary] : Object.keys(LIBRARIES)) {
+    const run = libraryProject(library, options.tiny);
+    for (const key of onlyRow ? [onlyRow] : Object.keys(LOADING)) {
+      const { title, base, bound, ahead, runs, ...how } = LOADING[key];
+      const names = [base, 'testjig', ahead].filter((name) => name && !(options.ours && name === 'tsx'));
+      if (names[0] !== base) continue;
+      const medians = interleaved(
+        runsOr(runs),
+        names.map((name) => () => run(name, how)),
+      );
+      const [, ours, rival] = medians.map((of) => of('wall') / medians[0]('wall'));
+      for (const [at, of] of medians.entries()) {
+        const ratios = MEASURES.map((measureName) => shown(of(measureName) / medians[0](measureName)));
+        rows.push([library, `${title} (${runsOr(runs)} runs)`, names[at], of('wall').toFixed(2), ...ratios]);
+      }
+      const about = `${library}, ${key}: testjig`;
+      verdicts.push({ text: `${about} takes at most ${bound.toFixed(2)} of ${base}'s time`, met: ours <= bound });
+      if (rival) verdicts.push({ text: `${about} is ahead of ${ahead}`, met: ours < rival });
+    }
+  }
+  const head = ['Library', 'What', 'Compiled by', 'Seconds', 'Time', 'CPU', 'Memory'];
+  printTable('Loading the sources of a library', head, rows, verdicts);
+}
+
 installPackage();
 console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of positionals.length ? positionals : NAMES) {
   if (name === 'planning') comparePlanning();
+  else if (name.startsWith('loading')) compareLoading(...name.split(':').slice(1));
   else compare(name, WORKLOADS[name]);
 }
 if (!options.keep) rmSync(WORK, { recursive: true });
