@@ -14,7 +14,7 @@ const names = readdirSync(src, { recursive: true }).map((name) => name.replaceAl
  * dist/ too, where it re-exports from here. `__dirname` in a joined module is dist/joined.
  */
 const JOINED = {
-  preload: ['loader/install', 'loader/import-hooks', 'worker/setup'],
+  preload: ['loader/install', 'loader/import-hooks', 'runners/node/preload', 'platform/main-file'],
   decorators: [
     'declare/roles',
     'declare/marks',
@@ -25,12 +25,13 @@ const JOINED = {
     'config/define-config',
     'entry/node-test',
   ],
-  engine: ['worker/session'],
-  guards: ['worker/test-process', 'worker/link', 'runners/interrupted'],
+  config: ['worker/setup'],
+  engine: ['worker/session', 'host/connect'],
   // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
   'node-test': ['runners/node/adapter'],
-  'host-client': ['host/client', 'ipc/sockets', 'run/stand-ins'],
-  command: ['cli/main', 'entry/command-process'],
+  ipc: ['ipc/sockets'],
+  'host-client': ['host/client', 'run/stand-ins'],
+  command: ['cli/main'],
   job: ['runners/node/job/job-run'],
 };
 

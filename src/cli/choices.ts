@@ -1,28 +1,13 @@
-import { wholeNumber, type Arguments } from '../config/flags';
+import { availableParallelism } from 'node:os';
+import { wholeNumber } from '../config/flags';
+import type { Choices } from '../coordinator/command/run';
 import { UsageError, show } from '../model/errors';
-import type { Listing } from '../report/listings/listing';
-import type { ReportOptions } from '../report/records';
+import type { GivenFlags } from '../model/settings';
 import type { Shard } from '../worker/job/job';
-
-/** What the command's own flags ask for. */
-export interface Choices {
-  readonly listing?: Listing;
-  readonly lastFailed?: 'only' | 'first';
-  readonly shard?: Shard;
-  readonly maxFailures?: number;
-  /** Missing for no workers. */
-  readonly workers?: number;
-  /** Missing when the config decides. */
-  readonly isolate?: boolean;
-  /** The flag as Node takes it: `--inspect-brk=9230`. */
-  readonly inspect?: string;
-  readonly report: Omit<ReportOptions, 'stream'>;
-}
 
 const LISTINGS = ['--collect-only', '--fixtures', '--graph'] as const;
 
-export function choicesOf(parsed: Arguments): Choices {
-  const { given } = parsed;
+export function choicesOf(given: GivenFlags): Choices {
   const lastOf = <Spelling extends string>(...rivals: Spelling[]) =>
     [...given.keys()].findLast((spelling): spelling is Spelling => rivals.includes(spelling as Spelling));
   const text = (spelling: string) => given.get(spelling) as string | undefined;
@@ -30,13 +15,13 @@ export function choicesOf(parsed: Arguments): Choices {
   const looks = [...LISTINGS, '--setup-plan'].filter((spelling) => given.has(spelling));
   if (looks.length > 1) throw new UsageError(`${looks.join(' and ')} do not go together. Give one of them.`);
   const [isolate, inspect] = [lastOf('--isolate', '--no-isolate'), lastOf('--inspect', '--inspect-brk')];
-  const maxFailures = wholeNumber(parsed, '--maxfail');
+  const maxFailures = wholeNumber(given, '--maxfail');
   return {
     listing: lastOf(...LISTINGS),
     lastFailed: given.has('--lf') ? 'only' : given.has('--ff') ? 'first' : undefined,
     shard: shardOf(text('--shard')),
     maxFailures: lastOf('-x', '--maxfail') === '-x' ? 1 : maxFailures || undefined,
-    workers: text('-n') === 'auto' ? cores() : wholeNumber(parsed, '-n') || undefined,
+    workers: text('-n') === 'auto' ? availableParallelism() : wholeNumber(given, '-n') || undefined,
     isolate: isolate && isolate === '--isolate',
     inspect: inspect && (given.get(inspect) === true ? inspect : `${inspect}=${text(inspect)}`),
     report: {
@@ -45,14 +30,10 @@ export function choicesOf(parsed: Arguments): Choices {
       uncaptured: given.has('-s'),
       setupShow: given.has('--setup-show'),
       setupPlan: given.has('--setup-plan'),
-      durations: wholeNumber(parsed, '--durations'),
+      durations: wholeNumber(given, '--durations'),
       timeline: text('--timeline'),
     },
   };
-}
-
-export function cores(): number {
-  return (require('node:os') as typeof import('node:os')).availableParallelism();
 }
 
 function shardOf(text: string | undefined): Shard | undefined {

@@ -1,8 +1,8 @@
-import { open, url, waitForDebugger } from 'node:inspector';
 import { UsageError } from '../model/errors';
 
 /** Does in this process what Node's `--inspect[-brk][=[host:]port]` does at its start. */
 export function openInspector(flag: string): void {
+  const { open, url, waitForDebugger } = require('node:inspector') as typeof import('node:inspector');
   const [name, address = ''] = flag.split('=');
   const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d{1,5})?$/.exec(address) ?? ['', address];
   if (Number(port) > 65535) throw new UsageError(`${name} takes [host:]port, and ${port} is no port.`);

@@ -1,115 +1,53 @@
-import { loadSettings } from '../config/settings';
+import { runProjects, type StartJob } from '../coordinator/command/dispatch';
+import { CommandRun } from '../coordinator/command/run';
+import { claimTests } from '../declare/registry';
 import { beginRun } from '../ipc/run-environment';
-import { shortPath } from '../model/location';
-import type { Settings } from '../model/settings';
-import { ignoreWriteErrors, listenForSignals } from '../platform/signals';
-import { openReporter } from '../report/open';
-import { MAIN_LANE, type Reporter } from '../report/records';
-import type { Choices } from './choices';
-import { dispatch, placementOf, type Placement } from '../coordinator/command/dispatch';
-import { EXIT, exitWith, failOnLostOutput, writeError } from './exit';
-import { invocationOf, type Project } from './invocation';
-import type { Job, JobFile } from '../worker/job/job';
-import { LastFailed } from '../coordinator/command/last-failed';
+import { lazy } from '../platform/lazy';
 import { loadNodeTest } from '../platform/node-test/root';
-import { Run } from '../coordinator/command/run';
+import { ignoreWriteErrors, SignalWatch } from '../platform/signals';
+import { openReporter } from '../report/open';
+import { openInspector } from './debugger';
+import { EXIT, exitAfter, exitWith, failOnLostOutput, writeError } from './exit';
+import { invocationOf } from './invocation';
 
-interface Prepared extends Project {
-  readonly settings: Settings;
-  readonly lastFailed: LastFailed;
-}
+/** The engine and node:test, for when the tests run in this process. */
+const jobs = lazy(() => require('../runners/node/job/job-run') as typeof import('../runners/node/job/job-run'));
 
-/** Runs the command, and gives its exit code. */
-export async function main(argv: readonly string[]): Promise<number> {
+/** Makes this process the command. */
+export function main(argv: readonly string[]): void {
   ignoreWriteErrors();
   failOnLostOutput();
   beginRun();
+  claimTests();
   loadNodeTest();
+  exitAfter(() => runCommand(argv));
+}
+
+async function runCommand(argv: readonly string[]): Promise<number> {
   const invocation = await invocationOf(argv);
   if ('text' in invocation) {
     process.stdout.write(invocation.text);
     return EXIT.passed;
   }
-  const { choices } = invocation;
-  // From here on it counts as a flag of Node's: it lifts the time limits, and children get it.
-  if (choices.inspect) process.execArgv.push(choices.inspect);
-  const projects = await prepare(invocation.projects, choices);
-  const stream = choices.listing ? process.stderr : process.stdout;
-  const reporter = await openReporter({ ...choices.report, stream });
-  const run = new Run(reporter, choices.maxFailures);
-  listenForSignals({ interrupt: (signal) => run.interrupt(signal), giveUp: () => void giveUp(run) });
+  const { choices, projects } = invocation;
+  const reporter = await openReporter({ ...choices.report, stream: choices.listing ? process.stderr : process.stdout });
+  const run = new CommandRun(reporter, choices);
+  void new SignalWatch({ interrupt: (signal) => run.interrupt(signal), giveUp: () => void giveUp(run) });
+  const startHere: StartJob = (job, dispatcher) => {
+    if (choices.inspect) openInspector(choices.inspect);
+    return new (jobs().JobRun)(job, dispatcher);
+  };
 
-  await runProjects(projects, choices, reporter, run);
+  await runProjects(projects, run, startHere);
   process.stdout.write(run.listings.join('\n'));
   // A wrong name is sometimes found only after other tests have run.
-  const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.exitCode !== EXIT.failed;
+  const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.verdict !== 'failed';
   if (!isQuiet) await reporter.end({ stopped: run.stopped });
   for (const text of run.wrongUsage) writeError(`${text}\n`);
-  return run.exitCode;
+  return EXIT[run.verdict];
 }
 
-/** Refuses wrong settings in any project before a test of another has run. */
-async function prepare(projects: readonly Project[], { lastFailed: use }: Choices): Promise<Prepared[]> {
-  const prepared: Prepared[] = [];
-  for (const project of projects) {
-    process.env.TESTJIG_ARGS = project.args;
-    const settings = await loadSettings(project.files[0]!.path);
-    const lastFailed = new LastFailed(settings);
-    const files = project.files.map((file) => (use ? { ...file, failed: lastFailed.of(file) } : file));
-    prepared.push({ ...project, files, settings, lastFailed });
-  }
-  if (use !== 'only' || !prepared.some(hasFailed)) return prepared;
-  return prepared
-    .filter(hasFailed)
-    .map((project) => ({ ...project, files: project.files.filter(({ failed }) => failed) }));
-}
-
-function hasFailed({ files }: { files: readonly JobFile[] }): boolean {
-  return files.some(({ failed }) => failed);
-}
-
-async function runProjects(
-  projects: readonly Prepared[],
-  choices: Choices,
-  { needs }: Reporter,
-  run: Run,
-): Promise<void> {
-  const placements = projects.map(({ settings }) => placementOf(choices, settings, projects.length === 1));
-  const plansOf = ({ kind }: Placement, index: number): number =>
-    kind === 'isolated' ? projects[index]!.files.length : 1;
-  run.awaitedPlans = placements.map(plansOf).reduce((sum, plans) => sum + plans, 0);
-  if (projects.length === 0) run.hear({ type: 'note', text: 'No test file was found. Name one like orders.test.ts.' });
-  const seed = projects[0]?.settings.shuffle;
-  if (seed !== undefined) run.hear({ type: 'note', text: `Shuffled with --shuffle=${seed}` });
-  if (choices.inspect && placements[0]?.kind === 'here') {
-    (require('./debugger') as typeof import('./debugger')).openInspector(choices.inspect);
-  }
-
-  for (const [index, { files, args, settings, lastFailed }] of projects.entries()) {
-    if (run.stopped) return;
-    const { listing, shard, report } = choices;
-    const job: Job = {
-      lane: projects.length === 1 ? MAIN_LANE : shortPath(settings.root) || '.',
-      files,
-      needs,
-      captures: !report.uncaptured,
-      listing,
-      dry: report.setupPlan,
-      lastFailed: hasFailed({ files }) ? choices.lastFailed : undefined,
-      shard,
-      maxFailures: run.failuresLeft,
-    };
-    const remembers = !listing && !job.dry;
-    process.env.TESTJIG_ARGS = args;
-    run.lastFailed = remembers ? lastFailed : undefined;
-    await dispatch(job, placements[index]!, run);
-    run.lastFailed?.save(run.stopped || shard ? [] : files);
-  }
-}
-
-async function giveUp(run: Run): Promise<void> {
-  // The newest first, so that test processes go before their host.
-  const left = await Promise.all([...run.active].reverse().map((one) => one.abandon()));
-  writeError(`\n${left.join('')}`);
+async function giveUp({ coordinator }: CommandRun): Promise<void> {
+  writeError(`\n${await coordinator.abandon()}`);
   exitWith(EXIT.interrupted);
 }

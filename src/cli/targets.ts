@@ -1,8 +1,7 @@
-import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { withConfigs } from '../config/with-configs';
+import { configsOfProcess } from '../config/settings';
 import { UsageError } from '../model/errors';
-import { shortPath } from '../model/location';
+import { realPathOf, shortPath } from '../model/location';
 import { startedIn } from '../platform/real-process';
 import { findTestFiles, showsTests } from '../discover/test-files';
 import type { JobFile } from '../worker/job/job';
@@ -18,14 +17,14 @@ export async function filesOf(targets: readonly string[]): Promise<JobFile[]> {
   const names = new Map<string, string[] | undefined>();
   for (const target of targets.length > 0 ? targets : ['.']) {
     const [path, name] = splitTarget(target);
-    const found = await withConfigs((configOf) => findTestFiles([path], { root: startedIn, configOf }));
+    const found = await configsOfProcess().search((configOf) => findTestFiles([path], { root: startedIn, configOf }));
     if (name !== undefined && found[0] !== resolve(path)) {
       throw new UsageError(`"${target}" names a test, so "${path}" must be one file.`, {
         remedy: 'To choose by name in many files, use -k.',
       });
     }
     // Stack frames, which say what file a suite is in, have real paths.
-    for (const file of found.map((one) => realpathSync.native(one))) {
+    for (const file of found.map(realPathOf)) {
       const isWhole = !name || (names.has(file) && !names.get(file));
       names.set(file, isWhole ? undefined : [...(names.get(file) ?? []), name]);
     }

@@ -1,35 +1,50 @@
 import { dirname } from 'node:path';
 import { UsageError, show } from '../model/errors';
 import { startedIn } from '../platform/real-process';
-import type { Settings } from '../model/settings';
+import type { GivenFlags, Settings } from '../model/settings';
 import { andThen, type MaybePromise } from '../model/values';
 import { defaultSettings, strictOptions } from './defaults';
 import type { Config } from './define-config';
 import { parseExpression } from './expression';
 import { findConfigFiles } from './find-config';
-import { SETTINGS_FLAGS, readArguments, unknownFlag, wholeNumber, type Arguments, type Flags } from './flags';
+import {
+  SETTINGS_FLAGS,
+  readArguments,
+  splitWords,
+  unknownFlag,
+  wholeNumber,
+  type Arguments,
+  type Flags,
+} from './flags';
 import { loadConfig } from './load-config';
 import { flagsOf, optionValues } from './options';
-import { splitWords } from './words';
+import type { Configs } from './settings';
 
-/** The settings of one config file, or of none, under these flags. */
-export function buildSettings(file: string | undefined, args: readonly string[] | string): MaybePromise<Settings> {
-  const words = typeof args === 'string' ? splitWords(args) : args;
-  return andThen(loadConfig(file), (config) =>
-    andThen(readFlags(words, flagsOf(config)), (parsed) => ({
+export { flagsOf, loadConfig };
+
+/** The settings of one config file, or of none, under flags that the command has parsed or the text of `TESTJIG_ARGS`. */
+export function buildSettings(
+  file: string | undefined,
+  flags: GivenFlags | string,
+  configs: Configs,
+): MaybePromise<Settings> {
+  return andThen(configs.load(file), (config) => {
+    const own = flagsOf(config);
+    return andThen(typeof flags === 'string' ? readFlags(splitWords(flags), own, configs) : flags, (given) => ({
       ...defaultSettings(),
-      ...(file && fromConfig(config, file, parsed)),
-      ...fromFlags(parsed, flagsOf(config)),
-    })),
-  );
+      ...(file && fromConfig(config, file, given)),
+      ...fromFlags(new Map([...given].filter(([spelling]) => !(spelling in own)))),
+      flags: given,
+    }));
+  });
 }
 
 /** Only a flag that this config does not know makes us load the others of a monorepo. */
-function readFlags(words: readonly string[], own: Flags): MaybePromise<Arguments> {
+function readFlags(words: readonly string[], own: Flags, configs: Configs): MaybePromise<GivenFlags> {
   const known = { ...SETTINGS_FLAGS, ...own };
   const parsed = readArguments(words, known);
   if (parsed.unknown.length === 0) return flagsOnly(parsed);
-  return andThen(flagsOfConfigs(findConfigFiles(startedIn)), (others) => {
+  return andThen(configs.flagsOf(findConfigFiles(startedIn)), (others) => {
     const all = { ...others, ...known };
     const again = readArguments(words, all);
     if (again.unknown.length === 0) return flagsOnly(again);
@@ -38,51 +53,33 @@ function readFlags(words: readonly string[], own: Flags): MaybePromise<Arguments
   });
 }
 
-function flagsOnly(parsed: Arguments): Arguments {
-  if (parsed.positionals.length === 0) return parsed;
+function flagsOnly(parsed: Arguments): GivenFlags {
+  if (parsed.positionals.length === 0) return parsed.given;
   throw new UsageError(`TESTJIG_ARGS holds only flags, and ${show(parsed.positionals[0])} is not one.`, {
     remedy: 'Put a value that has spaces in quotes: -m "not slow"',
   });
 }
 
-/** The flags that any of these configs declares. A broken one declares none: its own tests report it. */
-export function flagsOfConfigs(files: readonly string[]): MaybePromise<Flags> {
-  const declaredBy = (file: string): MaybePromise<Flags> => {
-    try {
-      const config = loadConfig(file);
-      return config instanceof Promise ? config.then(flagsOf, () => ({})) : flagsOf(config);
-    } catch {
-      return {};
-    }
-  };
-  return files.reduce<MaybePromise<Flags>>(
-    (before, file) => andThen(before, (flags) => andThen(declaredBy(file), (more) => ({ ...flags, ...more }))),
-    {},
-  );
-}
-
-function fromConfig(config: Config, file: string, parsed: Arguments): Partial<Settings> {
+function fromConfig(config: Config, file: string, given: GivenFlags): Partial<Settings> {
   return {
     ...(config as Partial<Settings>),
     root: dirname(file),
     configFile: file,
     fixtures: config.fixtures ?? [],
-    options: strictOptions(optionValues(config, file, parsed)),
+    options: strictOptions(optionValues(config, file, given)),
     isolate: config.isolate ?? false,
   };
 }
 
-function fromFlags(parsed: Arguments, options: Flags): Partial<Settings> {
-  const given = new Map([...parsed.given].filter(([spelling]) => !(spelling in options)));
-  const ours = { ...parsed, given };
+function fromFlags(given: GivenFlags): Partial<Settings> {
   const expression = (flag: string) => (given.has(flag) ? parseExpression(String(given.get(flag)), flag) : undefined);
-  const limit = wholeNumber(ours, '--fixture-timeout');
+  const limit = wholeNumber(given, '--fixture-timeout');
   const { retries, fixtureTimeout } = defaultSettings();
   return {
     keywordExpression: expression('-k'),
     markExpression: expression('-m'),
-    shuffle: given.get('--shuffle') === true ? runSeed() : wholeNumber(ours, '--shuffle'),
-    retries: wholeNumber(ours, '--retries') ?? retries,
+    shuffle: given.get('--shuffle') === true ? runSeed() : wholeNumber(given, '--shuffle'),
+    retries: wholeNumber(given, '--retries') ?? retries,
     fixtureTimeout: limit === 0 || fixtureTimeout === Infinity ? Infinity : (limit ?? fixtureTimeout),
   };
 }

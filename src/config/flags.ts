@@ -1,6 +1,7 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { closest } from '../model/closest';
 import { UsageError, show } from '../model/errors';
+import type { GivenFlags } from '../model/settings';
 
 export interface Flag {
   /** What `--help` calls its value. A flag without one is a switch. */
@@ -14,8 +15,7 @@ export interface Flag {
 export type Flags = Readonly<Record<string, Flag>>;
 
 export interface Arguments {
-  /** The value of each known flag, or `true` where it has none. The last mention wins, and comes last. */
-  readonly given: ReadonlyMap<string, string | true>;
+  readonly given: GivenFlags;
   readonly unknown: readonly string[];
   readonly positionals: readonly string[];
 }
@@ -66,13 +66,8 @@ function valueOf(token: { rawName: string; value?: string; inlineValue?: boolean
   return value ?? true;
 }
 
-/** The word that `readArguments` reads as this flag with this value. */
-export function wordOf(spelling: string, value: string | true): string {
-  return value === true ? spelling : `${spelling}=${value}`;
-}
-
 /** The value of a flag that counts something, if it was given. */
-export function wholeNumber({ given }: Arguments, spelling: string): number | undefined {
+export function wholeNumber(given: GivenFlags, spelling: string): number | undefined {
   const text = given.get(spelling);
   if (typeof text !== 'string') return undefined;
   if (/^\d{1,15}$/.test(text)) return Number(text);
@@ -84,4 +79,22 @@ export function unknownFlag(spelling: string, flags: Flags, otherwise: string): 
   return new UsageError(`There is no flag ${spelling}, and no config declares such an option.`, {
     remedy: near ? `Did you mean ${near}?` : otherwise,
   });
+}
+
+// A backslash escapes only what needs it, so that a Windows path can be written as it is.
+const PIECE = /(\s+)|'([^']*)'|"((?:\\.|[^"\\])*)"|\\([\s'"\\])|(['"])|(.)/gs;
+
+/** Splits `TESTJIG_ARGS` as a shell would, and expands nothing. */
+export function splitWords(text: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  for (const [, space, single, double, escaped, unclosed, plain] of text.matchAll(PIECE)) {
+    if (unclosed) throw new UsageError(`TESTJIG_ARGS opens a quote (${unclosed}) and does not close it: ${text}`);
+    if (!space) word = (word ?? '') + (single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? plain);
+    else if (word !== undefined) {
+      words.push(word);
+      word = undefined;
+    }
+  }
+  return word === undefined ? words : [...words, word];
 }

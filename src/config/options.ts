@@ -1,8 +1,9 @@
 import { closest } from '../model/closest';
 import { show } from '../model/errors';
+import type { GivenFlags } from '../model/settings';
 import { configError } from './config-error';
 import type { Config, OptionConfig, OptionValue } from './define-config';
-import type { Arguments, Flag, Flags } from './flags';
+import type { Flag, Flags } from './flags';
 
 const TRUTH = new Map([
   ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
@@ -34,7 +35,7 @@ function helpOf({ help, required, env, default: fallback }: OptionConfig): strin
 }
 
 /** Each option's value: from its flag, or else its environment variable, or else its default. */
-export function optionValues(config: Config, file: string, { given }: Arguments): Record<string, unknown> {
+export function optionValues(config: Config, file: string, given: GivenFlags): Record<string, unknown> {
   const values: Record<string, unknown> = {};
   for (const [name, option] of Object.entries(config.options ?? {})) {
     const refuse = (problem: string, remedy?: string): never => {
@@ -56,7 +57,7 @@ interface Stated {
   readonly source: string;
 }
 
-function fromFlag(name: string, option: OptionConfig, given: Arguments['given']): Stated | undefined {
+function fromFlag(name: string, option: OptionConfig, given: GivenFlags): Stated | undefined {
   const negation = typeOfOption(option) === 'boolean' ? `--no-${name}` : undefined;
   const source = [...given.keys()].findLast((spelling) => spelling === `--${name}` || spelling === negation);
   return source ? { source, text: source === negation ? 'false' : String(given.get(source)) } : undefined;

@@ -1,24 +1,23 @@
-import type { ChildProcess } from 'node:child_process';
-import { ended } from '../ipc/child';
-import { failRun } from '../report/print';
+import type { Child } from '../ipc/child';
 import { renewRunId } from '../ipc/run-environment';
-import type { Supervisor } from './coordinator';
 import { setTimeout } from '../platform/timers';
+import { failRun } from '../report/for-runners';
+import type { RunServer } from './server';
 
-/** A pause of this length between two test processes is the end of a round. */
+/** A pause of this length between two workers is the end of a round. */
 const ROUND_GAP_MS = 100;
 
 /**
- * Each round of `--watch` has hosts of its own, so that none serves a value made by code that was edited since.
- * Gives the function to call for each test process.
+ * For a watching runner that does not say when a round ends. Each round has hosts of its own, so that none serves a
+ * value made by code that was edited since. Gives the function to call for each worker, with the file that it runs.
  */
-export function splitIntoRounds(supervisor: Supervisor): (child: ChildProcess) => void {
-  const files = new Set<string | undefined>();
+export function splitIntoRounds(server: RunServer): (worker: Child, file: string) => void {
+  const files = new Set<string>();
   let running = 0;
 
   function endRound(): void {
     files.clear();
-    void supervisor.endRound({ patient: true }).then(failRun);
+    void server.endRound({ patient: true }).then(failRun);
   }
 
   function endRoundIfIdle(): void {
@@ -27,12 +26,11 @@ export function splitIntoRounds(supervisor: Supervisor): (child: ChildProcess) =
     renewRunId();
   }
 
-  return (child) => {
-    const file = child.spawnargs.at(-1);
+  return (worker, file) => {
     if (files.has(file)) endRound();
     files.add(file);
     running++;
-    void ended(child).then(() => {
+    void worker.ended().then(() => {
       running--;
       setTimeout(endRoundIfIdle, ROUND_GAP_MS);
     });

@@ -1,3 +1,4 @@
+import type { TestContext } from 'node:test';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
 import { has, type Annotation } from './annotation';
 import { callSite, type CallSite } from './call-site';
@@ -22,8 +23,8 @@ export interface ClassRecord extends CallSite {
 const records = new WeakMap<object, ClassRecord>();
 const inOrder: ClassRecord[] = [];
 const usedBy = new WeakMap<Class, readonly Class[]>();
-let claimed = false;
-let onTests: (record: ClassRecord) => void = () => {};
+let runner: TestRunner | undefined;
+let startDefaultRunner = (): TestRunner => ({});
 
 export function recordFor(key: object): ClassRecord {
   return entryOf(records, key, () => {
@@ -73,20 +74,36 @@ export function usesOf(base: Class): readonly Class[] {
   return usedBy.get(base) ?? [];
 }
 
-/** `listener` hears of each `@suite` and `@test`, unless the tests have been claimed. */
-export function whenTestsAreDeclared(listener: (record: ClassRecord) => void): void {
-  onTests = listener;
+/** A plain function that asks for fixtures, as `inject()` and `session.run()` are given one. */
+export interface Standalone extends CallSite {
+  /** What it was passed to, for messages: `inject` or `run`. */
+  readonly via: string;
+  readonly fixtures: Class;
+  readonly body: AnyFunction;
+}
+
+/** Whoever runs the tests that this process declares. */
+export interface TestRunner {
+  /** Is told of each `@suite` and `@test`. */
+  declared?(record: ClassRecord): void;
+  /** Gives the body of a plain node:test test. */
+  inject?(standalone: Standalone): (t: TestContext) => Promise<void>;
+}
+
+/** `start` is called when the first test is declared, unless the tests have been claimed by then. */
+export function runTestsByDefault(start: () => TestRunner): void {
+  startDefaultRunner = start;
 }
 
 /** For a runner that plans the suites itself, and for a process that imports test files without running them. */
-export function claimTests(): void {
-  claimed = true;
+export function claimTests(by: TestRunner = {}): void {
+  runner = { inject: runner?.inject, ...by };
 }
 
-export function areTestsClaimed(): boolean {
-  return claimed;
+export function testRunner(): TestRunner {
+  return (runner ??= startDefaultRunner());
 }
 
 export function announceTests(record: ClassRecord): void {
-  if (!claimed) onTests(record);
+  testRunner().declared?.(record);
 }

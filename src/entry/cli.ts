@@ -7,9 +7,8 @@ import { installLoader } from '../loader/install';
 const command = commandOfProject() ?? __filename;
 if (command === __filename) {
   installLoader();
-  const { runCommandProcess } = require('./command-process') as typeof import('./command-process');
-  const { main } = require('../cli/main') as typeof import('../cli/main');
-  runCommandProcess(() => main(process.argv.slice(2)));
+  // Only now, so that it comes from cached bytecode.
+  (require('../cli/main') as typeof import('../cli/main')).main(process.argv.slice(2));
 } else require(command);
 
 /** Test files import the project's copy of testjig, and a command that was installed globally would not see their suites. */

@@ -1,12 +1,15 @@
 // Finds out a config's `files` for the parent of `node --test`. That must know them before the preload returns, and
 // must not be kept alive by what a config imports. So a short-lived process loads the config: this file, as a script.
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { findConfigFile } from '../config/find-config';
+import { configsOfProcess } from '../config/settings';
 import type { FilePatterns } from '../discover/test-files';
 import { installLoader } from '../loader/install';
 import { remembered } from '../model/files';
 import { shortPath } from '../model/location';
+import { entryPath } from '../platform/node-flags';
 
 const ANSWER = 3;
 
@@ -18,8 +21,7 @@ export function configOf(folder: string): FilePatterns | undefined {
 
 const filesOf = remembered((config): string[] | undefined => {
   if (!maySetFiles(readFileSync(config, 'utf8'))) return undefined;
-  const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
-  const { output, status } = spawnSync(process.execPath, [__filename, config], {
+  const { output, status } = spawnSync(process.execPath, [entryPath('config-files'), config], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     encoding: 'utf8',
   });
@@ -38,8 +40,7 @@ function maySetFiles(source: string): boolean {
 
 async function answerWithFiles(config: string): Promise<void> {
   installLoader();
-  const { loadConfig } = require('../config/load-config') as typeof import('../config/load-config');
-  const { files } = await loadConfig(config);
+  const { files } = await configsOfProcess().load(config);
   writeSync(ANSWER, JSON.stringify({ files }));
   process.exit(0);
 }

@@ -1,10 +1,15 @@
+import { connectHost } from '../host/connect';
 import type { Class } from '../model/values';
-import { AdaptedSession } from '../runners/adapted-session';
+import { lazy } from '../platform/lazy';
+import { compileForRunner } from '../runners/compile';
 import type { Adaptable, Run, SessionSetup } from '../worker/adapter';
+import { Session as WorkerSession } from '../worker/session';
 import type { Fixtures } from './types';
 
 export type { RunnerTest } from '../run/environment';
 export type { Entry, Group, Report, Run } from '../worker/adapter';
+
+const runs = lazy(() => require('../coordinator/open-run') as typeof import('../coordinator/open-run'));
 
 /**
  * The engine without a runner. Its worker and session fixtures last until it is closed.
@@ -24,8 +29,8 @@ export interface Session extends Adaptable, AsyncDisposable {
  * @example
  * await using session = openSession();
  */
-export function openSession(setup: SessionSetup = {}): Session {
-  return new AdaptedSession(setup) as Session;
+export function openSession({ runsSuites, loadModule }: SessionSetup = {}): Session {
+  return new WorkerSession({ runsSuites, loadModule, connectHost: runsSuites ? connectHost : undefined }) as Session;
 }
 
 /**
@@ -37,7 +42,7 @@ export function openSession(setup: SessionSetup = {}): Session {
  * await runWorkers().finally(() => run.close());
  */
 export function openRun(): Run {
-  return (require('../coordinator/open-run') as typeof import('../coordinator/open-run')).openRun();
+  return runs().openRun();
 }
 
 /**
@@ -47,7 +52,7 @@ export function openRun(): Run {
  * const { code, map } = compile(source, '/app/test/orders.test.ts', 'module');
  */
 export function compile(source: string, file: string, format: 'module' | 'commonjs'): { code: string; map: string } {
-  return (require('../runners/compile') as typeof import('../runners/compile')).compileForRunner(source, file, format);
+  return compileForRunner(source, file, format);
 }
 
 // swc keeps the import of a type that appears in decorator metadata, so each needs a name at run time.

@@ -1,6 +1,6 @@
 import { prepareMetadata } from '../declare/metadata';
-import { whenTestsAreDeclared } from '../declare/registry';
-import { nodeRun } from './node-test';
+import { runTestsByDefault } from '../declare/registry';
+import { startNodeTest } from './node-test';
 
 export { defineConfig } from '../config/define-config';
 export { mark, only, retry, skip, skipIf, timeout, todo, xfail } from '../declare/marks';
@@ -22,4 +22,4 @@ exports.Config = exports.Uses = exports.Register = exports.FixtureRequest = expo
 exports.Fixtures = exports.Outer = exports.WithParam = undefined;
 
 prepareMetadata();
-whenTestsAreDeclared((record) => nodeRun().declared(record));
+runTestsByDefault(startNodeTest);

@@ -1,7 +1,8 @@
-// A test process that the command starts, for `-n`, `--isolate` and each config of a monorepo.
+// A worker that the command starts, for `-n`, `--isolate` and each config of a monorepo.
 import { installLoader } from '../loader/install';
 
 installLoader();
-const { runCommandProcess } = require('./command-process') as typeof import('./command-process');
+// Only now, so that they come from cached bytecode.
+const { exitAfter } = require('../cli/exit') as typeof import('../cli/exit');
 const { work } = require('../runners/node/job/child') as typeof import('../runners/node/job/child');
-runCommandProcess(work);
+exitAfter(() => work().then(() => 0));

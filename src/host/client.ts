@@ -1,7 +1,7 @@
 import { declaredClasses, isSuite } from '../declare/registry';
 import type { Case } from '../model/case';
-import { messageOf } from '../model/errors';
-import type { InstanceInfo } from '../model/events';
+import { interruptedBy, messageOf } from '../model/errors';
+import { describeFixture } from '../model/failure';
 import { paramIdentity } from '../model/identity';
 import { withRealFs } from '../platform/real-fs';
 import type { Binding, Definition } from '../model/suite';
@@ -11,21 +11,13 @@ import { Disconnected, type Channel } from '../ipc/channel';
 import { HostedInstance } from './hosted-instance';
 import type { RunLink } from '../worker/link';
 import { NotPlain, pack } from '../ipc/plain';
-import { infoOf, type ClientMethods, type HostMethods, type WireInput, type WireParam } from './protocol';
+import type { ClientMethods, HostMethods, WireInput, WireParam } from './protocol';
 import { referenceTo, type Reference } from './reference';
 import { packThrown, unpackThrown } from '../ipc/thrown';
-import { changedCopy, noHost, perProcess } from './warnings';
+import type { Environment } from '../run/environment';
+import type { Pipeline } from '../worker/pipeline';
 
-export interface ClientListeners {
-  /** The host is about to tear down, so this process should do the same first. */
-  onEnd(reason: string): void;
-  /** Nothing caught an error in the host, and tests here may be waiting for whatever threw it. */
-  onStray(error: unknown, fixture: InstanceInfo | undefined): void;
-  /** For a warning that no supervisor can show. */
-  onWarning(text: string): void;
-}
-
-/** A test process's side of one config's host. It connects when the first fixture is opened. */
+/** A worker's side of one config's host. It connects when the first fixture is opened. */
 export class HostClient implements Host {
   readonly #references = new Map<Definition, Reference | null>();
   /** The definitions, each with a param, that have fallen back to this process. */
@@ -39,8 +31,8 @@ export class HostClient implements Host {
 
   constructor(
     private readonly link: RunLink,
-    private readonly configFile: string | undefined,
-    private readonly listeners: ClientListeners,
+    private readonly pipeline: Pipeline,
+    private readonly emit: Environment['emit'],
   ) {}
 
   accepts(definition: Definition, testCase: Case): boolean {
@@ -63,8 +55,8 @@ export class HostClient implements Host {
     const key = JSON.stringify([nameOf(definition, testCase), inputs.map(toWire)]);
     const known = this.#byKey.get(key);
     if (known && (!receive || known.failure || known.packed)) return known;
-    if (!this.link.supervised) {
-      if (this.#local.size === 0) this.listeners.onWarning(noHost(definition));
+    if (!this.link.hasCoordinator) {
+      if (this.#local.size === 0) this.emit({ type: 'warning', text: noHost(definition) });
       return this.#fallBack(request);
     }
     // No need to set it up in the host to learn that.
@@ -92,7 +84,7 @@ export class HostClient implements Host {
     const { definition, testCase, inputs, receive, nested } = request;
     const ticket = ++this.#lastTicket;
     const param = toWireParam(testCase.paramOf(definition), definition);
-    const channel = await (this.#channel ??= this.#connect(testCase.file));
+    const channel = await (this.#channel ??= this.#connect());
     const reference = this.#references.get(definition)!;
     this.#requests.set(ticket, request);
     const answer = await channel
@@ -111,14 +103,25 @@ export class HostClient implements Host {
     return instance;
   }
 
-  async #connect(testFile: string): Promise<Channel<HostMethods>> {
-    const channel = await this.link.dialHost<HostMethods>({ configFile: this.configFile, testFile }, {
+  async #connect(): Promise<Channel<HostMethods>> {
+    const {
+      engine,
+      settings: { configFile, flags },
+    } = this.pipeline;
+    const channel = await this.link.dialHost<HostMethods>({ configFile, flags }, {
       resolveLate: async ({ ticket, name }) => {
         const resolved = await this.#requests.get(ticket)!.resolveLate(name);
         return resolved && { input: toWire(resolved.input) };
       },
-      end: (reason) => this.listeners.onEnd(reason),
-      stray: ({ error, fixture }) => this.listeners.onStray(unpackThrown(error), fixture && infoOf(fixture)),
+      end(cause) {
+        engine.interrupt(interruptedBy(cause));
+        void engine.close();
+      },
+      // The tests here may be waiting for whatever threw it.
+      stray({ error, fixture }) {
+        const locate = fixture?.location && (() => fixture.location!);
+        engine.failRunningFor(unpackThrown(error), fixture && { ...fixture, id: -1, locate });
+      },
     } satisfies ClientMethods);
     channel.tell('join', process.pid);
     return channel;
@@ -158,4 +161,26 @@ function explain(error: unknown): unknown {
   if (!(error instanceof Disconnected)) return error;
   const gone = new Error(`The host of the session fixtures is gone. ${messageOf(error)}`);
   return Object.assign(gone, { stack: `Error: ${gone.message}` });
+}
+
+function perProcess(definition: Definition, why: string): string {
+  return (
+    `The fixture ${describeFixture(definition)} is set up once per process, not once per run, because ${why}.\n` +
+    "Yield plain data, such as a URL, from a class that its module exports; or say @scope('worker'); or run testjig, " +
+    'where all files share one process.'
+  );
+}
+
+function changedCopy(definition: Definition): string {
+  return (
+    `A test or fixture has changed the value of ${describeFixture(definition)}. Each process has a copy of its own, so no ` +
+    'other sees the change.\nKeep shared state in the service that the fixture starts, or give it a narrower scope.'
+  );
+}
+
+function noHost(definition: Definition): string {
+  return (
+    `The fixture ${describeFixture(definition)} is set up once per file, not once per run, because this run has ` +
+    'no host.\nStart it with node --require testjig/register --test. The runner does not load what --import names.'
+  );
 }

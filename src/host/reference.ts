@@ -1,12 +1,12 @@
 // How a test process names a definition, so that the host can find its own.
-import { fileURLToPath } from 'node:url';
 import type { Collector } from '../collect/collector';
 import { membersOf } from '../collect/members';
 import { declaredClasses, lineage, recordOf, usesOf } from '../declare/registry';
 import { importFile } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Definition } from '../model/suite';
-import type { AnyFunction, Class } from '../model/values';
+import type { Class } from '../model/values';
+import { fileOfFunction } from '../platform/function-file';
 
 export interface Reference {
   /** The file whose top-level code declared the class. */
@@ -48,32 +48,9 @@ function declaredIn(file: string): ReturnType<typeof declaredClasses> {
 /** These classes, their bases and what they use. Under standard decorators, that is how a record learns its class. */
 function reachableFrom(values: readonly unknown[]): Class[] {
   const classes = new Set(values.filter((value): value is Class => typeof value === 'function'));
-  for (const one of classes) {
-    recordOf(one);
-    for (const other of [...lineage(one), ...usesOf(one)]) classes.add(other);
+  for (const known of classes) {
+    recordOf(known);
+    for (const other of [...lineage(known), ...usesOf(known)]) classes.add(other);
   }
   return [...classes];
-}
-
-/** Only the inspector knows, and it is slow to start, so this is for a class that no decorator has seen. */
-function fileOfFunction(code: AnyFunction): string {
-  const { Session } = require('node:inspector') as typeof import('node:inspector');
-  const session = new Session();
-  const urls = new Map<string, string>();
-  let url = '';
-  session.connect();
-  session.on('Debugger.scriptParsed', ({ params }) => urls.set(params.scriptId, params.url));
-  session.post('Debugger.enable');
-  // On `process`, because a runner's sandbox has a global object of its own.
-  Reflect.set(process, 'testjigFunction', code);
-  session.post('Runtime.evaluate', { expression: 'process.testjigFunction' }, (_, evaluated) => {
-    const objectId = evaluated?.result.objectId ?? '';
-    session.post('Runtime.getProperties', { objectId }, (__, properties) => {
-      const location = properties?.internalProperties?.find(({ name }) => name === '[[FunctionLocation]]');
-      url = urls.get(location?.value?.value?.scriptId) ?? '';
-    });
-  });
-  Reflect.deleteProperty(process, 'testjigFunction');
-  session.disconnect();
-  return url.startsWith('file:') ? fileURLToPath(url) : url;
 }

@@ -1,60 +1,54 @@
 import type { Socket } from 'node:net';
-import { loadSettings } from '../config/settings';
+import { configsOfProcess } from '../config/settings';
+import { Channel } from '../ipc/channel';
+import { channelToParent } from '../ipc/child';
+import { markSetUp } from '../ipc/run-environment';
+import { listen } from '../ipc/sockets';
+import { packThrown, unpackThrown } from '../ipc/thrown';
 import { interruptedBy } from '../model/errors';
 import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
-import { clearTimeout, now, setTimeout } from '../platform/timers';
-import type { Environment } from '../run/environment';
+import { clearTimeout, setTimeout } from '../platform/timers';
+import { failureRecord, fixtureRecord } from '../report/error-record';
+import { failRun, printMessage } from '../report/for-runners';
+import { recorder } from '../report/recorder';
+import type { FailureRecord, ReportRecord } from '../report/records';
 import { blameStray } from '../run/origin';
 import { perform } from '../run/task';
-import { Channel } from '../ipc/channel';
+import type { Guarded } from '../worker/guard';
+import { environmentOf } from '../worker/pipeline';
 import { HostedSession, type WorkerChannel } from './hosted-session';
-import { failRun, printMessage } from '../report/print';
-import {
-  factsOf,
-  packFailure,
-  type ControlMethods,
-  type Finish,
-  type HostMethods,
-  type HostReports,
-  type HostStart,
-  type PackedFailure,
-} from './protocol';
-import { runId } from '../ipc/run-environment';
-import { listen } from '../ipc/sockets';
-import { unpackThrown } from '../ipc/thrown';
+import type { ControlMethods, Finish, HostMethods, HostReports, HostStart } from './protocol';
 
-/** How long test processes have to tear down what they built on the session. One in an endless loop never does. */
+/** How long workers have to tear down what they built on the session. One in an endless loop never does. */
 const LEAVING_MS = 120_000;
 
-/** The host's process: it serves test processes until its supervisor says so or dies, and then tears down. */
-export class HostServer {
+/** The host's process: it serves workers until its coordinator says so or dies, and then tears down. */
+export class HostServer implements Guarded {
   /** Resolves when everything is down and whoever asked has been answered. */
   readonly done: Promise<void>;
-  readonly #supervisor: Channel<HostReports>;
-  readonly #spawn: Environment['spawn'];
+  readonly #coordinator: Channel<HostReports>;
   readonly #connections = new Set<Channel<object>>();
-  /** The test processes, with their ids. */
+  /** The workers, with their ids. */
   readonly #clients = new Map<WorkerChannel, number>();
-  readonly #failures: Failure[] = [];
+  readonly #failures: FailureRecord[] = [];
   /** Lets go of the process while work is in flight, so that a wait which can never settle is noticed. */
   readonly #keepAlive = setInterval(() => {}, 2 ** 30);
   #inFlight = 0;
   #session: HostedSession | undefined;
-  #finished: Promise<PackedFailure[]> | undefined;
+  #finished: Promise<FailureRecord[]> | undefined;
   /** Nobody is left to show what we send. */
   #onOurOwn = false;
   #announceDone!: () => void;
 
-  constructor(supervisor: Socket, spawn: Environment['spawn']) {
-    this.#spawn = spawn;
+  constructor() {
     this.done = new Promise((resolve) => (this.#announceDone = resolve));
-    this.#supervisor = new Channel(supervisor, {
+    this.#coordinator = channelToParent({
       start: (start) => this.#working(() => this.#start(start)),
       interrupt: (signal) => this.#interrupt(signal),
       finish: (finish) => this.#finish(finish),
     } satisfies ControlMethods);
-    void this.#supervisor.closed.then(() => this.stop('the end of the runner'));
+    void this.#coordinator.closed.then(() => this.stop('the end of the runner'));
   }
 
   /** Tears down without having been asked to. */
@@ -64,7 +58,6 @@ export class HostServer {
     void this.#finish({});
   }
 
-  // What guards a process asks these of an engine.
   readonly isRunning = true;
 
   get waitsBegun(): number {
@@ -77,25 +70,24 @@ export class HostServer {
 
   failRunning(error: unknown): void {
     if (this.#session) blameStray(error, [], this.#session.variants.store);
-    else this.#failures.push({ phase: 'setup', error });
+    else this.#failures.push(failureRecord({ phase: 'setup', error }));
   }
 
   liveInstances(): InstanceInfo[] {
     return this.#session?.variants.store.wideInstances.map(({ info }) => info) ?? [];
   }
 
-  async #start({ address, secret, testFile, args }: HostStart): Promise<void> {
-    const settings = await loadSettings(testFile, args);
-    const session = new HostedSession({
-      settings,
-      runId,
-      spawn: this.#spawn,
-      emit: (event) => this.#hear(event),
-      worker: () => ({ index: 0, runId: runId() }),
-    });
+  async #start({ configFile, flags, lane, ...access }: HostStart): Promise<void> {
+    markSetUp(configFile);
+    const configs = configsOfProcess();
+    configs.flags = flags;
+    const settings = await configs.settingsOf(configFile);
+    const record = recorder({ lane, needs: { instances: true }, send: (made) => this.#send(made) });
+    const emit = (event: RunEvent): void => (event.type === 'failure' ? this.#fail(event.failure) : record(event));
+    const session = new HostedSession(environmentOf(settings, emit));
     this.#session = session;
     await new Promise((resolve, reject) => {
-      listen(address, secret, (socket) => this.#serve(socket, session))
+      listen(access, (socket) => this.#serve(socket, session))
         .on('listening', resolve)
         .on('error', reject);
     });
@@ -117,7 +109,9 @@ export class HostServer {
       // It may have died while its fixture came up.
       open: (request) => this.#working(() => session.open(request, client)).finally(() => socket.destroyed && forget()),
       record: ({ id, status, error }) =>
-        session.variants.withId(id).record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
+        session.variants.all
+          .find((variant) => variant.id === id)
+          ?.record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),
     } satisfies HostMethods & Pick<ControlMethods, 'finish'>);
@@ -141,13 +135,13 @@ export class HostServer {
     for (const instance of this.#session.variants.store.wideInstances) instance.abort(reason);
   }
 
-  #finish(finish: Finish): Promise<PackedFailure[]> {
+  #finish(finish: Finish): Promise<FailureRecord[]> {
     return (this.#finished ??= this.#tearDown(finish).then(() => {
       if (this.#onOurOwn) failRun(this.#failures);
       // A tick later the answers have been written, and closing sends them on their way.
-      const closeAll = () => Promise.all([this.#supervisor, ...this.#connections].map((channel) => channel.close()));
+      const closeAll = () => Promise.all([this.#coordinator, ...this.#connections].map((channel) => channel.close()));
       setTimeout(() => void closeAll().then(this.#announceDone));
-      return this.#failures.map(packFailure);
+      return this.#failures;
     }));
   }
 
@@ -166,8 +160,8 @@ export class HostServer {
     // A test of a process that never came here counts for the session too, though for none of its params.
     const error = new Error('A test of the run has failed.');
     if (failed)
-      for (const one of variants.all)
-        if (!one.isBuiltin && !one.dependsOnParams) one.record({ status: 'failed', error });
+      for (const variant of variants.all)
+        if (!variant.isBuiltin && !variant.dependsOnParams) variant.record({ status: 'failed', error });
     await this.#working(async () => {
       await perform(variants.store.teardown.awaitLate());
       await perform(variants.store.teardown.endScopes(() => false));
@@ -176,20 +170,16 @@ export class HostServer {
     });
   }
 
-  #hear(event: RunEvent): void {
-    if (event.type === 'failure') return this.#fail(event.failure);
-    if ('text' in event) return this.#onOurOwn ? printMessage(event) : this.#supervisor.tell('report', event);
-    if (!('instance' in event)) return;
-    const { instance } = event;
-    const facts = { lane: 'host', at: now(), instance: instance.id, fixture: factsOf(instance) };
-    this.#supervisor.tell('report', { ...event, ...facts });
+  #send(record: ReportRecord): void {
+    if (this.#onOurOwn && 'text' in record) printMessage(record);
+    else this.#coordinator.tell('report', record);
   }
 
   #fail(failure: Failure): void {
-    this.#failures.push(failure);
+    this.#failures.push(failureRecord(failure));
     if (failure.phase !== 'body') return;
     const variant = this.#session!.variants.all.find(({ instance }) => instance?.info === failure.fixture);
-    for (const client of this.#clients.keys())
-      if (variant?.holders.has(client)) client.tell('stray', packFailure(failure));
+    const uncaught = { error: packThrown(failure.error), fixture: failure.fixture && fixtureRecord(failure.fixture) };
+    for (const client of this.#clients.keys()) if (variant?.holders.has(client)) client.tell('stray', uncaught);
   }
 }

@@ -21,13 +21,16 @@ export class Channel<Theirs extends Methods<Theirs>> {
   readonly closed: Promise<void>;
   readonly #socket: Socket;
   readonly #ours: object;
+  readonly #write: (chunk: Buffer) => void;
   readonly #awaited = new Map<number, { resolve(result: never): void; reject(error: unknown): void }>();
   #lastId = 0;
   #whyClosed: string | undefined;
 
-  constructor(socket: Socket, ours: object) {
+  /** `write` is for a socket that only reads. */
+  constructor(socket: Socket, ours: object, write?: (chunk: Buffer) => void) {
     this.#socket = socket;
     this.#ours = ours;
+    this.#write = write ?? ((chunk) => socket.writable && socket.write(chunk));
     const read = frameReader();
     socket.on('data', (chunk: Buffer) => {
       if (this.#whyClosed !== undefined) return;
@@ -69,6 +72,11 @@ export class Channel<Theirs extends Methods<Theirs>> {
     this.#send({ type: 'call', method, argument });
   }
 
+  /** Until the other side closes, or the next answer comes. */
+  keepAlive(): void {
+    this.#socket.ref();
+  }
+
   /** Closes once what was sent has been written. */
   close(): Promise<void> {
     this.#whyClosed ??= 'The connection closed.';
@@ -77,7 +85,7 @@ export class Channel<Theirs extends Methods<Theirs>> {
   }
 
   #send(message: Message): void {
-    if (this.#socket.writable) for (const chunk of toFrame(message)) this.#socket.write(chunk);
+    for (const chunk of toFrame(message)) this.#write(chunk);
   }
 
   #receive(message: Message | undefined): void {
@@ -101,7 +109,9 @@ export class Channel<Theirs extends Methods<Theirs>> {
       const result: unknown = await Reflect.get(this.#ours, method)(argument);
       if (id !== undefined) this.#send({ type: 'result', id, result });
     } catch (error) {
-      if (id !== undefined) this.#fail(id, error);
+      // Nobody would learn of it otherwise.
+      if (id === undefined) throw error;
+      this.#fail(id, error);
     }
   }
 

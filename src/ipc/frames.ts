@@ -20,7 +20,8 @@ export function toFrame(message: unknown, limit: number = MAX_MESSAGE_BYTES): Bu
   checkSize(body.length, limit);
   const header = Buffer.alloc(HEADER_BYTES);
   header.writeUInt32BE(body.length);
-  return [header, body];
+  // One write for a small message, and no copy of a large one.
+  return body.length < MEGABYTE ? [Buffer.concat([header, body])] : [header, body];
 }
 
 /** Gives the messages that each chunk completes. Throws at one that is malformed, or that announces too much. */

@@ -1,16 +1,16 @@
 // How the processes of a run find each other. It is on the start-up path of each, so it imports nothing.
 
-/** How to reach the supervisor. */
+/** How to reach the coordinator. */
 export interface Access {
   readonly address: string;
   readonly secret: string;
 }
 
-type Variable = 'TESTJIG_RUN_ID' | 'TESTJIG_SUPERVISOR';
+type Variable = 'TESTJIG_RUN_ID' | 'TESTJIG_COORDINATOR';
 
 // Taken at import, because a test may clear the environment.
-const { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR } = process.env;
-const remembered = { TESTJIG_RUN_ID, TESTJIG_SUPERVISOR };
+const { TESTJIG_RUN_ID, TESTJIG_COORDINATOR } = process.env;
+const remembered = { TESTJIG_RUN_ID, TESTJIG_COORDINATOR };
 let inheritedSetup = process.env.TESTJIG_SET_UP;
 
 function read(name: Variable): string | undefined {
@@ -31,7 +31,7 @@ export function beginRun(): void {
   renewRunId();
 }
 
-/** The same in every process of a run. A process that no supervisor started makes its own. */
+/** The same in every process of a run. A process that no coordinator started makes its own. */
 export function runId(): string {
   return read('TESTJIG_RUN_ID') || renewRunId();
 }
@@ -45,12 +45,17 @@ export function renewRunId(): string {
 
 /** For this process, and those that it starts from now on. */
 export function publishAccess(access: Access | undefined): void {
-  write('TESTJIG_SUPERVISOR', access && `${access.secret}@${access.address}`);
+  write('TESTJIG_COORDINATOR', access && `${access.secret}@${access.address}`);
 }
 
-export function supervisorAccess(): Access | undefined {
-  const [, secret, address] = /^(\w+)@(.+)$/s.exec(read('TESTJIG_SUPERVISOR') ?? '') ?? [];
+export function coordinatorAccess(): Access | undefined {
+  const [, secret, address] = /^(\w+)@(.+)$/s.exec(read('TESTJIG_COORDINATOR') ?? '') ?? [];
   return secret && address ? { address, secret } : undefined;
+}
+
+/** Tells the processes that this one starts that they are no test processes of this config. */
+export function markSetUp(configFile: string | undefined): void {
+  if (configFile) process.env.TESTJIG_SET_UP = configFile;
 }
 
 /** Whether a process that started us has run this config's `setup`. What a test forks inherits our preload. */

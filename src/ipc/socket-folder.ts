@@ -1,8 +1,7 @@
 import { spawn } from 'node:child_process';
-import { mkdirSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { randomHex } from './random';
 
 /** Where the sockets of one run are. */
 export interface SocketFolder {
@@ -48,4 +47,17 @@ function makeDirectory(path: string): SocketFolder {
       sweeper.kill('SIGKILL');
     },
   };
+}
+
+const DEVICE = '/dev/urandom';
+
+/** Hex digits that nobody can guess. Loading node:crypto for them would cost every run several milliseconds. */
+export function randomHex(bytes: number): string {
+  if (process.platform === 'win32' || !existsSync(DEVICE))
+    return (require('node:crypto') as typeof import('node:crypto')).randomBytes(bytes).toString('hex');
+  const buffer = Buffer.alloc(bytes);
+  const device = openSync(DEVICE, 'r');
+  readSync(device, buffer);
+  closeSync(device);
+  return buffer.toString('hex');
 }

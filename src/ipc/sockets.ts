@@ -1,8 +1,10 @@
 // Local sockets that only the processes of one run can use: a connection begins with the run's secret.
 import { connect, createServer, type Server, type Socket } from 'node:net';
+import { Channel, type Methods } from './channel';
+import type { Access } from './run-environment';
 
 /** The server does not keep the process alive. Nothing that comes before the right secret is parsed. */
-export function listen(address: string, secret: string, accept: (socket: Socket) => void): Server {
+export function listen({ address, secret }: Access, accept: (socket: Socket) => void): Server {
   const expected = Buffer.from(secret);
   const server = createServer((socket) => {
     socket.on('error', () => socket.destroy()).unref();
@@ -18,8 +20,8 @@ export function listen(address: string, secret: string, accept: (socket: Socket)
   return server.listen({ path: address, exclusive: true }).unref();
 }
 
-export function dial(address: string, secret: string): Socket {
+export function dial<Theirs extends Methods<Theirs>>({ address, secret }: Access, ours: object): Channel<Theirs> {
   const socket = connect(address);
   socket.write(secret);
-  return socket;
+  return new Channel(socket, ours);
 }

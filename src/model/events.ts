@@ -26,8 +26,11 @@ export interface CaseInfo {
 }
 
 export interface Failure {
-  /** `plan` is a fault found before anything was set up, such as an unknown name. */
-  readonly phase: 'plan' | 'setup' | 'body' | 'teardown';
+  /**
+   * `plan` is a fault found before anything was set up, such as an unknown name. `load` is a file that did not load,
+   * and `process` a process that died or threw outside any test.
+   */
+  readonly phase: 'plan' | 'setup' | 'body' | 'teardown' | 'load' | 'process';
   /** As it was thrown, so it may be anything. */
   readonly error: unknown;
   readonly fixture?: InstanceInfo;

@@ -53,11 +53,16 @@ export interface ParametrizeOptions {
 /** A parsed `-k` or `-m` expression. `holds` says whether one of its words is true of a case. */
 export type Expression = (holds: (word: string) => boolean) => boolean;
 
+/** The value of each flag by its spelling, or `true` where it has none. The last mention wins, and comes last. */
+export type GivenFlags = ReadonlyMap<string, string | true>;
+
 /** Flags, `TESTJIG_ARGS` and the config file, as one value. */
 export interface Settings {
   /** The folder of the config file; without one, the folder where the run started. */
   readonly root: string;
   readonly configFile?: string;
+  /** What these settings were made from, for another process to make the same. */
+  readonly flags: GivenFlags;
   readonly fixtures: readonly Class[];
   readonly options: Options;
   /** When given, any other mark fails its tests. */

@@ -1,3 +1,8 @@
+import { runInThisContext } from 'node:vm';
+
+/** In a sandbox such as Jest's, `process` is a copy that hears no signal and no uncaught error. */
+export const realProcess = runInThisContext('process') as NodeJS.Process;
+
 // Taken at import, because tests patch them, or change the directory.
 export const startedIn = process.cwd();
 export const { platform, kill } = process;

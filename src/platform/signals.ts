@@ -1,50 +1,67 @@
+// Signals, in a process whose runner and tests have listeners of their own, most of which end in `process.exit()`.
+import type { EventEmitter } from 'node:events';
+import { realProcess } from './real-process';
 import { now } from './timers';
 
-export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export interface SignalListeners {
   /** The first of SIGINT, SIGTERM and SIGHUP. */
   interrupt(signal: NodeJS.Signals): void;
   /** A second Ctrl-C. The other two never count, since a runner follows a Ctrl-C with a SIGTERM of its own. */
-  giveUp(): void;
+  giveUp?(): void;
 }
 
 /** A package manager passes on the Ctrl-C that the terminal has already sent us, so that one press arrives twice. */
 const ECHO_MS = process.env.npm_execpath ? 200 : 0;
 
-let stage: 'running' | 'winding down' | 'given up' = 'running';
+const emitter: EventEmitter = realProcess;
 
-/** True from the first signal until a second Ctrl-C. */
-export function isWindingDown(): boolean {
-  return stage === 'winding down';
-}
+/** How far signals have brought this process. */
+export const signals = { stage: 'running' as 'running' | 'winding down' | 'given up' };
 
-export function hasGivenUp(): boolean {
-  return stage === 'given up';
-}
+export class SignalWatch {
+  readonly #silenced: [NodeJS.Signals, NodeJS.SignalsListener][] = [];
+  #interrupted = false;
+  #firstCtrlC: number | undefined;
 
-/** Gives the function that stops listening. */
-export function listenForSignals({ interrupt, giveUp }: SignalListeners): () => void {
-  let interrupted = false;
-  let firstCtrlC: number | undefined;
-
-  function hear(signal: NodeJS.Signals, number?: number): void {
-    // With `process.emit('SIGTERM')` a test tries its own handlers. A real signal comes with its number.
-    if (number === undefined) return;
-    if (signal === 'SIGINT' && firstCtrlC !== undefined && now() - firstCtrlC >= ECHO_MS) {
-      stage = 'given up';
-      return giveUp();
-    }
-    if (signal === 'SIGINT') firstCtrlC ??= now();
-    if (interrupted) return;
-    interrupted = true;
-    stage = 'winding down';
-    interrupt(signal);
+  constructor(private readonly listeners: SignalListeners) {
+    for (const signal of SIGNALS) emitter.prependListener(signal, this.#onSignal);
   }
 
-  // First, because the other listeners mostly end in `process.exit()`.
-  for (const signal of SIGNALS) process.prependListener(signal, hear);
-  return () => SIGNALS.forEach((signal) => process.off(signal, hear));
+  /** Takes away the other listeners, until `stop`. */
+  silenceOthers(): void {
+    for (const signal of SIGNALS) {
+      for (const listener of emitter.rawListeners(signal) as NodeJS.SignalsListener[]) {
+        if (listener === this.#onSignal) continue;
+        emitter.off(signal, listener as never);
+        this.#silenced.push([signal, listener]);
+      }
+    }
+  }
+
+  silencedFor(signal: NodeJS.Signals): NodeJS.SignalsListener[] {
+    return this.#silenced.flatMap(([name, listener]) => (name === signal ? listener : []));
+  }
+
+  stop(): void {
+    for (const [signal, listener] of this.#silenced.splice(0)) emitter.on(signal, listener);
+    for (const signal of SIGNALS) emitter.off(signal, this.#onSignal);
+  }
+
+  readonly #onSignal = (signal: NodeJS.Signals, number?: number): void => {
+    // With `process.emit('SIGTERM')` a test tries its own handlers. A real signal comes with its number.
+    if (number === undefined) return;
+    if (signal === 'SIGINT' && now() - (this.#firstCtrlC ?? Infinity) >= ECHO_MS) {
+      signals.stage = 'given up';
+      return this.listeners.giveUp?.();
+    }
+    if (signal === 'SIGINT') this.#firstCtrlC ??= now();
+    if (this.#interrupted) return;
+    this.#interrupted = true;
+    signals.stage = 'winding down';
+    this.listeners.interrupt(signal);
+  };
 }
 
 /** Whoever reads our output may be gone after a signal, and a failed write must not end the teardown. */

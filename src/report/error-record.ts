@@ -1,7 +1,8 @@
 import { inspect, stripVTControlCharacters, types } from 'node:util';
-import { messageOf } from '../model/errors';
+import { messageOf, UsageError } from '../model/errors';
+import type { Failure, InstanceInfo } from '../model/events';
 import { userFrames } from '../model/stack';
-import type { ErrorRecord } from './records';
+import type { ErrorRecord, FailureRecord, FixtureRecord } from './records';
 
 type Thrown = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
 
@@ -9,6 +10,14 @@ const MAX_DEPTH = 8;
 const MAX_PROPERTY = 300;
 const SHOWN_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
 const EQUALITIES = new Set<unknown>([undefined, '==', 'equal', 'strictEqual', 'deepEqual', 'deepStrictEqual']);
+
+export function failureRecord({ error, fixture, ...rest }: Failure): FailureRecord {
+  return { ...rest, error: errorRecord(error), ...(fixture && { fixture: fixtureRecord(fixture) }) };
+}
+
+export function fixtureRecord({ name, scope, paramId, locate }: InstanceInfo): FixtureRecord {
+  return { name, scope, ...(paramId !== undefined && { paramId }), ...(locate && { location: locate() }) };
+}
 
 /** Anything that was thrown, as text. The wrapper that node:test puts around a test's error is taken off. */
 export function errorRecord(thrown: unknown, around: readonly unknown[] = []): ErrorRecord {
@@ -25,8 +34,12 @@ function thrownText(value: unknown): string {
   return typeof value === 'object' ? `${inspect(value, { depth: 4 })} was thrown` : messageOf(value);
 }
 
-function isError(value: unknown): value is Thrown {
-  return value instanceof Error || types.isNativeError(value);
+/** By its shape, since a runner's sandbox has its own `Error`, and some runners make errors of plain objects. */
+export function isError(value: unknown): value is Thrown {
+  const { stack, message } = Object(value) as Error;
+  return (
+    types.isNativeError(value) || value instanceof Error || (typeof stack === 'string' && typeof message === 'string')
+  );
 }
 
 function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
@@ -40,6 +53,7 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
     message: compared ? withoutDiff(error, message) : message,
     frames: userFrames(String(error.stack)).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
+    ...(error instanceof UsageError && { isOurs: true }),
     ...(properties.length > 0 && { properties }),
     ...(compared && { compared }),
     ...(error.cause !== undefined && isNew(error.cause) && { cause: errorRecord(error.cause, chain) }),

@@ -1,3 +1,4 @@
+import { lazy } from '../platform/lazy';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
 import { andThen, type MaybePromise } from '../model/values';
@@ -8,11 +9,20 @@ import { Tally } from './tally';
 import { Terminal, type View } from './terminal';
 import { formatDuration, printable } from './text';
 
+/** What only a flag asks for. */
+const requested = lazy(() => ({
+  ...(require('./node-reporter') as typeof import('./node-reporter')),
+  ...(require('./setup-show') as typeof import('./setup-show')),
+  ...(require('./durations') as typeof import('./durations')),
+  ...(require('./timeline/write') as typeof import('./timeline/write')),
+}));
+
 /** The one reporter that these flags ask for. A reporter or a timeline path that will not do is a `UsageError`. */
 export function openReporter(options: ReportOptions): MaybePromise<Reporter> {
   if (options.reporter === undefined) return ownReporter(options);
-  const { nodeReporter } = require('./node-reporter') as typeof import('./node-reporter');
-  return andThen(nodeReporter(options.reporter, options.stream), (reporter) => withViews(reporter, options));
+  return andThen(requested().nodeReporter(options.reporter, options.stream), (reporter) =>
+    withViews(reporter, options),
+  );
 }
 
 function ownReporter(options: ReportOptions): Reporter {
@@ -79,12 +89,8 @@ function needsInstances(options: ReportOptions): boolean {
 
 function requestedViews(options: ReportOptions, terminal: Terminal): View[] {
   const views: View[] = [];
-  if (showsSetups(options)) views.push((require('./setup-show') as typeof import('./setup-show')).setupShow(terminal));
-  if (options.durations !== undefined) {
-    views.push((require('./durations') as typeof import('./durations')).durations(terminal, options.durations));
-  }
-  if (options.timeline !== undefined) {
-    views.push((require('./timeline/write') as typeof import('./timeline/write')).timeline(terminal, options.timeline));
-  }
+  if (showsSetups(options)) views.push(requested().setupShow(terminal));
+  if (options.durations !== undefined) views.push(requested().durations(terminal, options.durations));
+  if (options.timeline !== undefined) views.push(requested().timeline(terminal, options.timeline));
   return views;
 }

@@ -1,8 +1,11 @@
 import { entryOf } from '../model/values';
+import { lazy } from '../platform/lazy';
 import { titleOf } from './names';
 import type { RunFailure, TestEnd } from './records';
 import type { Terminal, View } from './terminal';
 import { counted, printableLines } from './text';
+
+const details = lazy(() => require('./failures') as typeof import('./failures'));
 
 /** What is worth reading after a run: failures, warnings, and unless `quiet`, notes and why tests were skipped. */
 export function outcomes(terminal: Terminal, quiet: boolean): View {
@@ -34,8 +37,7 @@ export function outcomes(terminal: Terminal, quiet: boolean): View {
     },
     end() {
       const count = failed.length + errors.length;
-      const failures = count > 0 ? (require('./failures') as typeof import('./failures')) : undefined;
-      failures?.showFailures(terminal, failed, errors);
+      if (count > 0) details().showFailures(terminal, failed, errors);
       terminal.paragraph([
         ...[...skips].map(([reason, { first, count }]) => {
           const which = titleOf(first) + (count > 1 ? ` and ${counted(count - 1, 'more test')}` : '');
@@ -44,7 +46,7 @@ export function outcomes(terminal: Terminal, quiet: boolean): View {
         ...notes,
         ...[...warnings].map((warning) => labelled('warning', warning)),
       ]);
-      if (count > 1) failures?.listFailures(terminal, failed, errors);
+      if (count > 1) details().listFailures(terminal, failed, errors);
     },
   };
 }

@@ -1,8 +1,8 @@
 import { show } from '../model/errors';
-import type { CaseInfo, CaseResult, Failure, InstanceInfo, RunEvent } from '../model/events';
-import { withRealFs } from '../platform/real-fs';
+import type { CaseInfo, CaseResult, InstanceInfo, RunEvent } from '../model/events';
 import { now } from '../platform/timers';
-import type { FailureRecord, FixtureRecord, Lane, Needs, ReportRecord, TestEnd } from './records';
+import { failureRecord, fixtureRecord } from './error-record';
+import type { Lane, Needs, ReportRecord, TestEnd } from './records';
 
 export interface RecorderOptions {
   readonly lane: Lane;
@@ -117,21 +117,4 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
         return track(event);
     }
   };
-}
-
-/** Also for what the engine does not see: `failureRecord({ phase: 'load', error })`. */
-export function failureRecord(failure: Omit<Failure, 'phase'> & Pick<FailureRecord, 'phase'>): FailureRecord {
-  const { phase, error, fixture, prerequisite, afterCase } = failure;
-  const { errorRecord } = withRealFs(() => require('./error-record') as typeof import('./error-record'));
-  return {
-    phase,
-    error: errorRecord(error),
-    ...(fixture && { fixture: fixtureRecord(fixture) }),
-    ...(prerequisite !== undefined && { prerequisite }),
-    ...(afterCase !== undefined && { afterCase }),
-  };
-}
-
-function fixtureRecord({ name, scope, paramId, locate }: InstanceInfo): FixtureRecord {
-  return { name, scope, ...(paramId !== undefined && { paramId }), ...(locate && { location: locate() }) };
 }

@@ -1,5 +1,5 @@
-// What crosses from a test process to the reporting process. Every record survives JSON, and a field that is
-// missing means "none", so that the record of a passing test stays small. Times are those of model/timers `now()`.
+// What crosses from a test process to the reporting process. Every record is plain data, and a field that is
+// missing means "none", so that the record of a passing test stays small. Times are those of platform/timers `now()`.
 import type { CaseResult, Failure } from '../model/events';
 import type { Location } from '../model/location';
 import type { Scope } from '../model/scope';
@@ -18,6 +18,8 @@ export interface ErrorRecord {
   readonly name?: string;
   readonly message: string;
   readonly code?: string;
+  /** Set for a `UsageError`, whose message says all. */
+  readonly isOurs?: boolean;
   /** What else it carries, each as one line: `table: 'orders'`. */
   readonly properties?: readonly string[];
   /** The lines of the stack that are the user's: `at Orders.places (/project/test/orders.test.ts:21:5)`. */
@@ -36,15 +38,9 @@ export interface FixtureRecord {
   readonly location?: Location;
 }
 
-export interface FailureRecord {
-  /** `load` is a file that did not load, and `process` one that died or threw outside any test. */
-  readonly phase: Failure['phase'] | 'load' | 'process';
+export interface FailureRecord extends Omit<Failure, 'error' | 'fixture'> {
   readonly error: ErrorRecord;
   readonly fixture?: FixtureRecord;
-  /** The name of the unreported prerequisite that it happened in. */
-  readonly prerequisite?: string;
-  /** The name of the case that started what threw, when that case had ended. */
-  readonly afterCase?: string;
 }
 
 /** A case of ours, or a plain node:test test. */

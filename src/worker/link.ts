@@ -1,57 +1,75 @@
-import { withRealFs } from '../platform/real-fs';
-import type { WorkerInfo } from '../model/settings';
-import type { MaybePromise } from '../model/values';
 import type { Channel, Methods } from '../ipc/channel';
-import type { SessionName, SupervisorMethods } from '../host/protocol';
-import { runId, supervisorAccess } from '../ipc/run-environment';
+import { coordinatorAccess, runId } from '../ipc/run-environment';
+import type { GivenFlags, WorkerInfo } from '../model/settings';
+import type { MaybePromise } from '../model/values';
+import { lazy } from '../platform/lazy';
+
+const sockets = lazy(() => require('../ipc/sockets') as typeof import('../ipc/sockets'));
+
+/** Which host a worker needs, and what that makes its settings from. */
+export interface HostName {
+  readonly configFile: string | undefined;
+  readonly flags: GivenFlags;
+}
+
+/** What a worker asks of its coordinator, under any runner. */
+export interface CoordinatorMethods {
+  /** The lowest index that no other connection holds. */
+  index(): number;
+  /** The address of the host, which is started if this is the first call. */
+  host(name: HostName): Promise<string>;
+  /** Shown once per run, however many processes send it. */
+  warn(text: string): void;
+  /** For what must be seen after a signal, when the runner may no longer read a worker's report. */
+  print(text: string): void;
+  /** Says that this process has got a signal and is tearing down, so it is worth waiting for. */
+  stopping(pid: number): void;
+}
 
 let link: RunLink | undefined;
 
-/** A test process's way to the run that it belongs to. It connects, and loads the code for that, at first use. */
+/** This process's way to the run that it belongs to. It connects at first use. */
 export function linkToRun(): RunLink {
   return (link ??= new RunLink());
 }
 
 export class RunLink {
-  readonly runId = runId();
-  readonly #access = supervisorAccess();
-  #supervisor: Channel<SupervisorMethods> | undefined;
+  readonly #access = coordinatorAccess();
+  #channel: Channel<CoordinatorMethods> | undefined;
   #worker: MaybePromise<WorkerInfo> | undefined;
 
   /** False in a process that runs on its own. */
-  get supervised(): boolean {
+  get hasCoordinator(): boolean {
     return this.#access !== undefined;
   }
 
   /** The index is ours until `close`, or until this process or thread ends. */
   worker(): MaybePromise<WorkerInfo> {
-    const withIndex = (index: number): WorkerInfo => (this.#worker = Object.freeze({ index, runId: this.runId }));
-    return (this.#worker ??= this.#connection()?.call('index', undefined).then(withIndex) ?? withIndex(0));
+    const withIndex = (index: number): WorkerInfo => (this.#worker = Object.freeze({ index, runId: runId() }));
+    return (this.#worker ??= this.#coordinator()?.call('index', undefined).then(withIndex) ?? withIndex(0));
   }
 
-  async dialHost<Theirs extends Methods<Theirs>>(session: SessionName, ours: object): Promise<Channel<Theirs>> {
-    return this.#dial(await this.#connection()!.call('host', session), ours);
+  async dialHost<Theirs extends Methods<Theirs>>(name: HostName, ours: object): Promise<Channel<Theirs>> {
+    const address = await this.#coordinator()!.call('host', name);
+    return sockets().dial({ ...this.#access!, address }, ours);
   }
 
   /** Does nothing in a process that runs on its own. */
-  tell<Name extends 'warn' | 'print' | 'stopping'>(name: Name, argument: Parameters<SupervisorMethods[Name]>[0]): void {
-    this.#connection()?.tell(name, argument);
+  tell<Name extends 'warn' | 'print' | 'stopping'>(
+    name: Name,
+    argument: Parameters<CoordinatorMethods[Name]>[0],
+  ): void {
+    this.#coordinator()?.tell(name, argument);
   }
 
   /** Gives the index back. A runner needs this only where one process outlives its test files' modules. */
   close(): MaybePromise<void> {
-    const supervisor = this.#supervisor;
-    this.#supervisor = this.#worker = undefined;
-    return supervisor?.close();
+    const channel = this.#channel;
+    this.#channel = this.#worker = undefined;
+    return channel?.close();
   }
 
-  #connection(): Channel<SupervisorMethods> | undefined {
-    return this.#access && (this.#supervisor ??= this.#dial(this.#access.address, {}));
-  }
-
-  #dial<Theirs extends Methods<Theirs>>(address: string, ours: object): Channel<Theirs> {
-    const { Channel } = withRealFs(() => require('../ipc/channel') as typeof import('../ipc/channel'));
-    const { dial } = withRealFs(() => require('../ipc/sockets') as typeof import('../ipc/sockets'));
-    return new Channel(dial(address, this.#access!.secret), ours);
+  #coordinator(): Channel<CoordinatorMethods> | undefined {
+    return this.#access && (this.#channel ??= sockets().dial(this.#access, {}));
   }
 }

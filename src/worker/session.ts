@@ -1,154 +1,162 @@
-import { loadSettings } from '../config/settings';
+import { configsOfProcess, type Configs } from '../config/settings';
 import { callSite } from '../declare/call-site';
-import { declaredClasses, isSuite, type ClassRecord } from '../declare/registry';
-import type { Case } from '../model/case';
-import { Skip, UsageError } from '../model/errors';
+import { claimTests } from '../declare/registry';
+import { UsageError } from '../model/errors';
 import type { Failure, RunEvent } from '../model/events';
-import { errorOf } from '../model/failure';
-import type { Settings } from '../model/settings';
-import { andThen, entryOf, type AnyFunction, type Class, type MaybePromise } from '../model/values';
+import { realPathOf } from '../model/location';
 import { groupsOf, runsOf } from '../model/lists';
+import { andThen, entryOf, type AnyFunction, type Class } from '../model/values';
 import type { Schedule, Selection } from '../plan/schedule';
+import { realProcess } from '../platform/real-process';
+import { errorOf, failProcess, printMessage } from '../report/for-runners';
 import type { Engine } from '../run/engine';
-import type { Group } from './adapter';
-import { CaseEntry } from './case-entry';
-import { Project } from './pipeline';
-import { forgottenSuiteFaults, onlyInCiFaults } from './run-faults';
-import type { Standalone } from './standalone';
+import type { Adaptable, Group, SessionSetup } from './adapter';
+import { Declarations, firstSuiteIn } from './declarations';
+import { CaseEntry, placeholderGroup } from './entries';
+import { Guard } from './guard';
+import { linkToRun } from './link';
+import { Pipeline, type PipelineOptions } from './pipeline';
+import { runSetup } from './setup';
+import { Standalones } from './standalone';
 
-/** What the command can ask of a session, and other runners cannot. */
-export interface SessionOptions extends Selection {
-  /** In place of the nearest config and `TESTJIG_ARGS`. */
-  readonly settings?: Settings;
-  /** Hears all events, and so takes over showing warnings, notes and the failures of the run. */
+/** What our own runners can ask of a session, beside what `testjig/core` offers. */
+export interface SessionOptions extends SessionSetup, Selection, Omit<PipelineOptions, 'emit'> {
+  /** Gets all events, and so takes over showing warnings, notes and the failures of the run. */
   readonly onEvent?: (event: RunEvent) => void;
-  /** Walk the schedule and tell its events, but call no fixture and no test. */
-  readonly dry?: boolean;
-  /** False keeps session fixtures in this process, even when the run has a host. */
-  readonly hosted?: boolean;
 }
 
 export interface Planned extends Schedule {
-  readonly project: Project;
+  readonly pipeline: Pipeline;
 }
 
-/** Collects, plans and runs in one process. `testjig/core` shows a part of it as `Session`. */
-export class LiveSession {
-  readonly #projects = new Map<Settings, Project>();
-  readonly #planned = new WeakSet<ClassRecord>();
+/** Collects, plans and runs the tests of one process, under any runner. */
+export class Session implements Adaptable {
+  readonly standalones = new Standalones((file) => this.pipelineOf(file));
+  /** Set from `guard` until the session closes, or for good once a signal has come. */
+  activeGuard: Guard | undefined;
+  readonly #configs: Configs;
+  readonly #declarations = new Declarations();
+  readonly #pipelines = new Map<string | undefined, Pipeline>();
   readonly #failures: Failure[] = [];
   #closed = false;
 
-  constructor(private readonly options: SessionOptions = {}) {}
+  constructor(private readonly options: SessionOptions = {}) {
+    this.#configs = configsOfProcess(options.loadModule);
+    if (options.runsSuites) claimTests();
+  }
 
   get engines(): Engine[] {
-    return [...this.#projects.values()].map(({ engine }) => engine);
+    return [...this.#pipelines.values()].map(({ engine }) => engine);
   }
 
-  /** Plans the suites that these test files declared; without files, all that no earlier call has planned. */
-  async plan(files?: readonly string[]): Promise<Group[]> {
-    return this.groupsOf(await this.schedule(files));
+  get hasAbandoned(): boolean {
+    return this.engines.some((engine) => engine.hasAbandoned);
   }
 
-  /** `plan`, as plain data: one schedule for each config. */
+  async pipelineOf(file: string): Promise<Pipeline> {
+    const settings = await this.#configs.settingsFor(file);
+    return entryOf(this.#pipelines, settings.configFile, () => {
+      const { shuffle } = settings;
+      if (shuffle !== undefined && !this.options.onEvent)
+        printMessage({ type: 'note', text: `Shuffled with --shuffle=${shuffle}` });
+      return new Pipeline(settings, { ...this.options, emit: (event) => this.#onEvent(event) });
+    });
+  }
+
+  async prepare(file: string): Promise<void> {
+    await runSetup(await this.#configs.settingsFor(realPathOf(file)));
+  }
+
+  async plan(named?: readonly string[]): Promise<Group[]> {
+    const files = this.#declarations.filesFor(named?.map(realPathOf));
+    const groups = await this.groups(files);
+    if (groups.length > 0 || !files) return groups;
+    const suite = firstSuiteIn(files);
+    const file = suite?.file ?? files[0]!;
+    if (this.#failures.length > 0)
+      return [placeholderGroup(file, 'planning', { status: 'failed', error: this.#takeFailures(), notes: [] })];
+    return suite ? [placeholderGroup(file, 'no test is selected', { status: 'skipped', notes: [] })] : [];
+  }
+
+  /** One schedule for each config, of the suites that these files, or without them any, have declared since the last call. */
   async schedule(files?: readonly string[]): Promise<Planned[]> {
-    const wanted = files && new Set(files);
-    const records = declaredClasses().filter(
-      (record) => !this.#planned.has(record) && (wanted?.has(record.file) ?? true),
-    );
-    for (const record of records) this.#planned.add(record);
-    const faults = forgottenSuiteFaults(records, files ?? process.argv.slice(1, 2));
-
-    const classesOf = new Map<Project, Class[]>();
-    for (const suites of groupsOf(records.filter(isSuite), ({ file }) => file)) {
-      entryOf(classesOf, await this.projectOf(suites[0]!.file), () => []).push(...suites.map((suite) => suite.class));
-    }
+    const { suites, faults } = this.#declarations.take(files);
+    const classesOf = new Map<Pipeline, Class[]>();
+    for (const inFile of groupsOf(suites, ({ file }) => file))
+      entryOf(classesOf, await this.pipelineOf(inFile[0]!.file), () => []).push(...inFile.map((suite) => suite.class));
     const planned: Planned[] = [];
-    for (const [project, classes] of classesOf) {
-      const schedule = await project.schedule(classes, this.options);
-      planned.push({ ...schedule, project });
-      faults.push(...onlyInCiFaults(schedule));
-    }
-    for (const error of faults) this.#hear({ type: 'failure', failure: { phase: 'plan', error } });
+    for (const [pipeline, classes] of classesOf)
+      planned.push({ ...(await pipeline.schedule(classes, this.options)), pipeline });
+    for (const error of [...faults, ...planned.flatMap(onlyInCi)])
+      this.#onEvent({ type: 'failure', failure: { phase: 'plan', error } });
     return planned;
   }
 
-  groupsOf(planned: readonly Planned[]): (Group & { readonly entries: readonly CaseEntry[] })[] {
-    return planned.flatMap(({ cases, project: { engine } }) =>
-      runsOf(cases, (one) => one.test.suite).map((visit, index, visits) => {
+  /** `schedule`, as a runner takes it. */
+  async groups(files?: readonly string[]): Promise<Group[]> {
+    return (await this.schedule(files)).flatMap(({ cases, pipeline: { engine } }) =>
+      runsOf(cases, ({ test }) => test.suite).map((visit, index, visits): Group => {
         const { name, file, concurrency, locate } = visit[0]!.test.suite;
-        const end = (): MaybePromise<void> =>
-          andThen(engine.leaveFor(visits[index + 1]?.[0]), () => this.throwFailures());
-        return { name, file, concurrency, locate, end, entries: visit.map((one) => new CaseEntry(one, engine)) };
+        const entries = visit.map((testCase) => new CaseEntry(testCase, engine, () => this.activeGuard));
+        const end: Group['end'] = () => andThen(engine.leaveFor(visits[index + 1]?.[0]), () => this.#throwFailures());
+        return { name, file, concurrency, locate, entries, end };
       }),
     );
   }
 
-  async projectOf(file: string): Promise<Project> {
-    const settings = this.options.settings ?? (await loadSettings(file));
-    return entryOf(this.#projects, settings, () => {
-      const { shuffle } = settings;
-      const seed = `Shuffled with --shuffle=${shuffle}`;
-      if (shuffle !== undefined && !this.options.onEvent) this.#hear({ type: 'note', text: seed });
-      return new Project(settings, (event) => this.#hear(event), this.options.dry, this.options.hosted ?? true);
-    });
-  }
-
-  async casesOf(standalone: Standalone): Promise<{ cases: Case[]; engine: Engine }> {
-    const project = await this.projectOf(standalone.file);
-    const { casesOfFunction } = require('./standalone') as typeof import('./standalone');
-    return { cases: await casesOfFunction(standalone, project), engine: project.engine };
-  }
-
   /** Calls `body` with the fixtures that it asks for, in one function scope. */
-  async run(fixtures: Class, body: AnyFunction): Promise<unknown> {
-    const called = { ...callSite(), via: 'run', name: 'run', fixtures, body };
-    const { cases, engine } = await this.casesOf(called);
-    const [one] = cases as [Case];
-    if (this.#closed)
-      throw new UsageError('run() was called after its session had closed.', {
-        at: one.locate(),
-        remedy: 'Await it before the session closes, or open another.',
-      });
-    if (cases.length > 1) {
-      throw new UsageError(
-        `The function given to run() runs once, and needs "${one.bindings[0]!.name}", which has params.`,
-        {
-          at: one.locate(),
-          remedy: 'Override that fixture with one that has a single value, in a subclass.',
-        },
-      );
-    }
-    let value: unknown;
-    const { status, failures, reason, notes } = await engine.runCase(one, {}, (returned) => (value = returned));
-    for (const text of notes) this.#hear({ type: 'note', text });
-    if (status === 'passed') return value;
-    if (status !== 'failed') throw new Skip(`Skipped${reason ? `: ${reason}` : ''}`);
-    throw failures.length === 1 && !failures[0]!.fixture ? failures[0]!.error : errorOf(failures);
+  run(fixtures: Class, body: AnyFunction): Promise<unknown> {
+    return this.standalones.run({ ...callSite(), via: 'run', fixtures, body }, () => this.#closed);
+  }
+
+  /** `onIdle` is to close the session: the process is about to end, and the runner has not done so. */
+  guard(onIdle = (): void => void this.close().catch(failProcess)): void {
+    if (this.activeGuard) return;
+    this.activeGuard = new Guard(() => this.engines, onIdle);
+    this.activeGuard.exitOnInterrupt((reason) => {
+      for (const engine of this.engines) engine.interrupt(reason);
+      return this.close();
+    });
   }
 
   /** Ends every scope, and throws what has failed the run since the last `end` of a group. */
   async close(): Promise<void> {
     for (const engine of this.engines.reverse()) await engine.close();
     this.#closed = true;
-    this.throwFailures();
+    this.#declarations.close();
+    if (!this.activeGuard?.interrupted) {
+      this.activeGuard?.release();
+      this.activeGuard = undefined;
+      // The process outlives a sandbox, and would keep its worker index.
+      if (realProcess !== process) await linkToRun().close();
+    }
+    this.#throwFailures();
   }
 
-  #hear(event: RunEvent): void {
-    if (this.options.onEvent) return this.options.onEvent(event);
-    if (event.type === 'warning') process.stderr.write(`testjig: warning: ${event.text}\n`);
-    else if (event.type === 'note') process.stderr.write(`testjig: ${event.text}\n`);
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #onEvent(event: RunEvent): void {
+    if (this.options.onEvent) this.options.onEvent(event);
+    else if ('text' in event) printMessage(event);
     else if (event.type === 'failure' && this.#closed) failProcess(errorOf([event.failure]));
     else if (event.type === 'failure') this.#failures.push(event.failure);
   }
 
-  throwFailures(): void {
-    if (this.#failures.length) throw errorOf(this.#failures.splice(0));
+  #takeFailures(): Error {
+    return errorOf(this.#failures.splice(0));
+  }
+
+  #throwFailures(): void {
+    if (this.#failures.length > 0) throw this.#takeFailures();
   }
 }
 
-/** For a failure that no runner will report. */
-export function failProcess(error: Error): void {
-  process.stderr.write(`${error.message}\n`);
-  process.exitCode = 1;
+/** An `@only` that was left in would let CI pass without most of its tests. */
+function onlyInCi({ focused }: Schedule): Error[] {
+  const { CI } = process.env;
+  if (!focused || !CI || CI === 'false') return [];
+  const problem = `${focused.test.title} has @only, and CI is set.`;
+  return [new UsageError(problem, { at: focused.locate(), remedy: 'Remove @only, so that all tests run.' })];
 }

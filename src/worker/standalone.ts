@@ -2,52 +2,79 @@ import { BUILTINS } from '../builtins';
 import { NO_MARKS } from '../collect/marks';
 import { signatureOfFunction } from '../collect/signature';
 import { NO_EXTRAS } from '../collect/tests';
-import { original, type CallSite } from '../declare/call-site';
-import { recordUses } from '../declare/registry';
+import { original } from '../declare/call-site';
+import { recordUses, type Standalone } from '../declare/registry';
 import type { Case } from '../model/case';
-import { show, UsageError } from '../model/errors';
+import { show, Skip, UsageError } from '../model/errors';
 import type { Suite, Test } from '../model/suite';
-import { entryOf, type AnyFunction, type Class } from '../model/values';
+import { entryOf, type Class } from '../model/values';
 import { casesOf } from '../plan/expand';
-import type { Project } from './pipeline';
+import { errorOf, printMessage } from '../report/for-runners';
+import type { Engine } from '../run/engine';
+import type { Pipeline } from './pipeline';
 
-/** A plain function that asks for fixtures, as `inject()` and `session.run()` are given one. */
-export interface Standalone extends CallSite {
-  /** What it was passed to, for messages: `inject` or `run`. */
-  readonly via: string;
-  readonly name: string;
-  readonly fixtures: Class;
-  readonly body: AnyFunction;
-}
+/** Runs plain functions as if each were a test of a suite that uses its fixtures. */
+export class Standalones {
+  /** By file, and by class of fixtures. */
+  readonly #suites = new Map<string, Map<Class, Suite>>();
 
-const suites = new WeakMap<Project, Map<string, Map<Class, Suite>>>();
+  constructor(private readonly pipelineOf: (file: string) => Promise<Pipeline>) {}
 
-/** The cases of a function, as if it were a test of a suite that uses its fixtures. */
-export async function casesOfFunction(
-  { via, name, fixtures, body, site, file }: Standalone,
-  project: Project,
-): Promise<Case[]> {
-  const { collector, settings } = project;
-  const locate = (): ReturnType<typeof original> => original(site);
-  if (typeof fixtures !== 'function' || typeof body !== 'function') {
-    const remedy = `Give it a class of fixtures and a function: ${via}(Backend, ({ server }) => …).`;
-    throw new UsageError(`${via}() was given ${show(fixtures)} and ${show(body)}.`, { at: locate(), remedy });
+  async casesOf(
+    { via, fixtures, body, site, file }: Standalone,
+    name: string,
+  ): Promise<{ cases: Case[]; engine: Engine }> {
+    const { collector, settings, engine } = await this.pipelineOf(file);
+    const locate = (): ReturnType<typeof original> => original(site);
+    if (typeof fixtures !== 'function' || typeof body !== 'function') {
+      const remedy = `Give it a class of fixtures and a function: ${via}(Backend, ({ server }) => …).`;
+      throw new UsageError(`${via}() was given ${show(fixtures)} and ${show(body)}.`, { at: locate(), remedy });
+    }
+    const inFile = entryOf(this.#suites, file, () => new Map());
+    const suite = entryOf(inFile, fixtures, (): Suite => {
+      const user = class {};
+      recordUses(user, [fixtures]);
+      const plain = { marks: NO_MARKS, incremental: false, scenario: false, concurrency: 1, standalone: true };
+      return { ...collector.view(user), ...plain, class: user, name: fixtures.name, file, tests: [], locate };
+    });
+
+    const title = `The function given to ${via}()`;
+    const signature = signatureOfFunction(body, title, locate);
+    const test: Test = {
+      ...NO_EXTRAS,
+      marks: NO_MARKS,
+      suite,
+      key: name,
+      name,
+      title,
+      method: body,
+      signature,
+      locate,
+    };
+    await collector.tables.settled();
+    return { cases: casesOf(test, { settings, builtins: BUILTINS, results: [], generated: [] }), engine };
   }
-  const inFile = entryOf(
-    entryOf(suites, project, () => new Map()),
-    file,
-    () => new Map(),
-  );
-  const suite = entryOf(inFile, fixtures, (): Suite => {
-    const user = class {};
-    recordUses(user, [fixtures]);
-    const plain = { marks: NO_MARKS, incremental: false, scenario: false, concurrency: 1, standalone: true };
-    return { ...collector.view(user), ...plain, class: user, name: fixtures.name, file, tests: [], locate };
-  });
 
-  const title = `The function given to ${via}()`;
-  const signature = signatureOfFunction(body, title, locate);
-  const test: Test = { ...NO_EXTRAS, marks: NO_MARKS, suite, key: name, name, title, method: body, signature, locate };
-  await collector.tables.settled();
-  return casesOf(test, { settings, builtins: BUILTINS, results: [], generated: [] });
+  /** Gives what the function returns. */
+  async run(standalone: Standalone, isClosed: () => boolean): Promise<unknown> {
+    const { cases, engine } = await this.casesOf(standalone, 'run');
+    const [testCase] = cases as [Case];
+    const refusal = (problem: string, remedy: string): Error =>
+      new UsageError(problem, { at: testCase.locate(), remedy });
+    if (isClosed())
+      throw refusal(
+        'run() was called after its session had closed.',
+        'Await it before the session closes, or open another.',
+      );
+    if (cases.length > 1) {
+      const problem = `The function given to run() runs once, and needs "${testCase.bindings[0]!.name}", which has params.`;
+      throw refusal(problem, 'Override that fixture with one that has a single value, in a subclass.');
+    }
+    let value: unknown;
+    const { status, failures, reason, notes } = await engine.runCase(testCase, {}, (returned) => (value = returned));
+    for (const text of notes) printMessage({ type: 'note', text });
+    if (status === 'passed') return value;
+    if (status !== 'failed') throw new Skip(`Skipped${reason ? `: ${reason}` : ''}`);
+    throw failures.length === 1 && !failures[0]!.fixture ? failures[0]!.error : errorOf(failures);
+  }
 }

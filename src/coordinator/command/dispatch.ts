@@ -1,58 +1,103 @@
-// Decides in which processes a project's tests run.
-import { underDebugger } from '../../platform/node-flags';
+// Decides in which processes each project's tests run.
+import { availableParallelism } from 'node:os';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
-import { cores, type Choices } from '../../cli/choices';
-import type { Client, Job } from '../../worker/job/job';
-import type { Run } from './run';
+import { lazy } from '../../platform/lazy';
+import { underDebugger } from '../../platform/node-flags';
+import { MAIN_LANE } from '../../report/records';
+import type { Dispatcher, Job, JobFile } from '../../worker/job/job';
+import type { Worker } from '../coordinator';
+import { LastFailed } from './last-failed';
+import type { Choices, CommandRun } from './run';
 
-export type Placement =
-  /** In the command's own process. */
-  | { readonly kind: 'here' }
-  /** In one child, because the run has other projects too. */
-  | { readonly kind: 'child' }
-  | { readonly kind: 'workers' | 'isolated'; readonly processes: number };
+const children = lazy(() => require('./pool') as typeof import('./pool'));
 
-export function placementOf(choices: Choices, settings: Settings, isAlone: boolean): Placement {
+/** The test files that one config applies to. */
+export interface Project {
+  readonly files: readonly JobFile[];
+  readonly settings: Settings;
+}
+
+type Placement =
+  /** In the command's own process; or in one child, because the run has other projects too. */
+  { readonly kind: 'here' | 'child' } | { readonly kind: 'workers' | 'isolated'; readonly processes: number };
+
+/** Does a job in the command's own process. */
+export type StartJob = (job: Job, dispatcher: Dispatcher) => Worker & { run(): Promise<void> };
+
+export async function runProjects(found: readonly Project[], run: CommandRun, startHere: StartJob): Promise<void> {
+  const { choices } = run;
+  const { listing, shard, report } = choices;
+  const projects = withFailures(found, choices.lastFailed).map((project, _, all) => ({
+    ...project,
+    placement: placementOf(choices, project.settings, all.length === 1),
+  }));
+  for (const { placement, files } of projects) run.awaitedPlans += placement.kind === 'isolated' ? files.length : 1;
+  if (projects.length === 0)
+    run.report({ type: 'note', text: 'No test file was found. Name one like orders.test.ts.' });
+  const seed = projects[0]?.settings.shuffle;
+  if (seed !== undefined) run.report({ type: 'note', text: `Shuffled with --shuffle=${seed}` });
+
+  for (const { files, settings, lastFailed, placement } of projects) {
+    if (run.stopped) return;
+    const job: Job = {
+      lane: projects.length === 1 ? MAIN_LANE : shortPath(settings.root) || '.',
+      files,
+      flags: settings.flags,
+      needs: run.needs,
+      captures: !report.uncaptured,
+      listing,
+      dry: report.setupPlan,
+      lastFailed: hasFailed({ files }) ? choices.lastFailed : undefined,
+      shard,
+      maxFailures: run.failuresLeft,
+    };
+    run.lastFailed = listing || job.dry ? undefined : lastFailed;
+    await dispatch(job, placement, run, startHere);
+    run.lastFailed?.save(run.stopped || shard ? [] : files);
+  }
+}
+
+/** Tells each file what has failed in it, and for `--lf` leaves out the others, unless nothing has. */
+function withFailures(found: readonly Project[], use: Choices['lastFailed']): (Project & { lastFailed: LastFailed })[] {
+  const projects = found.map(({ settings, files }) => {
+    const lastFailed = new LastFailed(settings);
+    return {
+      settings,
+      lastFailed,
+      files: use ? files.map((file) => ({ ...file, failed: lastFailed.of(file) })) : files,
+    };
+  });
+  if (use !== 'only' || !projects.some(hasFailed)) return projects;
+  return projects
+    .filter(hasFailed)
+    .map((project) => ({ ...project, files: project.files.filter(({ failed }) => failed) }));
+}
+
+function hasFailed({ files }: Pick<Project, 'files'>): boolean {
+  return files.some(({ failed }) => failed);
+}
+
+function placementOf(choices: Choices, settings: Settings, isAlone: boolean): Placement {
   const runs = !choices.listing && !choices.report.setupPlan;
   const workers = underDebugger() ? undefined : choices.workers;
-  if (runs && (choices.isolate ?? settings.isolate)) {
-    return { kind: 'isolated', processes: underDebugger() ? 1 : (workers ?? Math.max(1, cores() - 1)) };
-  }
+  if (runs && (choices.isolate ?? settings.isolate))
+    return { kind: 'isolated', processes: underDebugger() ? 1 : (workers ?? Math.max(1, availableParallelism() - 1)) };
   return runs && workers ? { kind: 'workers', processes: workers } : { kind: isAlone ? 'here' : 'child' };
 }
 
-export async function dispatch(job: Job, placement: Placement, run: Run): Promise<void> {
-  if (placement.kind === 'here') return runHere(job, run);
-  const { runInChild } = require('./lane') as typeof import('./lane');
-  if (placement.kind === 'child') return runInChild(job, wholeJob(run), run);
-
-  const { withHost } = require('../../cli/processes/hosts') as typeof import('../../cli/processes/hosts');
-  const { processes } = placement;
-  if (placement.kind === 'workers') {
-    const { runInWorkers } = require('./pool') as typeof import('./pool');
-    return withHost(run, job.needs, () => runInWorkers(job, processes, run));
+async function dispatch(job: Job, placement: Placement, run: CommandRun, startHere: StartJob): Promise<void> {
+  const { coordinator } = run;
+  if ('processes' in placement) {
+    coordinator.listen();
+    await children()[placement.kind === 'workers' ? 'runInWorkers' : 'runIsolated'](job, placement.processes, run);
+  } else if (placement.kind === 'child') {
+    await children().runInChild(job, run.wholeJob(), run);
+  } else {
+    const worker = startHere(job, run.wholeJob());
+    coordinator.workers.add(worker);
+    await worker.run();
+    coordinator.workers.delete(worker);
   }
-  // A file's process sees no other file, so --ff has to order the files.
-  const waiting = job.files.toSorted((a, b) => Number(!a.failed) - Number(!b.failed)).values();
-  async function takeTurns(): Promise<void> {
-    for (const file of waiting)
-      await runInChild({ ...job, files: [file], lane: shortPath(file.path) }, wholeJob(run), run);
-  }
-  const length = Math.min(processes, job.files.length);
-  return withHost(run, job.needs, () => Promise.all(Array.from({ length }, takeTurns)));
-}
-
-/** Assigns everything at once. */
-function wholeJob(run: Run): Client {
-  const assignments = [{}].values();
-  return { send: run.hear, next: async () => (run.stopped ? undefined : assignments.next().value) };
-}
-
-async function runHere(job: Job, run: Run): Promise<void> {
-  const { JobRun } = require('../../runners/node/job/job-run') as typeof import('../../runners/node/job/job-run');
-  const jobRun = new JobRun(job, wholeJob(run));
-  run.active.add(jobRun);
-  await jobRun.run();
-  run.active.delete(jobRun);
+  for (const failure of await coordinator.close(run.hasFailed)) run.report({ type: 'failure', failure });
 }

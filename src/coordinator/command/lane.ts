@@ -1,30 +1,62 @@
+import { OwnChild, type ChildOptions } from '../../ipc/child';
+import { underDebugger } from '../../platform/node-flags';
 import { now } from '../../platform/timers';
-import { failureRecord } from '../../report/recorder';
+import { failureRecord } from '../../report/error-record';
 import type { Lane, TestStart } from '../../report/records';
-import type { Assignment, Client, Job, JobMessage } from '../../worker/job/job';
-import type { Run } from './run';
-import { Child } from '../../cli/processes/child';
+import type { Assignment, CommandMethods, Dispatcher, Job, JobMessage, WorkerMethods } from '../../worker/job/job';
+import type { Worker } from '../coordinator';
+import type { CommandRun } from './run';
 
 /** Gets a job done in a child process. When the child dies, its test fails and another child goes on from there. */
-export async function runInChild(job: Job, client: Client, run: Run): Promise<void> {
-  const progress = new Progress(client);
+export async function runInChild(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<void> {
+  const progress = new Progress(dispatcher);
   const needs = { ...job.needs, startLocations: true };
   while (!run.stopped) {
     const files = job.files.filter(({ path }) => !progress.unloadable.has(path));
     if (files.length === 0) break;
-    const child = new Child({ ...job, files, needs, maxFailures: run.failuresLeft }, progress);
-    run.active.add(child);
-    const death = await child.death;
-    run.active.delete(child);
+    const death = await runOnce({ ...job, files, needs }, progress, run);
     if (death === undefined) break;
     progress.blame(death, job.lane);
-    if (!progress.prepareHeir()) break;
+    if (!progress.prepareRestart()) break;
   }
-  run.hear({ type: 'lane-end', lane: job.lane });
+  run.report({ type: 'lane-end', lane: job.lane });
+}
+
+/** Resolves when the child is gone: to how it died, or to nothing if it had finished its job. */
+async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<string | undefined> {
+  let finished = false;
+  // What goes past the capture, such as Node's last words. But Node prints the debugger's address on stderr.
+  const output: ChildOptions['output'] =
+    job.captures && !underDebugger() ? (text) => dispatcher.send({ type: 'output', text }) : [1, 2];
+  const child = new OwnChild<WorkerMethods>('worker', { flags: process.execArgv, output }, {
+    job: () => (run.stopped ? undefined : { ...job, maxFailures: run.failuresLeft }),
+    send: (message) => dispatcher.send(message),
+    next: () => dispatcher.next(),
+    finished: () => void (finished = true),
+  } satisfies CommandMethods);
+  const { channel } = child;
+  const worker: Worker = {
+    stop: () => channel.tell('stop', undefined),
+    interrupt(signal) {
+      channel.call('interrupt', signal).then(
+        () => (child.isStopping = true),
+        () => {},
+      );
+      child.expectAnswer();
+    },
+    async abandon() {
+      const [left] = await Promise.all([channel.call('abandon', undefined).catch(() => ''), child.endSoon()]);
+      return left;
+    },
+  };
+  run.coordinator.workers.add(worker);
+  const how = await child.ended();
+  run.coordinator.workers.delete(worker);
+  return finished ? undefined : how;
 }
 
 /** Follows what a child does, to know where it was when it died. */
-class Progress implements Client {
+class Progress implements Dispatcher {
   readonly unloadable = new Set<string>();
   readonly #running = new Map<string, TestStart>();
   #loading: string | undefined;
@@ -35,7 +67,7 @@ class Progress implements Client {
   #advanced = false;
   #planned = false;
 
-  constructor(private readonly client: Client) {}
+  constructor(private readonly dispatcher: Dispatcher) {}
 
   send(message: JobMessage): void {
     if (message.type === 'loading') this.#loading = message.file;
@@ -51,7 +83,7 @@ class Progress implements Client {
       if (this.#planned) return;
       this.#planned = true;
     }
-    this.client.send(message);
+    this.dispatcher.send(message);
   }
 
   async next(): Promise<Assignment | undefined> {
@@ -59,7 +91,7 @@ class Progress implements Client {
     this.#resumed = undefined;
     if (resumed) return resumed;
     [this.#done, this.#unmet] = [[], []];
-    return (this.#assignment = await this.client.next());
+    return (this.#assignment = await this.dispatcher.next());
   }
 
   /** Fails the tests that were running, or else the run. */
@@ -76,7 +108,7 @@ class Progress implements Client {
   }
 
   /** Says whether another child can get further. An assignment of which no test ended is given up: it would die there too. */
-  prepareHeir(): boolean {
+  prepareRestart(): boolean {
     const [assignment, wasLoading] = [this.#assignment, this.#loading !== undefined];
     this.#loading = undefined;
     if (wasLoading) return true;

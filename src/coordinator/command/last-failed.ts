@@ -37,7 +37,7 @@ export class LastFailed {
     return failed.length > 0 ? failed : undefined;
   }
 
-  hear(message: JobMessage): void {
+  note(message: JobMessage): void {
     const add = (file: string, name: string) => entryOf(this.#now, file, () => new Set()).add(name);
     if (message.type === 'loaded') {
       this.#isPartial ||= message.narrowed;

@@ -1,35 +1,51 @@
+// The ways of sharing a job among child processes.
 import { UsageError } from '../../model/errors';
-import { failureRecord } from '../../report/recorder';
-import type { Client, Job, JobMessage, UnitOutline } from '../../worker/job/job';
-import type { Run, Stoppable } from './run';
+import { shortPath } from '../../model/location';
+import { failureRecord } from '../../report/error-record';
+import type { Dispatcher, Job, JobMessage, UnitOutline } from '../../worker/job/job';
+import type { Worker } from '../coordinator';
 import { runInChild } from './lane';
 import { UnitQueue } from './queue';
+import type { CommandRun } from './run';
+
+export { runInChild };
+
+/** `--isolate`: a process for each file. */
+export async function runIsolated(job: Job, processes: number, run: CommandRun): Promise<void> {
+  // A file's process sees no other file, so --ff has to order the files.
+  const waiting = job.files.toSorted((a, b) => Number(!a.failed) - Number(!b.failed)).values();
+  async function takeTurns(): Promise<void> {
+    for (const file of waiting)
+      await runInChild({ ...job, files: [file], lane: shortPath(file.path) }, run.wholeJob(), run);
+  }
+  await Promise.all(Array.from({ length: Math.min(processes, job.files.length) }, takeTurns));
+}
 
 /** `-n`: every worker loads and plans the whole job, and then asks for one unit after another. */
-export async function runInWorkers(job: Job, workers: number, run: Run): Promise<void> {
+export async function runInWorkers(job: Job, workers: number, run: CommandRun): Promise<void> {
   let plan: { queue: UnitQueue; outline: string } | undefined;
   const clear = (): void => plan?.queue.clear();
-  const stoppable: Stoppable = { stop: clear, interrupt: clear, abandon: () => '' };
+  const idleWorkers: Worker = { stop: clear, interrupt: clear, abandon: () => '' };
 
   function compare(message: Extract<JobMessage, { type: 'loaded' }>): void {
     const outline = outlineOf(message.units);
     if (!plan) {
       plan = { queue: new UnitQueue(message.units, workers), outline };
-      run.hear(message);
+      run.report(message);
     } else if (outline !== plan.outline && !run.stopped) {
       const error = new UsageError('The workers have not all found the same tests, so some may not run.', {
         remedy: 'Make the params the same in every process: no random values, times or worker indexes.',
       });
-      run.hear({ type: 'failure', failure: failureRecord({ phase: 'plan', error }) });
+      run.report({ type: 'failure', failure: failureRecord({ phase: 'plan', error }) });
     }
   }
 
-  const clientOf = (worker: number): Client => ({
+  const dispatcherOf = (worker: number): Dispatcher => ({
     send(message) {
       if (message.type === 'loaded') return compare(message);
       if (message.type === 'test-end')
         plan!.queue.noteSetUp(worker, message.duration - (message.bodyDuration ?? message.duration));
-      run.hear(message);
+      run.report(message);
     },
     async next() {
       const unit = run.stopped ? undefined : await plan!.queue.take(worker);
@@ -37,15 +53,15 @@ export async function runInWorkers(job: Job, workers: number, run: Run): Promise
     },
   });
 
-  run.active.add(stoppable);
+  run.coordinator.workers.add(idleWorkers);
   await Promise.all(
     Array.from({ length: workers }, (_, worker) =>
-      runInChild({ ...job, lane: `worker ${worker + 1}`, shared: true }, clientOf(worker), run).finally(() =>
+      runInChild({ ...job, lane: `worker ${worker + 1}`, shared: true }, dispatcherOf(worker), run).finally(() =>
         plan?.queue.retire(worker),
       ),
     ),
   );
-  run.active.delete(stoppable);
+  run.coordinator.workers.delete(idleWorkers);
 }
 
 function outlineOf(units: readonly UnitOutline[]): string {

@@ -7,7 +7,7 @@ const PATIENCE_MS = 1000;
 const POLL_MS = 20;
 
 /** The units that need the same costly params. */
-interface Group {
+interface UnitGroup {
   readonly costly: string;
   readonly waiting: UnitOutline[];
   workers: number;
@@ -17,8 +17,8 @@ interface Group {
 
 /** Hands out units so that a costly param is set up in as few workers as keep them all busy. */
 export class UnitQueue {
-  readonly #groups: Group[];
-  readonly #groupOf: (Group | undefined)[] = [];
+  readonly #groups: UnitGroup[];
+  readonly #groupOf: (UnitGroup | undefined)[] = [];
   readonly #dealt: (UnitOutline | undefined)[];
 
   constructor(units: readonly UnitOutline[], workers: number) {
@@ -60,29 +60,29 @@ export class UnitQueue {
   }
 
   /** Helping costs a set-up. Units that still wait after as long as that takes are worth it. */
-  async #worthJoining(): Promise<Group | undefined> {
+  async #worthJoining(): Promise<UnitGroup | undefined> {
     for (const idleSince = now(); ; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {
       const group = this.#busiest();
       if (!group || now() - idleSince >= Math.max(PATIENCE_MS, group.setUpTime ?? Infinity)) return group;
     }
   }
 
-  #takeFrom(group: Group | undefined, worker: number): UnitOutline | undefined {
+  #takeFrom(group: UnitGroup | undefined, worker: number): UnitOutline | undefined {
     if (group && group !== this.#groupOf[worker]) group.workers++;
     this.#groupOf[worker] = group;
     return group?.waiting.shift();
   }
 
-  #open(): Group[] {
+  #open(): UnitGroup[] {
     return this.#groups.filter(({ waiting }) => waiting.length > 0);
   }
 
-  #untouched(): Group | undefined {
+  #untouched(): UnitGroup | undefined {
     return this.#groups.find(({ workers }) => workers === 0);
   }
 
-  #busiest(): Group | undefined {
-    const load = ({ waiting, workers }: Group): number => waiting.length / workers;
+  #busiest(): UnitGroup | undefined {
+    const load = ({ waiting, workers }: UnitGroup): number => waiting.length / workers;
     return this.#open().sort((a, b) => load(b) - load(a))[0];
   }
 }

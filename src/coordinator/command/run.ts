@@ -1,21 +1,30 @@
-import type { Reporter, RunFailure } from '../../report/records';
+import type { Listing } from '../../report/listings/listing';
+import type { Needs, Reporter, ReportOptions, RunFailure } from '../../report/records';
 import { counted } from '../../report/text';
-import { EXIT } from '../../cli/exit';
-import { isFailure, type JobMessage } from '../../worker/job/job';
+import { isFailure, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
+import { Coordinator, interruptionNotice } from '../coordinator';
 import type { LastFailed } from './last-failed';
 
-/** What runs tests, and has to be told when the run ends early. */
-export interface Stoppable {
-  /** Let the running tests end, and start no other. */
-  stop(): void;
-  interrupt(signal: string): void;
-  /** After a second Ctrl-C. Nothing is torn down. */
-  abandon(): string | Promise<string>;
+/** What the command's own flags ask for. */
+export interface Choices {
+  readonly listing?: Listing;
+  readonly lastFailed?: 'only' | 'first';
+  readonly shard?: Shard;
+  readonly maxFailures?: number;
+  /** Missing for no workers. */
+  readonly workers?: number;
+  /** Missing when the config decides. */
+  readonly isolate?: boolean;
+  /** The flag as Node takes it: `--inspect-brk=9230`. */
+  readonly inspect?: string;
+  readonly report: Omit<ReportOptions, 'stream'>;
 }
 
-/** Hears all processes of a run, passes their records to the reporter, and knows how the run stands. */
-export class Run {
-  readonly active = new Set<Stoppable>();
+export type Verdict = 'passed' | 'failed' | 'interrupted' | 'wrongUsage' | 'noTests';
+
+/** A run of the command. It passes the records of all its processes to the reporter, and knows how the run stands. */
+export class CommandRun {
+  readonly coordinator = new Coordinator((record) => ('text' in record || this.needs.instances) && this.report(record));
   /** The store of the project that is running. */
   lastFailed: LastFailed | undefined;
   /** How many plans are still to come. */
@@ -26,31 +35,39 @@ export class Run {
   readonly listings: string[] = [];
   readonly wrongUsage = new Set<string>();
   readonly #failuresSeen = new Set<string>();
-  #interrupted = false;
   #failures = 0;
 
   constructor(
     private readonly reporter: Reporter,
-    private readonly maxFailures = Infinity,
+    readonly choices: Choices,
   ) {}
+
+  get needs(): Needs {
+    return this.reporter.needs;
+  }
 
   get hasFailed(): boolean {
     return this.#failures > 0;
   }
 
   get failuresLeft(): number | undefined {
-    return this.maxFailures === Infinity ? undefined : this.maxFailures - this.#failures;
+    return this.choices.maxFailures && this.choices.maxFailures - this.#failures;
   }
 
-  get exitCode(): number {
-    if (this.#interrupted) return EXIT.interrupted;
-    if (this.wrongUsage.size > 0) return EXIT.wrongUsage;
-    if (this.#failures > 0) return EXIT.failed;
-    return this.foundTests ? EXIT.passed : EXIT.noTests;
+  get verdict(): Verdict {
+    if (this.coordinator.interrupted) return 'interrupted';
+    if (this.wrongUsage.size > 0) return 'wrongUsage';
+    return this.#failures > 0 ? 'failed' : this.foundTests ? 'passed' : 'noTests';
   }
 
-  readonly hear = (message: JobMessage): void => {
-    this.lastFailed?.hear(message);
+  /** Assigns everything at once. */
+  wholeJob(): Dispatcher {
+    const assignments = [{}].values();
+    return { send: this.report, next: async () => (this.stopped ? undefined : assignments.next().value) };
+  }
+
+  readonly report = (message: JobMessage): void => {
+    this.lastFailed?.note(message);
     switch (message.type) {
       case 'loading':
         return;
@@ -77,23 +94,21 @@ export class Run {
     }
     this.reporter.report(message);
     if (message.type === 'test-end') this.foundTests = true;
-    if (isFailure(message) && ++this.#failures === this.maxFailures) {
+    if (isFailure(message) && ++this.#failures === this.choices.maxFailures) {
       this.#stop(`stopped after ${counted(this.#failures, 'failure')}`);
     }
   };
 
   interrupt(signal: string): void {
-    if (this.#interrupted) return;
-    this.#interrupted = true;
-    const hint = signal === 'SIGINT' ? ' A second Ctrl-C exits at once.' : '';
-    this.hear({ type: 'note', text: `Interrupted by ${signal}: tearing down.${hint}` });
+    if (this.coordinator.interrupted) return;
+    this.report({ type: 'note', text: interruptionNotice(signal) });
     this.stopped = `interrupted by ${signal}`;
-    for (const one of this.active) one.interrupt(signal);
+    this.coordinator.interrupt(signal);
   }
 
   #stop(reason: string): void {
     this.stopped ??= reason;
-    for (const one of this.active) one.stop();
+    for (const worker of this.coordinator.workers) worker.stop?.();
   }
 
   /** Every worker loads and plans every file, and meets the same faults there. */

@@ -32,3 +32,9 @@ function leaveOut(test: NodeTest): void {
   Object.assign(test, { fn() {}, skipped: true, message: LEFT_OUT, expectedAssertions: undefined, subtests: [] });
   Object.assign(test.hooks, { before: [], after: [] });
 }
+
+/** Fails a test that is running, and stops waiting for it. Its hooks still run. */
+export function cancel(test: NodeTest, error: Error): void {
+  test.fail(error);
+  test.abortController.abort();
+}

@@ -2,11 +2,11 @@
 // or on Node 20 to run without a reporter. This folder is the only place that reaches into its objects for that.
 import { AsyncResource, createHook } from 'node:async_hooks';
 import type { Readable } from 'node:stream';
-import type { Location } from '../../model/location';
-import type { AnyFunction } from '../../model/values';
 
 /** Marks a test as skipped by us, so that its result is not reported. */
 export const LEFT_OUT = 'left out by testjig';
+
+export type TestFunction = (...args: never[]) => unknown;
 
 export type HookName = 'before' | 'after' | 'beforeEach' | 'afterEach';
 
@@ -14,7 +14,7 @@ export type HookName = 'before' | 'after' | 'beforeEach' | 'afterEach';
 export interface NodeTest {
   readonly name: string;
   readonly root: Root;
-  readonly loc?: Location;
+  readonly loc?: { readonly file: string; readonly line: number; readonly column: number };
   readonly subtests: readonly NodeTest[];
   /** Set for a suite: settles when its function has. On Node 20, missing when that threw at once. */
   readonly buildSuite?: Promise<void>;
@@ -22,7 +22,7 @@ export interface NodeTest {
   readonly error: unknown;
   readonly hooks: Record<HookName, unknown[]>;
   readonly abortController: AbortController;
-  fn: AnyFunction;
+  fn: TestFunction;
   skipped: boolean;
   message: string | null;
   fail(error: Error): void;
@@ -36,7 +36,7 @@ export interface Root extends NodeTest {
   /** Where snapshots are kept, and what `t.filePath` gives. */
   entryFile: string;
   createSubtest(...declaration: unknown[]): Pick<NodeTest, 'root' | 'start'>;
-  createHook(name: HookName, fn: AnyFunction, options?: object): unknown;
+  createHook(name: HookName, fn: TestFunction, options?: object): unknown;
   runHook(name: HookName, args: unknown): Promise<void>;
   getRunArgs(): unknown;
 }

@@ -1,4 +1,5 @@
 // The half of the adapter for Jest that lives outside its sandboxes.
+import { openRun } from '../../coordinator/open-run';
 import { setImmediate, setTimeout } from '../../platform/timers';
 import type { CircusHandler, TestFile } from './sandbox';
 
@@ -35,7 +36,7 @@ export function runnerFrom(JestRunner: new (...args: unknown[]) => Runner): unkn
     }
 
     override async runTests(tests: readonly Test[], watcher: unknown, options: { serial: boolean }): Promise<void> {
-      const run = (require('../../coordinator/open-run') as typeof import('../../coordinator/open-run')).openRun();
+      const run = openRun();
       // Without workers, the session of the file that is running answers a signal.
       if (!options.serial) run.guard();
       try {
@@ -49,7 +50,7 @@ export function runnerFrom(JestRunner: new (...args: unknown[]) => Runner): unkn
   };
 }
 
-/** Rule 11. Jest leaves this mark when its reports and coverage are written. */
+/** Code that timed out may hold the process open. Jest leaves this mark when its reports and coverage are written. */
 function exitOnceJestIsDone(): void {
   const isDone = performance.getEntriesByName('jest/runCLI:end').length > 0;
   setTimeout(isDone ? () => process.exit() : exitOnceJestIsDone, 200).unref();
@@ -64,7 +65,7 @@ export function testRunnerFrom(circus: TestRunner, sandboxFile: string): TestRun
     const testFile = new inside.TestFile(file, (module) => runtime.unstable_shouldLoadAsEsm(module));
     const { handleTestEvent } = environment;
     environment.handleTestEvent = async (event, state) => {
-      await testFile.hear(event, state);
+      await testFile.onEvent(event, state);
       await handleTestEvent?.call(environment, event, state);
     };
     try {

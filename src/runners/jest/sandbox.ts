@@ -1,5 +1,6 @@
-// The half of the adapter for Jest that lives in a test file's sandbox, and hears the events of jest-circus.
-import { AdaptedSession } from '../adapted-session';
+// The half of the adapter for Jest that lives in a test file's sandbox, and gets the events of jest-circus.
+import { connectHost } from '../../host/connect';
+import { Session } from '../../worker/session';
 import type { Entry, Group, Report } from '../../worker/adapter';
 
 type Body = (this: unknown) => unknown;
@@ -29,7 +30,7 @@ export type CircusHandler = (event: CircusEvent, state: State) => unknown;
 const NO_LIMIT = 2 ** 31 - 1;
 
 export class TestFile {
-  readonly session: AdaptedSession;
+  readonly session: Session;
   readonly #statuses = new Map<Body, Report['status']>();
   #globals!: Globals;
 
@@ -38,10 +39,10 @@ export class TestFile {
     isEsModule: (file: string) => boolean,
   ) {
     const loadModule = (module: string): unknown => (isEsModule(module) ? import(module) : require(module));
-    this.session = new AdaptedSession({ runsSuites: true, loadModule });
+    this.session = new Session({ runsSuites: true, loadModule, connectHost });
   }
 
-  async hear(event: CircusEvent, state: State): Promise<void> {
+  async onEvent(event: CircusEvent, state: State): Promise<void> {
     if (event.name === 'setup') {
       this.#globals = event.runtimeGlobals;
       await this.session.prepare(this.file);

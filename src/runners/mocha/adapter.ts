@@ -2,7 +2,8 @@
 import { resolve } from 'node:path';
 import { formatOf, importFile } from '../../model/files';
 import { LINGER_MS, setTimeout } from '../../platform/timers';
-import { AdaptedSession } from '../adapted-session';
+import { connectHost } from '../../host/connect';
+import { Session } from '../../worker/session';
 import { addGroup } from './suites';
 import type { Mocha, MochaClass, Runner } from './types';
 import { openRun } from '../../coordinator/open-run';
@@ -17,7 +18,7 @@ const load = (file: string): unknown => (formatOf(file) === 'module' ? importFil
 export function adaptMocha(MochaClass: MochaClass): void {
   const { prototype } = MochaClass;
   const { run, ui } = prototype;
-  const sessions = new WeakMap<Mocha, AdaptedSession>();
+  const sessions = new WeakMap<Mocha, Session>();
 
   // The constructor calls this, and the command looks for files afterwards, by that same list.
   prototype.ui = function (name) {
@@ -29,7 +30,7 @@ export function adaptMocha(MochaClass: MochaClass): void {
   prototype.loadFilesAsync = async function () {
     // Under --watch, each round has to load the config again.
     const loadModule = this.isWorker ? load : (file: string) => load(file);
-    const session = new AdaptedSession({ runsSuites: true, loadModule });
+    const session = new Session({ runsSuites: true, loadModule, connectHost });
     const files = this.files.filter((file) => !DECLARATIONS.test(file)).map((file) => resolve(file));
     this.lazyLoadFiles(true);
     for (const file of files) await session.prepare(file);
@@ -65,7 +66,7 @@ export function adaptMocha(MochaClass: MochaClass): void {
     return { abort: () => runner?.abort() } as Runner;
   };
 
-  function inSession(session: AdaptedSession, mocha: Mocha, done: Parameters<Mocha['run']>[0]): Runner {
+  function inSession(session: Session, mocha: Mocha, done: Parameters<Mocha['run']>[0]): Runner {
     const runner = run.call(mocha, (failures) => {
       done?.(failures);
       const staysOn = mocha.isWorker || mocha.options.watch;

@@ -1,28 +1,27 @@
 // Runs the suites that a process declares under node:test, with no call from the user.
 import type { AsyncResource } from 'node:async_hooks';
-import { after, before, it, type TestContext } from 'node:test';
-import { declaredClasses, isSuite, type ClassRecord } from '../../declare/registry';
+import { after, before, it } from 'node:test';
+import type { ClassRecord, Standalone, TestRunner } from '../../declare/registry';
+import { connectHost } from '../../host/connect';
 import { saveOwnBytecode } from '../../loader/own-modules';
 import { messageOf } from '../../model/errors';
 import { placeOfError } from '../../model/stack';
 import { clearTimeout, LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
-import type { MaybePromise } from '../../model/values';
-import { TestProcess } from '../../worker/test-process';
-import type { Entry } from '../../worker/adapter';
-import { runUnlessInterrupted } from '../interrupted';
-import { registerGroups, runEntry } from './register';
+import { failProcess } from '../../report/for-runners';
+import { firstSuiteIn } from '../../worker/declarations';
+import { Session } from '../../worker/session';
+import { injectInto } from './inject';
 import { entryFile, whenLoaded } from './loading';
 import { callFromPlacesOf } from './locations';
-import { failProcess, LiveSession } from '../../worker/session';
+import { registerGroups, runEntry } from './register';
 
 /** How long plain tests wait for the file to load. It may be waiting for one of them, with `await it(…)`. */
 const LONGEST_HOLD_MS = 500;
 
-export class NodeRun {
-  readonly session = new LiveSession();
+export class NodeAdapter implements TestRunner {
+  readonly #session = new Session({ connectHost });
   #loading = false;
   #closing = false;
-  #process: TestProcess | undefined;
 
   /** Tests that are registered in the scope of `root` belong to no `describe`. */
   constructor(private readonly root: AsyncResource) {}
@@ -50,26 +49,27 @@ export class NodeRun {
     this.root.runInAsyncScope(before, undefined, () => held, { timeout: Infinity });
   }
 
+  readonly inject = (standalone: Standalone): ReturnType<ReturnType<typeof injectInto>> => {
+    this.#closeAtEnd();
+    return injectInto(this.#session)(standalone);
+  };
+
   /** Sees to it that every scope ends after the last test. */
-  closeAtEnd(): void {
+  #closeAtEnd(): void {
     if (this.#closing) return;
     this.#closing = true;
     this.root.runInAsyncScope(after, undefined, () => this.#close(), { timeout: Infinity });
-    this.#process = new TestProcess(this.session, () => void this.#close());
+    this.#session.guard(() => void this.#close());
   }
-
-  readonly run = (entry: Entry, t: TestContext): MaybePromise<void> =>
-    runEntry({ run: (test) => runUnlessInterrupted(entry, test, this.#process) }, t);
 
   async #register(): Promise<void> {
     const entry = entryFile();
-    const hasSuites = declaredClasses().some((record) => record.file === entry && isSuite(record));
     try {
       // A file that has suites runs only its own, so that importing another test file does not run that twice.
-      const groups = await this.session.plan(hasSuites ? [entry!] : undefined);
+      const groups = await this.#session.groups(entry && firstSuiteIn([entry]) ? [entry] : undefined);
       const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
-      registerGroups(groups, { callAt, run: this.run, failRun: (error) => void this.#failRun(error) });
-      if (groups.length) this.closeAtEnd();
+      registerGroups(groups, { callAt, run: runEntry, failRun: (error) => void this.#failRun(error) });
+      if (groups.length) this.#closeAtEnd();
       else if (!this.#closing) await this.#close();
     } catch (error) {
       await this.#failRun(error as Error);
@@ -78,19 +78,18 @@ export class NodeRun {
 
   async #close(): Promise<void> {
     this.#closing = false;
-    const guard = this.#process;
-    const error = await this.session.close().catch((thrown: Error) => thrown);
-    guard?.release();
+    const error = await this.#session.close().catch((thrown: Error) => thrown);
     saveOwnBytecode();
     if (error) await this.#failRun(error);
     // After a stall, this gives node:test the `beforeExit` that it has not heard.
     setImmediate(() => {});
-    if (this.session.engines.some((engine) => engine.hasAbandoned)) setTimeout(exitAnyway, LINGER_MS).unref();
+    if (this.#session.hasAbandoned) setTimeout(exitAnyway, LINGER_MS).unref();
   }
 
   /** A failing test at the root is the one thing that fails the run on every Node and in every reporter. */
   async #failRun(error: Error): Promise<void> {
-    if (this.#process?.interrupted) return this.#process.say(error.message);
+    const guard = this.#session.activeGuard;
+    if (guard?.interrupted) return guard.say(error.message);
     process.exitCode = 1;
     let reported = false;
     const fail = (): never => {
@@ -107,7 +106,7 @@ export class NodeRun {
   }
 }
 
-/** Rule 11: code that timed out may hold the process open. node:test ends its report on `beforeExit`. */
+/** Code that timed out may hold the process open. node:test ends its report on `beforeExit`. */
 function exitAnyway(): void {
   process.emit('beforeExit', Number(process.exitCode ?? 0));
   setTimeout(() => process.stdout.write('', () => process.exit()), LINGER_MS);

@@ -1,6 +1,6 @@
 // The half of the adapter for Vitest that lives in its main process.
 import { dirname } from 'node:path';
-import { failRun } from '../../report/print';
+import { failProcess } from '../../report/for-runners';
 import { needsCompiling } from '../../loader/compile';
 import { isPath, resolveImport } from '../../loader/resolve';
 import { UsageError } from '../../model/errors';
@@ -55,7 +55,7 @@ export function vitestPlugin(runner: string): { readonly name: string } {
 function runForEachRound(vitest: Vitest): object {
   let run: Run | undefined;
   let filesLeft = 0;
-  function close(fail: (error: unknown) => void): Promise<void> | undefined {
+  function close(fail: (error: Error) => void): Promise<void> | undefined {
     const open = run;
     run = undefined;
     return open?.close().catch(fail);
@@ -69,6 +69,6 @@ function runForEachRound(vitest: Vitest): object {
     // After the last file, an error is still in time for the other reporters.
     onTestModuleEnd: () =>
       --filesLeft ? undefined : close((error) => vitest.state.catchError(error, 'Teardown Error')),
-    onTestRunEnd: () => close((error) => failRun([{ phase: 'teardown', error }])),
+    onTestRunEnd: () => close(failProcess),
   };
 }

@@ -1,7 +1,8 @@
 // The half of the adapter for Vitest that lives in its workers: a test runner that adds the suites of each file.
 import { Skip, UsageError } from '../../model/errors';
 import type { Location } from '../../model/location';
-import { AdaptedSession } from '../adapted-session';
+import { connectHost } from '../../host/connect';
+import { Session } from '../../worker/session';
 import type { Entry, Group } from '../../worker/adapter';
 
 interface Task {
@@ -36,12 +37,12 @@ export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => u
     });
   }
   return class extends vitest.TestRunner {
-    #session: AdaptedSession | undefined;
+    #session: Session | undefined;
     #file = '';
 
     /** A worker is given one file at a time. */
     onBeforeCollect([file]: [string]): void {
-      this.#session = new AdaptedSession({ runsSuites: true, loadModule });
+      this.#session = new Session({ runsSuites: true, loadModule, connectHost });
       this.#file = file;
     }
 
@@ -65,7 +66,7 @@ function fail(file: Task, { name, message, stack }: Error): void {
   file.result = { ...file.result, state: 'fail', errors: [...(file.result?.errors ?? []), { name, message, stack }] };
 }
 
-function addGroup(vitest: VitestApi, group: Group, session: AdaptedSession, config: TestRunner['config']): void {
+function addGroup(vitest: VitestApi, group: Group, session: Session, config: TestRunner['config']): void {
   vitest.describe(group.name, { concurrent: false }, () => {
     for (const entry of group.entries) {
       const marks = { skip: entry.marked === 'skipped', todo: entry.marked === 'todo' };

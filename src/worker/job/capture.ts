@@ -1,6 +1,3 @@
-import { StringDecoder } from 'node:string_decoder';
-import { nextTick } from 'node:process';
-
 /** How many characters of one test's output are kept. The end says more about a failure than the start. */
 const LIMIT = 1_000_000;
 
@@ -14,27 +11,6 @@ export class OutputCapture {
   readonly #kept = new Map<unknown, Kept>();
   /** What was written while no test was running. */
   #outside: Kept = { text: '', dropped: 0 };
-
-  /** Replaces `write`, so that it also reaches a logger that took the stream early. A reporter has bound the real one. */
-  install(): () => void {
-    const undo = [process.stdout, process.stderr].map((stream) => {
-      const { write } = stream;
-      const decoder = new StringDecoder();
-      stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-        const [encoding] = rest;
-        const bytes =
-          typeof chunk === 'string' && typeof encoding === 'string'
-            ? Buffer.from(chunk, encoding as BufferEncoding)
-            : chunk;
-        this.#add(decoder.write(bytes));
-        const done = rest.at(-1);
-        if (typeof done === 'function') nextTick(done);
-        return true;
-      };
-      return () => (stream.write = write);
-    });
-    return () => undo.forEach((restore) => restore());
-  }
 
   /** What was written just before, by its hooks for one, counts as the test's. */
   begin(test: unknown): void {
@@ -58,7 +34,7 @@ export class OutputCapture {
     return kept;
   }
 
-  #add(text: string): void {
+  add(text: string): void {
     for (const kept of this.#kept.size > 0 ? this.#kept.values() : [this.#outside]) {
       kept.text += text;
       if (kept.text.length < 2 * LIMIT) continue;

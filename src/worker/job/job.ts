@@ -1,4 +1,5 @@
-// What the command asks of one test process, and what it hears back. All of it survives JSON.
+// What the command asks of one worker, and what it gets back. All of it is plain data.
+import type { GivenFlags } from '../../model/settings';
 import type { Listing } from '../../report/listings/listing';
 import type { Lane, Needs, ReportRecord } from '../../report/records';
 
@@ -23,6 +24,7 @@ export interface Job {
   readonly lane: Lane;
   /** One config applies to them all. */
   readonly files: readonly JobFile[];
+  readonly flags: GivenFlags;
   readonly needs: Needs;
   readonly captures: boolean;
   readonly listing?: Listing;
@@ -70,10 +72,25 @@ export type JobMessage =
   | { readonly type: 'signalled'; readonly signal: string };
 
 /** A job's way to whoever gave it. */
-export interface Client {
+export interface Dispatcher {
   send(message: JobMessage): void;
   /** What to run now; nothing when the job is over. */
   next(): Promise<Assignment | undefined>;
+}
+
+/** What a child process asks of the command. One that ends without `finished` has died. */
+export interface CommandMethods extends Dispatcher {
+  /** Nothing, when the run has been stopped since the child was started. */
+  job(): Job | undefined;
+  finished(): void;
+}
+
+/** What the command asks of a child process. */
+export interface WorkerMethods {
+  stop(): void;
+  interrupt(signal: string): void;
+  /** Gives the lines that name what is not torn down, and exits. */
+  abandon(): string;
 }
 
 /** What `--maxfail` counts. */

@@ -1,8 +1,11 @@
+// Where a process goes on from one that died.
 import type { Case } from '../../model/case';
 import type { Assignment } from './job';
 
-/** Says whether a test has yet to run, after a process died. Ids may repeat, so each mention accounts for one test. */
-export function notDone({ done = [] }: Assignment): (id: () => string) => boolean {
+type IsLeft = (id: () => string) => boolean;
+
+/** Says whether a test has yet to run. Ids may repeat, so each mention accounts for one test. */
+export function notDone({ done = [] }: Assignment): IsLeft {
   const counts = new Map<string, number>();
   for (const id of done) counts.set(id, (counts.get(id) ?? 0) + 1);
   return (idOf) => {
@@ -12,12 +15,22 @@ export function notDone({ done = [] }: Assignment): (id: () => string) => boolea
   };
 }
 
-/** The engine would run these prerequisites again, and one of them may be what killed the last process. */
-export function skipDependents(cases: readonly Case[], { unmet = [] }: Assignment): void {
+/**
+ * The cases that have yet to run, and why some of them are skipped: the engine would run their prerequisites again,
+ * and one of those may be what killed the last process.
+ */
+export function casesLeft(
+  all: readonly Case[],
+  isLeft: IsLeft,
+  { unmet = [] }: Assignment,
+): { cases: Case[]; skipped: ReadonlyMap<Case, string> } {
+  const cases = all.filter((testCase) => isLeft(() => testCase.id));
   const ids = new Set(unmet);
-  for (const one of ids.size > 0 ? cases : []) {
-    const needed = one.prerequisites.flatMap(({ cases: others, mustPass }) => (mustPass ? others : []));
-    const cause = needed.find(({ id }) => ids.has(id));
-    if (cause) one.marks = { ...one.marks, skip: `depends on ${cause.name}, which did not pass` };
+  const skipped = new Map<Case, string>();
+  for (const testCase of ids.size > 0 ? cases : []) {
+    const needed = testCase.prerequisites.flatMap(({ cases: others, mustPass }) => (mustPass ? others : []));
+    const cause = needed.find((other) => ids.has(other.id) || skipped.has(other));
+    if (cause) skipped.set(testCase, skipped.get(cause) ?? `depends on ${cause.name}, which did not pass`);
   }
+  return { cases, skipped };
 }

@@ -7,6 +7,7 @@ import { entryOf } from '../../model/values';
 import { withPrerequisites } from '../../plan/select';
 import type { Job, JobFile } from './job';
 import { askedBy, type NameTest } from './names';
+import { unitsOf, unitsOfShard } from './units';
 
 /** The command's say in which tests run, and which go first: its targets, `--shard`, `--lf` and `--ff`. */
 export class Selector {
@@ -43,13 +44,13 @@ export class Selector {
     const { shard, lastFailed, files } = this.job;
     if (cases.some(({ marks }) => marks.only)) [this.#narrowed, this.plainFiles] = [true, []];
     if (!shard && lastFailed !== 'only' && !files.some(({ names }) => names)) return cases;
-    for (const one of cases) entryOf(this.#casesOf, this.#fileOf(one), () => []).push(one);
-    return this.#inShard(cases).filter((one) => this.#asks(this.#fileOf(one), namesOf(one)));
+    for (const testCase of cases) entryOf(this.#casesOf, this.#fileOf(testCase), () => []).push(testCase);
+    return this.#inShard(cases).filter((testCase) => this.#asks(this.#fileOf(testCase), namesOf(testCase)));
   }
 
-  goesFirst(one: Case): boolean {
-    const { failed } = this.#fileOf(one);
-    return failed !== undefined && this.#matches(failed, namesOf(one));
+  goesFirst(testCase: Case): boolean {
+    const { failed } = this.#fileOf(testCase);
+    return failed !== undefined && this.#matches(failed, namesOf(testCase));
   }
 
   /** A plain test has no marks. */
@@ -85,7 +86,6 @@ export class Selector {
     // What is planned later belongs to plain tests that this shard has already been dealt.
     if (!shard || this.#dealt) return cases;
     this.#dealt = true;
-    const { unitsOf, unitsOfShard } = require('./units') as typeof import('./units');
     const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
     const units = unitsOf(all, this.plainFiles, this.settings.root);
     const own = unitsOfShard(units, shard, (file) => this.files.get(file)!.turn!);
@@ -103,7 +103,7 @@ export class Selector {
     return entryOf(this.#failed, file, () => {
       const { path, failed = [] } = file;
       if (this.#narrowed || this.withPlainTests.includes(path)) return failed;
-      return this.#casesOf.get(file)?.some((one) => this.#matches(failed, namesOf(one))) ? failed : [''];
+      return this.#casesOf.get(file)?.some((testCase) => this.#matches(failed, namesOf(testCase))) ? failed : [''];
     });
   }
 
@@ -111,8 +111,8 @@ export class Selector {
     return names.some(entryOf(this.#nameTests, asked, () => askedBy(asked)));
   }
 
-  #fileOf(one: Case): JobFile {
-    return this.files.get(one.file) ?? { path: one.file };
+  #fileOf(testCase: Case): JobFile {
+    return this.files.get(testCase.file) ?? { path: testCase.file };
   }
 }
 

@@ -1,58 +1,60 @@
 import { declaredClasses } from '../../declare/registry';
+import type { Case } from '../../model/case';
 import { shortPath } from '../../model/location';
+import { lazy } from '../../platform/lazy';
+import type { TestIdentity } from '../../report/records';
+import { paintFor } from '../../report/terminal';
 import type { Planned } from '../session';
-import type { Driver } from '../../runners/node/job/driver';
-import type { Assignment, Client, Job } from './job';
-import { notDone, skipDependents } from './resume';
+import type { Assignment, Dispatcher, Job } from './job';
+import { casesLeft, notDone } from './resume';
 import type { Selector } from './selector';
-import type { Unit } from './units';
-import { visitsOf } from './visits';
+import { unitsOf, type Unit } from './units';
+import { visitsOf, type Visit } from './visits';
+
+const listings = lazy(() => require('../../report/listings/listing') as typeof import('../../report/listings/listing'));
 
 /** A job that is loaded and planned. */
-export interface Serving {
+export interface LoadedJob {
   readonly job: Job;
-  readonly client: Client;
+  readonly dispatcher: Dispatcher;
   readonly planned: Planned;
+  readonly selector: Selector;
   /** Plans the suites that have been declared since. */
   planMore(): Promise<Planned>;
-  readonly selector: Selector;
-  readonly driver: Driver;
+  /** Has the runner make a visit. `keeps` chooses among the plain tests, and `next` is the case that comes after it. */
+  visit(visit: Visit, keeps: (path: readonly string[]) => boolean, next?: Case): Promise<void>;
   isStopped(): boolean;
 }
 
-/** Tells the client what there is to run, and runs what it assigns. */
-export async function serve(serving: Serving): Promise<void> {
-  const { job, client, planned, selector } = serving;
-  const { cases, collected, project } = planned;
-  for (const path of selector.withOnlySuites) checkNames(path, [], serving);
-  if (job.listing) return (require('./listing') as typeof import('./listing')).list(job.listing, serving);
+/** Tells the dispatcher what there is to run, and runs what it assigns. */
+export async function serve(loaded: LoadedJob): Promise<void> {
+  const { job, dispatcher, planned, selector } = loaded;
+  const { cases, collected, pipeline } = planned;
+  for (const path of selector.withOnlySuites) checkNames(path, [], loaded);
+  if (job.listing) return list(job.listing, loaded);
 
   const plain = job.dry ? [] : selector.plainFiles;
-  const units = job.shared
-    ? (require('./units') as typeof import('./units')).unitsOf(cases, plain, project.settings.root)
-    : [];
-  const outlines = units.map((unit) => ({ key: unit.key, costly: unit.costly, cases: unit.cases.length }));
-  client.send({
+  const units = job.shared ? unitsOf(cases, plain, pipeline.settings.root) : [];
+  dispatcher.send({
     type: 'loaded',
-    units: outlines,
+    units: units.map((unit) => ({ key: unit.key, costly: unit.costly, cases: unit.cases.length })),
     tests: cases.length,
     deselected: collected - cases.length,
     narrowed: selector.narrowed,
   });
 
   const unitOf = new Map(units.map((unit) => [unit.key, unit]));
-  for (let assignment; (assignment = await client.next());) {
+  for (let assignment; (assignment = await dispatcher.next());) {
     const unit = assignment.unit === undefined ? { cases, plain } : unitOf.get(assignment.unit);
-    if (unit) await runUnit(unit, assignment, serving);
+    if (unit) await runUnit(unit, assignment, loaded);
   }
 }
 
-async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignment, serving: Serving): Promise<void> {
-  const { job, client, planned, selector, driver, isStopped } = serving;
-  const { root } = planned.project.settings;
+async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignment, loaded: LoadedJob): Promise<void> {
+  const { job, dispatcher, planned, selector, isStopped } = loaded;
+  const { root } = planned.pipeline.settings;
   const isLeft = notDone(assignment);
-  const cases = unit.cases.filter((one) => isLeft(() => one.id));
-  skipDependents(cases, assignment);
+  const { cases, skipped } = casesLeft(unit.cases, isLeft, assignment);
   const visits = visitsOf(cases, unit.plain, job.files);
   for (const [index, visit] of visits.entries()) {
     if (isStopped()) return;
@@ -63,24 +65,52 @@ async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignme
       return selector.keepsPlain(visit.file, name) && isLeft(() => `${shortPath(visit.file, root)}::${name}`);
     };
     const [known, next] = [declaredClasses().length, visits[index + 1]?.cases[0]];
-    await driver.visit(visit, keeps, next);
+    await loaded.visit({ ...visit, skipped }, keeps, next);
     if (!visit.plain) continue;
     let deselected = met.filter((name) => !selector.keepsPlain(visit.file, name)).length;
     // A suite inside a plain `describe` is declared only when that has had its turn.
     if (declaredClasses().length > known) {
-      const { cases: selected, collected } = await serving.planMore();
-      const late = selected.filter((one) => isLeft(() => one.id));
+      const { cases: selected, collected } = await loaded.planMore();
+      const late = selected.filter((testCase) => isLeft(() => testCase.id));
       deselected += collected - selected.length;
-      client.send({ type: 'planned', tests: late.length });
-      for (const more of visitsOf(late, [], job.files)) await driver.visit(more, keeps, next);
+      dispatcher.send({ type: 'planned', tests: late.length });
+      for (const more of visitsOf(late, [], job.files)) await loaded.visit(more, keeps, next);
     }
-    if (deselected > 0) client.send({ type: 'deselected', file: visit.file, tests: deselected });
-    if (!isStopped()) checkNames(visit.file, met, serving);
+    if (deselected > 0) dispatcher.send({ type: 'deselected', file: visit.file, tests: deselected });
+    if (!isStopped()) checkNames(visit.file, met, loaded);
   }
 }
 
+/** Sends what `--collect-only`, `--fixtures` or `--graph` prints. */
+async function list(listing: NonNullable<Job['listing']>, loaded: LoadedJob): Promise<void> {
+  const { dispatcher, planned, selector } = loaded;
+  const plain: Omit<TestIdentity, 'id'>[] = [];
+  let plainDeselected = 0;
+  // The runner calls their `describe` functions, and is told to leave every test out.
+  for (const file of selector.plainFiles) {
+    const met: string[] = [];
+    await loaded.visit({ file, plain: true, cases: [] }, (path) => {
+      met.push(path.join('::'));
+      if (selector.keepsPlain(file, met.at(-1)!)) plain.push({ file, suites: path.slice(0, -1), name: path.at(-1)! });
+      else plainDeselected++;
+      return false;
+    });
+    checkNames(file, met, loaded);
+  }
+  const late = await loaded.planMore();
+  const cases = [...planned.cases, ...late.cases];
+  const schedule = { ...planned, cases, collected: planned.collected + late.collected };
+  const listed = { schedule, collector: planned.pipeline.collector, plain, plainDeselected };
+  const text = listings().listingText(listing, listed, paintFor(process.stdout));
+  dispatcher.send({
+    type: 'listing',
+    text,
+    isEmpty: listing === '--collect-only' && cases.length + plain.length === 0,
+  });
+}
+
 /** The names of a file's plain tests are known only once its `describe` functions have run. */
-export function checkNames(path: string, plainNames: readonly string[], { selector, client }: Serving): void {
+function checkNames(path: string, plainNames: readonly string[], { selector, dispatcher }: LoadedJob): void {
   const error = selector.checkNames(path, plainNames);
-  if (error) client.send({ type: 'wrong-usage', text: error.message });
+  if (error) dispatcher.send({ type: 'wrong-usage', text: error.message });
 }

@@ -8,6 +8,8 @@ export interface Visit {
   /** Whether the file's plain node:test tests run now, before the cases. */
   readonly plain: boolean;
   readonly cases: readonly Case[];
+  /** Those that are only to be reported as skipped, each with its reason. */
+  readonly skipped?: ReadonlyMap<Case, string>;
 }
 
 /** Keeps the order of the cases, and puts a file's plain tests where the file comes in `order`. */

@@ -8,13 +8,13 @@ import { setTimeout } from '../../platform/timers';
 export const GRACE_MS = 5000;
 
 /** A child and all that it started. */
-export interface Group {
+export interface ProcessGroup {
   signal(signal: number): void;
   hasEnded(): boolean;
 }
 
 /** `onEnd` is called soon after the last member has ended. From then on, the group's id may be somebody else's. */
-export function groupOf(leader: ChildProcess, onEnd: () => void): Group {
+export function groupOf(leader: ChildProcess, onEnd: () => void): ProcessGroup {
   const id = leader.pid!;
   let leaderExited = false;
   let ended = false;

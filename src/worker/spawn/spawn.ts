@@ -8,7 +8,7 @@ import type { Location } from '../../model/location';
 import { withRealFs } from '../../platform/real-fs';
 import { platform } from '../../platform/real-process';
 import { now, setTimeout } from '../../platform/timers';
-import { GRACE_MS, groupOf, type Group } from './group';
+import { GRACE_MS, groupOf, type ProcessGroup } from './group';
 import { startWatchdog } from './watchdog';
 
 export interface Spawned {
@@ -55,7 +55,7 @@ function signalNumber(signal: string | number): number {
   });
 }
 
-async function stop(child: ChildProcess, group: Group, signal: number): Promise<void> {
+async function stop(child: ChildProcess, group: ProcessGroup, signal: number): Promise<void> {
   const outputs = child.stdio.slice(1).filter((stream) => stream instanceof Readable);
   async function within(limit: number, isDone: () => boolean): Promise<boolean> {
     for (const deadline = now() + limit; !isDone(); await new Promise((resolve) => setTimeout(resolve, 10))) {

@@ -1,75 +1,42 @@
-import { writeSync as realWriteSync } from 'node:fs';
-import { Socket } from 'node:net';
-import { ignoreWriteErrors, listenForSignals } from '../../../platform/signals';
-import { EXIT, exitWith } from '../../../cli/exit';
-import type { Assignment, Client } from '../../../worker/job/job';
-import type { JobRun } from './job-run';
+import { claimTests } from '../../../declare/registry';
+import { channelToParent } from '../../../ipc/child';
+import { lazy } from '../../../platform/lazy';
 import { loadNodeTest } from '../../../platform/node-test/root';
-import { lineOf, readLines, TO_COMMAND, TO_WORKER, type Answer, type Order } from '../../../cli/processes/wire';
+import { ignoreWriteErrors, SignalWatch } from '../../../platform/signals';
+import { setImmediate } from '../../../platform/timers';
+import type { CommandMethods, Dispatcher, WorkerMethods } from '../../../worker/job/job';
+import type { JobRun } from './job-run';
 
-// Taken at import, because a test may mock it.
-const writeSync = realWriteSync;
+/** It imports node:test, which has to be loaded in our way first. */
+const jobs = lazy(() => require('./job-run') as typeof import('./job-run'));
 
-/** Does the job that the command sends. */
-export function work(): Promise<number> {
+/** Does the job that the command gives this process. Resolves when the process is to end. */
+export function work(): Promise<void> {
   ignoreWriteErrors();
+  claimTests();
   loadNodeTest();
-  // Only now, because it imports node:test.
-  const jobs = require('./job-run') as typeof import('./job-run');
-  const orders = new Socket({ fd: TO_WORKER, writable: false });
-  let jobRun: JobRun | undefined;
-  let assign: ((assignment?: Assignment) => void) | undefined;
-
-  const client: Client = {
-    send: answer,
-    // Only now do the orders keep the process alive, so that a test which waits for nothing is noticed.
-    async next() {
-      if (orders.destroyed) return undefined;
-      orders.ref();
-      answer({ type: 'ready' });
-      return new Promise<Assignment | undefined>((resolve) => (assign = resolve)).finally(() => orders.unref());
-    },
-  };
-  // The command passes signals on. This one is for a worker that was signalled alone, or heard it first.
-  listenForSignals({ interrupt: (signal) => answer({ type: 'signalled', signal }), giveUp() {} });
-
   return new Promise((resolve, reject) => {
-    orders.on('error', () => {});
-    orders.on('close', () => {
-      if (!jobRun) resolve(EXIT.failed);
-      jobRun?.interrupt('the end of the command');
-      assign?.();
-    });
-    readLines<Order>(orders, (order) => {
-      switch (order.type) {
-        case 'job':
-          orders.unref();
-          jobRun = new jobs.JobRun(order.job, client);
-          return void jobRun
-            .run()
-            .then(() => answer({ type: 'finished' }))
-            .then(() => resolve(EXIT.passed), reject);
-        case 'next':
-          return assign?.(order.assignment);
-        case 'stop':
-          return jobRun?.stop();
-        case 'interrupt':
-          answer({ type: 'stopping' });
-          return jobRun?.interrupt(order.signal);
-        case 'abandon':
-          answer({ type: 'left', text: jobRun?.abandon() ?? '' });
-          return exitWith(EXIT.interrupted);
-      }
-    });
-  });
-}
+    let jobRun: JobRun | undefined;
+    const command = channelToParent<CommandMethods>({
+      stop: () => jobRun?.stop(),
+      interrupt: (signal) => jobRun?.interrupt(signal),
+      abandon() {
+        setImmediate(resolve);
+        return jobRun?.abandon() ?? '';
+      },
+    } satisfies WorkerMethods);
+    const dispatcher: Dispatcher = {
+      send: (message) => command.tell('send', message),
+      next: () => command.call('next', undefined).catch(() => undefined),
+    };
+    void command.closed.then(() => jobRun?.interrupt('the end of the command'));
+    // The command passes signals on. This is for a worker that was signalled alone, or got the signal first.
+    void new SignalWatch({ interrupt: (signal) => dispatcher.send({ type: 'signalled', signal }) });
 
-/** Blocks until it is written, so that the command knows which test was running if this process dies the next moment. */
-function answer(message: Answer): void {
-  const bytes = Buffer.from(lineOf(message));
-  try {
-    for (let written = 0; written < bytes.length;) written += writeSync(TO_COMMAND, bytes, written);
-  } catch {
-    // The command is gone, and all that is left to do is the teardown.
-  }
+    const asked = command.call('job', undefined);
+    const { JobRun } = jobs();
+    asked
+      .then((job) => job && (jobRun = new JobRun(job, dispatcher)).run())
+      .then(() => resolve(command.tell('finished', undefined)), reject);
+  });
 }

@@ -1,25 +1,24 @@
-import type { TestContext } from 'node:test';
+import { describe, it, type TestContext } from 'node:test';
 import type { Case } from '../../../model/case';
 import { now, setImmediate } from '../../../platform/timers';
 import type { MaybePromise } from '../../../model/values';
 import { runsOf } from '../../../model/lists';
 import type { Engine } from '../../../run/engine';
-import { CaseEntry } from '../../../worker/case-entry';
+import { CaseEntry } from '../../../worker/entries';
 import { runEntry } from '../register';
 import type { Feed } from './feed';
 import type { Visit } from '../../../worker/job/visits';
-import type { Held } from '../../../platform/node-test/deferred';
-import { TopLevelHooks } from '../../../platform/node-test/hooks';
-import { prune } from '../../../platform/node-test/prune';
+import { TopLevelHooks, type DeferredTests } from '../../../platform/node-test/deferred';
+import { cancel, prune } from '../../../platform/node-test/prune';
 import { LEFT_OUT, type NodeTest, type NodeTestRun } from '../../../platform/node-test/root';
 
 /** Tests that never wait would keep signals and messages from being heard, so the event loop gets a turn this often. */
 const TURN_MS = 25;
 
 /** What the driver asks of the job that it works for. */
-export interface Direction {
+export interface DriverContext {
   readonly engine: Engine;
-  readonly held: Held;
+  readonly deferred: DeferredTests;
   readonly feed: Feed;
   isStopped(): boolean;
 }
@@ -32,16 +31,20 @@ export class Driver {
 
   constructor(
     private readonly node: NodeTestRun,
-    private readonly direction: Direction,
+    private readonly context: DriverContext,
   ) {
-    this.#shared = new TopLevelHooks(node.root, direction.held.sharedHooks, (error) => direction.feed.fail(error));
+    this.#shared = new TopLevelHooks(node.root, context.deferred.sharedHooks, (error) => context.feed.fail(error));
     this.#shared.surroundEach();
   }
 
   /** `keeps` chooses among the plain tests, and `next` is the case that comes after this visit. */
-  async visit({ file, plain, cases }: Visit, keeps: (path: readonly string[]) => boolean, next?: Case): Promise<void> {
-    const { held, feed, isStopped } = this.direction;
-    const { tests = [], hooks: declared = [] } = held.files.get(file) ?? {};
+  async visit(
+    { file, plain, cases, skipped }: Visit,
+    keeps: (path: readonly string[]) => boolean,
+    next?: Case,
+  ): Promise<void> {
+    const { deferred, feed, isStopped } = this.context;
+    const { tests, hooks: declared } = deferred.in(file);
     const hooks = new TopLevelHooks(this.node.root, declared, (error) => feed.fail(error, file));
     const stopSurrounding = hooks.surroundEach();
     const begin = async (): Promise<boolean> => (await this.#shared.begin()) && hooks.begin();
@@ -52,7 +55,7 @@ export class Driver {
     const suites = runsOf(cases, ({ test }) => test.suite);
     for (const [index, suite] of suites.entries()) {
       if (isStopped() || !(await begin())) break;
-      await this.#runSuite(suite);
+      await this.#runSuite(suite, skipped);
       await this.#leaveFor(suites[index + 1]?.[0] ?? next);
     }
     await hooks.end();
@@ -64,10 +67,7 @@ export class Driver {
   cancelPlain(error: Error): boolean {
     const running = [...this.#runningPlain];
     this.#runningPlain.clear();
-    for (const test of running) {
-      test.fail(error);
-      test.abortController.abort();
-    }
+    for (const test of running) cancel(test, error);
     return running.length > 0;
   }
 
@@ -80,7 +80,7 @@ export class Driver {
     keeps: (path: readonly string[]) => boolean,
     begin: () => Promise<boolean>,
   ): Promise<void> {
-    const { feed, isStopped } = this.direction;
+    const { feed, isStopped } = this.context;
     const test = this.node.atTopLevel(() => this.node.root.createSubtest(...declaration) as NodeTest);
     let mayRun = false;
     const mayStart = (inner: NodeTest, path: readonly string[]): boolean => {
@@ -98,14 +98,16 @@ export class Driver {
     feed.results.flush();
   }
 
-  async #runSuite(cases: readonly Case[]): Promise<void> {
-    const { describe, it } = require('node:test') as typeof import('node:test');
-    const { engine, feed, isStopped } = this.direction;
+  async #runSuite(cases: readonly Case[], skipped: Visit['skipped']): Promise<void> {
+    const { engine, feed, isStopped } = this.context;
     const { name, concurrency } = cases[0]!.test.suite;
-    const run = (one: Case, t: TestContext): MaybePromise<void> =>
-      isStopped() ? t.skip(LEFT_OUT) : runEntry(new CaseEntry(one, engine), t);
+    const run = (testCase: Case, t: TestContext): MaybePromise<void> => {
+      const reason = isStopped() ? LEFT_OUT : skipped?.get(testCase);
+      return reason ? t.skip(reason) : runEntry(new CaseEntry(testCase, engine), t);
+    };
     const declare = (): void => {
-      for (const one of cases) void it(one.name, (t) => this.#turn()?.then(() => run(one, t)) ?? run(one, t));
+      for (const testCase of cases)
+        void it(testCase.name, (t) => this.#turn()?.then(() => run(testCase, t)) ?? run(testCase, t));
     };
     feed.results.expect(cases);
     await this.node.atTopLevel(() => describe(name, { concurrency }, declare));
@@ -113,7 +115,7 @@ export class Driver {
   }
 
   async #leaveFor(next: Case | undefined): Promise<void> {
-    const { engine, feed, isStopped } = this.direction;
+    const { engine, feed, isStopped } = this.context;
     await engine.leaveFor(isStopped() ? undefined : next);
     feed.settleOutput();
   }

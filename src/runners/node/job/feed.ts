@@ -3,12 +3,13 @@ import type { Case } from '../../../model/case';
 import type { RunEvent } from '../../../model/events';
 import type { Location } from '../../../model/location';
 import { now } from '../../../platform/timers';
-import { failureRecord, recorder } from '../../../report/recorder';
+import { failureRecord } from '../../../report/error-record';
+import { recorder } from '../../../report/recorder';
 import type { ReportRecord } from '../../../report/records';
 import { Results } from './results';
 import type { Root } from '../../../platform/node-test/root';
 import { OutputCapture } from '../../../worker/job/capture';
-import { isFailure, type Client, type Job } from '../../../worker/job/job';
+import { isFailure, type Dispatcher, type Job } from '../../../worker/job/job';
 
 /** Makes the records of one process, each with the output that belongs to it. */
 export class Feed {
@@ -21,7 +22,7 @@ export class Feed {
 
   constructor(
     private readonly job: Job,
-    private readonly client: Client,
+    private readonly dispatcher: Dispatcher,
     rootTest: Root,
     root: string,
   ) {
@@ -41,13 +42,13 @@ export class Feed {
     });
   }
 
-  readonly hear = (event: RunEvent): void => {
+  readonly onEvent = (event: RunEvent): void => {
     if ('case' in event) {
-      const one = event.case as Case;
+      const testCase = event.case as Case;
       // What `inject()` runs is reported as the plain test that it is the body of.
-      if (one.test.suite.standalone) return;
-      if (event.type === 'case-start') this.capture.begin(one);
-      else if (event.type === 'case-end') this.#ending = one;
+      if (testCase.test.suite.standalone) return;
+      if (event.type === 'case-start') this.capture.begin(testCase);
+      else if (event.type === 'case-end') this.#ending = testCase;
     }
     this.#record(event);
   };
@@ -64,7 +65,7 @@ export class Feed {
     this.#send({ type: 'failure', file, failure: failureRecord({ phase, error }) });
   }
 
-  /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new one. */
+  /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new testCase. */
   settleOutput(since = this.#failuresExplained): void {
     const text = this.capture.takeOutside();
     if (text && (this.failures > since || this.job.needs.output)) this.#send({ type: 'output', text });
@@ -73,6 +74,6 @@ export class Feed {
 
   readonly #send = (record: ReportRecord): void => {
     if (isFailure(record)) this.failures++;
-    this.client.send(record);
+    this.dispatcher.send(record);
   };
 }

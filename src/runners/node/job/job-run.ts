@@ -1,30 +1,30 @@
-import { loadSettings } from '../../../config/settings';
+import { configsOfProcess } from '../../../config/settings';
+import type { Worker } from '../../../coordinator/coordinator';
+import { claimTests } from '../../../declare/registry';
+import { connectHost } from '../../../host/connect';
 import { saveOwnBytecode } from '../../../loader/own-modules';
 import { interruptedBy } from '../../../model/errors';
-import { setImmediate } from '../../../platform/timers';
-import { guardProcess, neverSettles } from '../../../worker/guard';
-import { describeLeft } from '../../../report/left';
-import { runSetup } from '../../../worker/setup';
-import type { Engine } from '../../../run/engine';
-import { runEntry } from '../register';
-import type { Project } from '../../../worker/pipeline';
-import { LiveSession, type Planned } from '../../../worker/session';
-import { Driver } from './driver';
-import { Held } from '../../../platform/node-test/deferred';
+import { DeferredTests } from '../../../platform/node-test/deferred';
 import { openNodeTest, type NodeTestRun } from '../../../platform/node-test/root';
-import type { Stoppable } from '../../../coordinator/command/run';
-import { commandRun } from '../../../cli/job/current';
-import { Feed } from './feed';
-import type { Client, Job } from '../../../worker/job/job';
-import { loadFiles } from './load';
+import { interceptOutput } from '../../../platform/output';
+import { setImmediate } from '../../../platform/timers';
+import { Guard, neverSettles } from '../../../worker/guard';
+import type { Dispatcher, Job } from '../../../worker/job/job';
 import { Selector } from '../../../worker/job/selector';
 import { serve } from '../../../worker/job/serve';
+import type { Pipeline } from '../../../worker/pipeline';
+import { Session, type Planned } from '../../../worker/session';
+import { injectInto } from '../inject';
+import { Driver } from './driver';
+import { Feed } from './feed';
+import { loadFiles } from './load';
 
-/** Loads, plans and runs one job in this process. */
-export class JobRun implements Stoppable {
+/** Loads, plans and runs one job of the command in this process, on node:test. */
+export class JobRun implements Worker {
+  readonly #session: Session;
+  #guard: Guard | undefined;
   #stopped = false;
   #feed!: Feed;
-  #engine: Engine | undefined;
   #selector!: Selector;
   #driver: Driver | undefined;
   /** Ends the wait for the step of the job that is under way. */
@@ -32,28 +32,33 @@ export class JobRun implements Stoppable {
 
   constructor(
     private readonly job: Job,
-    private readonly client: Client,
-  ) {}
+    private readonly dispatcher: Dispatcher,
+  ) {
+    configsOfProcess().flags = job.flags;
+    this.#session = new Session({
+      dry: job.dry,
+      connectHost,
+      onEvent: (event) => this.#feed.onEvent(event),
+      select: (cases) => this.#selector.select(cases),
+      first: job.lastFailed === 'first' ? (testCase) => this.#selector.goesFirst(testCase) : undefined,
+    });
+    claimTests({ inject: injectInto(this.#session) });
+  }
 
   async run(): Promise<void> {
-    const { job, client } = this;
-    const settings = await loadSettings(job.files[0]!.path);
+    const { job, dispatcher } = this;
+    const session = this.#session;
+    const { path } = job.files[0]!;
+    const pipeline = await session.pipelineOf(path);
     const node = await openNodeTest();
-    const feed = (this.#feed = new Feed(job, client, node.root, settings.root));
-    const session = new LiveSession({
-      settings,
-      dry: job.dry,
-      onEvent: feed.hear,
-      select: (cases) => this.#selector.select(cases),
-      first: job.lastFailed === 'first' ? (one) => this.#selector.goesFirst(one) : undefined,
-    });
-    Object.assign(commandRun, { session, run: runEntry });
-    const project = await session.projectOf(settings.root);
-    this.#engine = project.engine;
-    const stopCapturing = job.captures ? feed.capture.install() : undefined;
-    guardProcess({ engines: () => session.engines, onIdle: () => this.#stalled() });
+    const feed = (this.#feed = new Feed(job, dispatcher, node.root, pipeline.settings.root));
+    const stopCapturing = job.captures ? interceptOutput((text) => feed.capture.add(text)) : undefined;
+    this.#guard = new Guard(
+      () => session.engines,
+      () => this.#stalled(),
+    );
 
-    if (await this.#attempt(undefined, 'load', () => runSetup(settings))) await this.#runFiles(session, project, node);
+    if (await this.#attempt(undefined, 'load', () => session.prepare(path))) await this.#runFiles(pipeline, node);
     await session.close();
     // A rejection that nobody handles is noticed only now.
     await new Promise((resolve) => setImmediate(resolve));
@@ -70,41 +75,42 @@ export class JobRun implements Stoppable {
   interrupt(signal: string): void {
     const reason = interruptedBy(signal);
     this.stop();
-    this.#engine?.interrupt(reason);
+    for (const engine of this.#session.engines) engine.interrupt(reason);
     if (this.#driver) this.#driver.cancelPlain(reason);
     else this.#giveUp?.(reason);
   }
 
   abandon(): string {
-    return describeLeft(this.#engine?.liveInstances() ?? []);
+    return this.#guard?.describeLeft() ?? '';
   }
 
-  async #runFiles(session: LiveSession, project: Project, node: NodeTestRun): Promise<void> {
-    const { job, client } = this;
+  async #runFiles(pipeline: Pipeline, node: NodeTestRun): Promise<void> {
+    const { job, dispatcher } = this;
     const feed = this.#feed;
     const isStopped = (): boolean => this.#stopped || feed.failures >= (job.maxFailures ?? Infinity);
-    const { held, files } = await loadFiles(job.files, node.root, async (file, load) => {
-      client.send({ type: 'loading', file });
+    const { deferred, files } = await loadFiles(job.files, node.root, async (file, load) => {
+      dispatcher.send({ type: 'loading', file });
       return !isStopped() && this.#attempt(file, 'load', load);
     });
-    client.send({ type: 'loading' });
-    const withPlainTests = job.files.map(({ path }) => path).filter((path) => files.has(path) && held.hasTests(path));
-    const selector = (this.#selector = new Selector(job, project.settings, files, withPlainTests));
-    const plan = async (): Promise<Planned> =>
-      (await session.schedule([...files.keys()]))[0] ?? {
-        suites: [],
-        cases: selector.select([]),
-        collected: 0,
-        project,
-      };
+    dispatcher.send({ type: 'loading' });
+    const withPlainTests = job.files
+      .map(({ path }) => path)
+      .filter((path) => files.has(path) && deferred.in(path).tests.length > 0);
+    const selector = (this.#selector = new Selector(job, pipeline.settings, files, withPlainTests));
+    const planMore = async (): Promise<Planned> => {
+      const [planned] = await this.#session.schedule([...files.keys()]);
+      return planned ?? { suites: [], cases: selector.select([]), collected: 0, pipeline };
+    };
     let planned!: Planned;
-    if (!(await this.#attempt(undefined, 'load', async () => (planned = await plan())))) return;
+    if (!(await this.#attempt(undefined, 'load', async () => (planned = await planMore())))) return;
 
     // A dry run calls none of the files' own hooks either.
-    const direction = { engine: project.engine, held: job.dry ? new Held() : held, feed, isStopped };
-    const driver = (this.#driver = new Driver(node, direction));
-    const serving = { job, client, planned, planMore: plan, selector, driver, isStopped };
-    await this.#attempt(undefined, 'process', () => serve(serving));
+    const context = { engine: pipeline.engine, deferred: job.dry ? new DeferredTests() : deferred, feed, isStopped };
+    const driver = (this.#driver = new Driver(node, context));
+    const visit = driver.visit.bind(driver);
+    await this.#attempt(undefined, 'process', () =>
+      serve({ job, dispatcher, planned, planMore, selector, visit, isStopped }),
+    );
     await this.#attempt(undefined, 'process', () => driver.end());
     saveOwnBytecode();
   }

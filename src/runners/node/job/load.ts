@@ -1,12 +1,12 @@
 import { callSite } from '../../../declare/call-site';
 import { declaredClasses, isSuite } from '../../../declare/registry';
 import { formatOf, importFile } from '../../../model/files';
-import { Held } from '../../../platform/node-test/deferred';
+import { DeferredTests } from '../../../platform/node-test/deferred';
 import type { Root } from '../../../platform/node-test/root';
 import type { JobFile } from '../../../worker/job/job';
 
 export interface Loaded {
-  readonly held: Held;
+  readonly deferred: DeferredTests;
   /** The files that did load. A file without suites also stands for those whose suites it has imported. */
   readonly files: ReadonlyMap<string, JobFile>;
 }
@@ -19,13 +19,12 @@ export async function loadFiles(
 ): Promise<Loaded> {
   const paths = new Set(files.map(({ path }) => path));
   const loaded = new Map<string, JobFile>();
-  const held = new Held();
-  let loading = '';
+  const deferred = new DeferredTests();
   const runningTestFile = (): string | undefined => [callSite().file].find((file) => paths.has(file));
-  const release = held.hold(root, runningTestFile, () => loading);
+  const release = deferred.defer(root, runningTestFile);
   for (const file of files) {
     const known = declaredClasses().length;
-    loading = root.entryFile = file.path;
+    root.entryFile = file.path;
     if (!(await attempt(file.path, () => load(file.path)))) continue;
     loaded.set(file.path, file);
     const declaring = declaredClasses()
@@ -36,7 +35,7 @@ export async function loadFiles(
     for (const imported of declaring) if (!paths.has(imported)) loaded.set(imported, file);
   }
   release();
-  return { held, files: loaded };
+  return { deferred, files: loaded };
 }
 
 function load(path: string): unknown {

@@ -3,7 +3,7 @@ import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import { shortPath } from '../../../model/location';
 import { now } from '../../../platform/timers';
-import { failureRecord } from '../../../report/recorder';
+import { failureRecord } from '../../../report/error-record';
 import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
 import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
 
@@ -51,8 +51,8 @@ export class Results {
     this.#cases = cases?.values();
   }
 
-  caseEnded(one: Case, record: TestEnd): void {
-    this.#fromEngine.set(one, record);
+  caseEnded(testCase: Case, record: TestEnd): void {
+    this.#fromEngine.set(testCase, record);
   }
 
   identify(path: readonly string[]): TestIdentity {
@@ -79,16 +79,16 @@ export class Results {
   #ended(data: Reported): void {
     this.flush();
     const { nesting, skip, details } = data;
-    const one = nesting === 1 ? this.#cases?.next().value : undefined;
+    const testCase = nesting === 1 ? this.#cases?.next().value : undefined;
     if (skip === LEFT_OUT) return;
     if (details.type === 'suite') {
       if (details.error && !TOLD_ELSEWHERE.includes(details.error.failureType)) this.#fail(details.error, this.file);
       return;
     }
-    const known = one && this.#fromEngine.get(one);
-    if (one) this.#fromEngine.delete(one);
-    const record = known ? this.#amended(known, data) : this.#recordOf(data, one === undefined);
-    const output = this.options.takeOutput(one ?? record.id);
+    const known = testCase && this.#fromEngine.get(testCase);
+    if (testCase) this.#fromEngine.delete(testCase);
+    const record = known ? this.#amended(known, data) : this.#recordOf(data, testCase === undefined);
+    const output = this.options.takeOutput(testCase ?? record.id);
     this.#last = output && (record.status === 'failed' || this.options.needs.output) ? { ...record, output } : record;
   }
 

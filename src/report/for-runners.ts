@@ -1,0 +1,63 @@
+// Failures where the report is another runner's: as the one error that it takes, or on stderr when it has no place left.
+import { stackAt, UsageError } from '../model/errors';
+import type { Failure } from '../model/events';
+import { describeFailure, describeFixture } from '../model/failure';
+import { userStack } from '../model/stack';
+import { lazy } from '../platform/lazy';
+import { failureRecord, isError } from './error-record';
+import type { ErrorRecord, FailureRecord, FixtureRecord, Message } from './records';
+
+const diffs = lazy(() => require('./diff') as typeof import('./diff'));
+
+/** The test's own error goes as it is, so that the runner can show its diff. */
+export function errorOf(failures: readonly Failure[]): Error {
+  const [{ error, fixture, prerequisite, afterCase }, ...others] = failures as [Failure];
+  if (others.length > 0 || fixture || prerequisite || afterCase || !isError(error))
+    return errorOfRecords(failures.map(failureRecord));
+  const chain = new Set<unknown>([error]);
+  for (const link of chain) {
+    if (!isError(link)) continue;
+    Reflect.set(link, 'stack', userStack(String(link.stack)));
+    chain.add(link.cause);
+  }
+  return error;
+}
+
+export function errorOfRecords(failures: readonly FailureRecord[]): Error {
+  const text = failures.map((failure) => `${describeFailure(failure)}: ${spellOut(failure.error)}`).join('\n\n');
+  const error = new Error(failures.length > 1 ? `${failures.length} errors.\n\n${text}` : text);
+  error.stack = stackAt(error, failures.find(({ fixture }) => fixture?.location)?.fixture!.location);
+  return error;
+}
+
+/** An error with its user's frames, and with the errors inside it. */
+function spellOut({ name, code, message, frames, compared, cause, errors = [], isOurs }: ErrorRecord): string {
+  if (name === undefined || isOurs) return message;
+  return [
+    `${name}${code === undefined ? '' : ` [${code}]`}: ${message.trimEnd()}`,
+    ...(compared ? diffs().diffLines(compared.actual, compared.expected, (_, text) => text) : []),
+    ...frames.filter((frame) => !message.includes(frame)).map((frame) => `    ${frame}`),
+    ...[cause ?? [], errors].flat().map((inner) => `  Caused by ${spellOut(inner).replaceAll('\n', '\n  ')}`),
+  ].join('\n');
+}
+
+/** A line for each instance that will not be torn down, the last to come up first. */
+export function describeLeft(fixtures: readonly FixtureRecord[]): string {
+  return fixtures.reduce((text, fixture) => `Not torn down: ${describeFixture(fixture)}\n${text}`, '');
+}
+
+export function printMessage({ type, text }: Message): void {
+  process.stderr.write(`testjig: ${type === 'warning' ? 'warning: ' : ''}${text}\n`);
+}
+
+/** For a failure that no runner will report. */
+export function failProcess({ message }: Error): void {
+  process.stderr.write(`${message}\n`);
+  process.exitCode = 1;
+}
+
+/** `failProcess` for the failures of the hosts, if there are any. */
+export function failRun(failures: readonly FailureRecord[]): void {
+  if (failures.length > 0)
+    failProcess(new UsageError(`\ntestjig: the run has failed. ${errorOfRecords(failures).message}`));
+}

@@ -1,0 +1,51 @@
+// Cases as a runner is given them.
+import type { Case } from '../model/case';
+import { formatLocation, type Location } from '../model/location';
+import { andThen, type MaybePromise } from '../model/values';
+import { errorOf } from '../report/for-runners';
+import type { Engine } from '../run/engine';
+import type { RunnerTest } from '../run/environment';
+import type { Entry, Group, Report } from './adapter';
+import type { Guard } from './guard';
+
+const forever = (): Promise<never> => new Promise(() => {});
+
+export class CaseEntry implements Entry {
+  readonly name: string;
+  readonly timeout: number | undefined;
+  readonly marked: Entry['marked'];
+
+  /** After the guard's signal no case ends, as the runner sees it, so it starts no other test, plain ones included. */
+  constructor(
+    private readonly testCase: Case,
+    private readonly engine: Engine,
+    private readonly guard?: () => Guard | undefined,
+  ) {
+    const { skip, todo, timeout } = testCase.marks;
+    this.name = testCase.name;
+    this.timeout = timeout;
+    this.marked = skip !== undefined ? 'skipped' : todo !== undefined ? 'todo' : undefined;
+  }
+
+  readonly locate = (): Location => this.testCase.locate();
+
+  readonly run = (test?: RunnerTest): MaybePromise<Report> => {
+    if (this.guard?.()?.interrupted) return forever();
+    return andThen(this.engine.runCase(this.testCase, test), ({ status, failures, reason, notes }) => {
+      const report = { status, reason, notes, error: failures.length ? errorOf(failures) : undefined };
+      const guard = this.guard?.();
+      if (!guard?.interrupted) return report;
+      const lines = [report.error?.message ?? [], notes].flat();
+      if (lines.length) guard.say(`${this.name} (${formatLocation(this.locate())}): ${lines.join('\n')}`);
+      return forever();
+    });
+  };
+}
+
+/** Stands in for a file's cases. Runners take a file without tests for a fault of its own, which would hide the real one. */
+export function placeholderGroup(file: string, name: string, report: Report): Group {
+  const locate: Entry['locate'] = () => ({ file, line: 1, column: 1 });
+  const marked = report.status === 'skipped' ? 'skipped' : undefined;
+  const entry: Entry = { name, timeout: undefined, marked, locate, run: () => report };
+  return { name: 'testjig', file, concurrency: 1, entries: [entry], locate, end() {} };
+}
