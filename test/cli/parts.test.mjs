@@ -4,6 +4,7 @@ import { describe, it } from 'node:test';
 import fc from 'fast-check';
 import { choicesOf } from '../../dist/cli/choices.js';
 import { COMMAND_FLAGS } from '../../dist/cli/flags.js';
+import { interceptOutput } from '../../dist/platform/output.js';
 import { OutputCapture } from '../../dist/worker/job/capture.js';
 import { askedBy } from '../../dist/worker/job/names.js';
 import { unitsOf, unitsOfShard } from '../../dist/worker/job/units.js';
@@ -12,7 +13,7 @@ import { UnitQueue } from '../../dist/coordinator/command/queue.js';
 import { readArguments, wordOf } from '../../dist/config/flags.js';
 
 describe('flags', () => {
-  const choices = (line) => choicesOf(readArguments(line.split(' '), COMMAND_FLAGS));
+  const choices = (line) => choicesOf(readArguments(line.split(' '), COMMAND_FLAGS).given);
 
   it('may be joined', () => {
     const { maxFailures, workers, report } = choices('-xvsn3');
@@ -164,7 +165,7 @@ describe('the queue of units', () => {
 describe('a capture', () => {
   function captured(write) {
     const capture = new OutputCapture();
-    const restore = capture.install();
+    const restore = interceptOutput((text) => capture.add(text));
     capture.begin('test');
     try {
       write();

@@ -2,7 +2,7 @@ import { boom, log, plan, run } from '../support/run.mts';
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { fixture, param, parametrize, ref, scope, skip, skipIf, suite, test, where } from 'testjig';
-import { errorOf } from '../../dist/model/failure.js';
+import { errorOf } from '../../dist/report/for-runners.js';
 
 const idsOf = async (Suite, settings) =>
   (await plan(Suite, { settings })).names.map((name) => /\[([^]*)\]/.exec(name)[1]);

@@ -2,25 +2,28 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { defaultSettings } from '../../dist/config/defaults.js';
-import { loadSettings } from '../../dist/config/settings.js';
+import { buildSettings } from '../../dist/config/build-settings.js';
+import { configsOfProcess } from '../../dist/config/settings.js';
 import { packageRoot, project } from '../support/project.mjs';
+
+const loadSettings = (path) => configsOfProcess().settingsFor(path);
 
 /** The settings of a new project whose config is this object literal. */
 async function settingsOf(t, config, ...args) {
   const { dir } = project(t, { 'testjig.config.mjs': `export default ${config};` });
-  return loadSettings(join(dir, 'test/a.test.ts'), args);
+  return buildSettings(join(dir, 'testjig.config.mjs'), args.map((arg) => `'${arg}'`).join(' '), configsOfProcess());
 }
 
 /** Prints an expression of the settings `s` of `from`, in a process of its own. */
 async function print(box, expression, { from = '.', node = [], ...options } = {}) {
-  const script = `const { loadSettings } = require(${JSON.stringify(join(packageRoot, 'dist/config/settings.js'))});
-    (async () => loadSettings('${from}'))().then((s) => console.log(${expression}), (e) => console.log(e.message));`;
+  const script = `const { configsOfProcess } = require(${JSON.stringify(join(packageRoot, 'dist/config/settings.js'))});
+    (async () => configsOfProcess().settingsFor('${from}'))().then((s) => console.log(${expression}), (e) => console.log(e.message));`;
   return (await box.run([...node, '--input-type=commonjs', '-e', script], options)).output.trim();
 }
 
 describe('the config file', () => {
   it('is optional, and then nothing is awaited', (t) => {
-    assert.equal(loadSettings(project(t).dir, []), defaultSettings());
+    assert.deepEqual(loadSettings(project(t).dir), defaultSettings());
     assert.equal(defaultSettings().fixtureTimeout, 120_000);
   });
 

@@ -2,7 +2,7 @@ import { gate, log, never, plan, readable, run, tick } from '../support/run.mts'
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { fixture, retry, scope, suite, test, timeout, xfail } from 'testjig';
-import { errorOf } from '../../dist/model/failure.js';
+import { errorOf } from '../../dist/report/for-runners.js';
 
 it("aborts the signals of a timed-out test's function fixtures before their teardown", async () => {
   @suite

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { defaultSettings } from '../../dist/config/defaults.js';
 import { claimTests } from '../../dist/declare/registry.js';
-import { errorOf } from '../../dist/model/failure.js';
-import { Project } from '../../dist/worker/pipeline.js';
+import { errorOf } from '../../dist/report/for-runners.js';
+import { Pipeline } from '../../dist/worker/pipeline.js';
 import { runsOf } from '../../dist/model/lists.js';
 
 claimTests();
@@ -44,9 +44,9 @@ export function readable(message) {
 export async function plan(classes, { settings = {}, selection = {}, dry = false } = {}) {
   trace = [];
   const events = [];
-  const project = new Project({ ...defaultSettings(), ...settings }, (event) => events.push(event), dry);
-  const { cases } = await project.schedule([classes].flat(), selection);
-  return { cases, names: cases.map(({ name }) => name), engine: project.engine, events, trace };
+  const pipeline = new Pipeline({ ...defaultSettings(), ...settings }, { emit: (event) => events.push(event), dry });
+  const { cases } = await pipeline.schedule([classes].flat(), selection);
+  return { cases, names: cases.map(({ name }) => name), engine: pipeline.engine, events, trace };
 }
 
 /**

@@ -4,7 +4,7 @@ import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
-import { withPrerequisites } from '../../plan/select';
+import { isSelected, withPrerequisites } from '../../plan/select';
 import type { Job, JobFile } from './job';
 import { askedBy, type NameTest } from './names';
 import { unitsOf, unitsOfShard } from './units';
@@ -55,13 +55,8 @@ export class Selector {
 
   /** A plain test has no marks. */
   keepsPlain(path: string, name: string): boolean {
-    const { keywordExpression, markExpression, root } = this.settings;
-    const text = `${shortPath(path, root)}\n${name}`.toLowerCase();
-    return (
-      this.#asks(this.files.get(path)!, [name]) &&
-      (markExpression?.(() => false) ?? true) &&
-      (keywordExpression?.((word) => text.includes(word.toLowerCase())) ?? true)
-    );
+    const id = `${shortPath(path, this.settings.root)}::${name}`;
+    return this.#asks(this.files.get(path)!, [name]) && isSelected(this.settings, [id]);
   }
 
   /** Refuses a target that names no test of its file. */

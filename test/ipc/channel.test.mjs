@@ -1,13 +1,14 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
 import { Channel, Disconnected } from '../../dist/ipc/channel.js';
 import { frameReader, MAX_MESSAGE_BYTES, toFrame } from '../../dist/ipc/frames.js';
 import { makeSocketFolder } from '../../dist/ipc/socket-folder.js';
-import { dial, listen } from '../../dist/ipc/sockets.js';
+import { listen } from '../../dist/ipc/sockets.js';
 
 const SECRET = 'the-secret-of-this-run';
 
@@ -15,12 +16,16 @@ const SECRET = 'the-secret-of-this-run';
 function serve(t, methods) {
   const folder = makeSocketFolder();
   const address = folder.addressOf('test');
-  const server = listen(address, SECRET, (socket) => new Channel(socket, methods));
+  const server = listen({ address, secret: SECRET }, (socket) => new Channel(socket, methods));
   t.after(() => {
     server.close();
     folder.remove();
   });
-  return (secret = SECRET) => dial(address, secret);
+  return (secret = SECRET) => {
+    const socket = connect(address);
+    socket.write(secret);
+    return socket;
+  };
 }
 
 describe('frames', () => {

@@ -5,18 +5,18 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import { inheritedFlags } from '../../dist/coordinator/host-process.js';
+import { loadingFlags } from '../../dist/platform/node-flags.js';
 import { RunLink } from '../../dist/worker/link.js';
-import { supervisorAccess } from '../../dist/ipc/run-environment.js';
-import { supervise } from '../../dist/coordinator/coordinator.js';
+import { coordinatorAccess } from '../../dist/ipc/run-environment.js';
+import { coordinate } from '../../dist/coordinator/coordinator.js';
 
-function start(t, options) {
-  const supervisor = supervise(options);
-  t.after(() => supervisor.close());
-  return supervisor;
+function start(t, onRecord) {
+  const coordinator = coordinate(onRecord);
+  t.after(() => coordinator.close());
+  return coordinator;
 }
 
-describe('a supervisor', () => {
+describe('a coordinator', () => {
   it('gives each connection the lowest free index, and takes it back', async (t) => {
     start(t);
     const [first, second, third] = [new RunLink(), new RunLink(), new RunLink()];
@@ -45,7 +45,7 @@ describe('a supervisor', () => {
 
   it('shows a warning once, whoever sends it', async (t) => {
     const events = [];
-    start(t, { onEvent: (event) => events.push(event) });
+    start(t, (event) => events.push(event));
     for (const link of [new RunLink(), new RunLink()]) {
       link.tell('warn', 'careful');
       await link.worker();
@@ -54,17 +54,17 @@ describe('a supervisor', () => {
   });
 
   it('leaves no socket, and later processes on their own', async (t) => {
-    const supervisor = start(t);
-    const { address } = supervisorAccess();
-    assert.deepEqual(await supervisor.close(), []);
+    const coordinator = start(t);
+    const { address } = coordinatorAccess();
+    assert.deepEqual(await coordinator.close(), []);
     assert.equal(existsSync(dirname(address)), false);
-    assert.deepEqual([new RunLink().supervised, new RunLink().worker().index], [false, 0]);
+    assert.deepEqual([new RunLink().hasCoordinator, new RunLink().worker().index], [false, 0]);
   });
 });
 
 describe('the flags of a host', () => {
   it('are those that shape how code loads', () => {
     const given = '--require x --test --test-reporter tap --conditions=dev --watch --inspect=0 -e 1 --env-file .env';
-    assert.equal(inheritedFlags(given.split(' ')).join(' '), '--require x --conditions=dev --env-file .env');
+    assert.equal(loadingFlags(given.split(' ')).join(' '), '--require x --conditions=dev --env-file .env');
   });
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { UsageError } from '../../dist/model/errors.js';
-import { errorOf } from '../../dist/model/failure.js';
+import { errorOf } from '../../dist/report/for-runners.js';
 import { placeOfError } from '../../dist/model/stack.js';
 
 const fixture = { id: 0, name: 'db', scope: 'module' };
@@ -38,7 +38,7 @@ it("spells out a fixture's error with its code and all the errors inside it, onc
 
 it('shows both errors of a failed disposal', () => {
   const error = Object.assign(bare(new Error('suppressed')), { error: 'closing', suppressed: 'using' });
-  assert.equal(inTeardown(error), 'Error: suppressed\n  Caused by closing\n  Caused by using');
+  assert.equal(inTeardown(error), 'Error: suppressed\n  Caused by using\n  Caused by closing');
 });
 
 it('shows whatever was thrown', () => {

@@ -8,7 +8,7 @@ const DB = `@fixture *db() { console.log('hello'); yield process.pid; log('down'
 
 /** A runner of our own, which runs `a.test.ts` in a child with `await runFile()` and then does as `script` says. */
 function runUnder(t, script, suite = `@test t({ db }) { log('test'); }`) {
-  const parent = `const { supervise } = require(${JSON.stringify(join(packageRoot, 'dist/coordinator/coordinator.js'))});
+  const parent = `const { coordinate } = require(${JSON.stringify(join(packageRoot, 'dist/coordinator/coordinator.js'))});
     const { log } = require('./log.cjs');
     const runFile = () => new Promise((resolve) =>
       require('node:child_process').spawn(process.execPath, ['--require', 'testjig/register', 'a.test.ts']).on('exit', resolve));
@@ -16,14 +16,14 @@ function runUnder(t, script, suite = `@test t({ db }) { log('test'); }`) {
   return sessionProject(t, DB, { a: suite }, { files: { 'parent.cjs': parent } }).run(['parent.cjs']);
 }
 
-describe('any process that supervises a run', { concurrency: 2 }, () => {
+describe('any process that coordinates a run', { concurrency: 2 }, () => {
   it("hears the host's events and output, and learns its failures without exiting", async (t) => {
     const { code, trace } = await runUnder(
       t,
       `const events = [];
-      const supervisor = supervise({ onEvent: (event) => events.push(event) });
+      const coordinator = coordinate((event) => events.push(event));
       await runFile();
-      const [{ phase, fixture, error }] = await supervisor.close();
+      const [{ phase, fixture, error }] = await coordinator.close();
       log([phase, fixture.name, error.message].join());
       log(events.filter(({ lane }) => lane === 'host').map(({ type }) => type).join());
       log(events.find(({ type }) => type === 'output').text.trim());`,
@@ -33,7 +33,7 @@ describe('any process that supervises a run', { concurrency: 2 }, () => {
   });
 
   it('blocks at its exit until the host is down, and fails with it', async (t) => {
-    const script = `supervise(); process.on('exit', () => log('exit')); await runFile(); process.exit(0);`;
+    const script = `coordinate(); process.on('exit', () => log('exit')); await runFile(); process.exit(0);`;
     const { code, trace, output } = await runUnder(t, script);
     assert.deepEqual([code, trace], [1, ['test', 'down', 'exit']]);
     assert.match(output, /teardown of "db".*stuck/);
@@ -41,19 +41,19 @@ describe('any process that supervises a run', { concurrency: 2 }, () => {
 
   it('fails at its exit when the host has died', async (t) => {
     const suite = `@test t({ db }) { process.kill(db, 'SIGKILL'); }`;
-    const { code, output } = await runUnder(t, `supervise(); await runFile();`, suite);
+    const { code, output } = await runUnder(t, `coordinate(); await runFile();`, suite);
     assert.equal(code, 1);
     assert.match(output, /died .*Not torn down: "db"/);
   });
 
   it('starts a new host after the end of a round', async (t) => {
-    const script = `const supervisor = supervise();
-      await runFile(); await supervisor.endRound({}); await runFile(); await supervisor.close();`;
+    const script = `const coordinator = coordinate();
+      await runFile(); await coordinator.listen().endRound({}); await runFile(); await coordinator.close();`;
     assert.deepEqual((await runUnder(t, script)).trace, ['test', 'down', 'test', 'down']);
   });
 
   it('leaves an idle host to go down by itself when it gives up', async (t) => {
-    const script = `const supervisor = supervise(); await runFile(); log('left ' + supervisor.abandon().length);`;
+    const script = `const coordinator = coordinate(); await runFile(); log('left ' + (await coordinator.abandon()).length);`;
     assert.deepEqual((await runUnder(t, script)).trace, ['test', 'left 0', 'down']);
   });
 });
