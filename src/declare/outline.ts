@@ -10,12 +10,17 @@ export interface MemberOutline extends Position {
   readonly doc?: string;
 }
 
+export interface MethodOutline extends MemberOutline {
+  /** Where the class declares this name again. */
+  repeats?: Position[];
+}
+
 export interface ClassOutline extends MemberOutline {
   readonly name: string;
   /** The name after `extends`. */
   base?: string;
   lastLine: number;
-  readonly methods: Map<string, MemberOutline>;
+  readonly methods: Map<string, MethodOutline>;
 }
 
 export interface Outline {
@@ -54,8 +59,10 @@ export function outlineOf(source: string): Outline {
     const current = open.at(-1);
     if (start - scanner.gapStart > 4) docs[depth] = docIn(source.slice(scanner.gapStart, start)) ?? docs[depth];
 
-    if (method && current && (token === '(' || token === '<') && !current.outline.methods.has(method.name)) {
-      current.outline.methods.set(method.name, { ...positionAt(method.start), doc: docs[depth] });
+    if (method && current && (token === '(' || token === '<')) {
+      const first = current.outline.methods.get(method.name);
+      if (first) (first.repeats ??= []).push(positionAt(method.start));
+      else current.outline.methods.set(method.name, { ...positionAt(method.start), doc: docs[depth] });
     }
     const inBody = current?.inBody && depth === current.depth + 1;
     const named = scanner.isWord || token[0] === "'" || token[0] === '"';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Location } from '../model/location';
 import { entryOf } from '../model/values';
 import { original } from './call-site';
-import { outlineOf, type ClassOutline, type MemberOutline, type Outline } from './outline';
+import { outlineOf, type ClassOutline, type MemberOutline, type Outline, type Position } from './outline';
 import type { ClassRecord } from './registry';
 
 interface Source extends Outline {
@@ -37,8 +37,8 @@ export function outlineOfClass(record: ClassRecord): ClassOutline | undefined {
     const candidates = fitting.length ? fitting : named;
     if (candidates.length < 2) return candidates[0] ?? null;
     const { line } = compiled ? record.site : original(record.site);
-    const distance = (one: ClassOutline): number => Math.max(one.line - line, line - one.lastLine, 0);
-    return candidates.reduce((best, one) => (distance(one) <= distance(best) ? one : best));
+    const distance = (outline: ClassOutline): number => Math.max(outline.line - line, line - outline.lastLine, 0);
+    return candidates.reduce((best, next) => (distance(next) <= distance(best) ? next : best));
   });
   return match ?? undefined;
 }
@@ -51,18 +51,25 @@ function memberOf(record: ClassRecord, key?: string): MemberOutline | undefined 
 /** Where a class, or its method `key`, is written. */
 export function placeOf(record: ClassRecord, key?: string): Location {
   const member = memberOf(record, key);
-  if (!member) return original(record.site);
-  const place = { file: record.site.file, line: member.line, column: member.column };
-  return sourceOf(place.file).compiled ? original(place) : place;
+  return member ? locationOf(member, record.site.file) : original(record.site);
+}
+
+/** Where each method named `key` is written, in the order of the source. There is always at least one place. */
+export function placesOf(record: ClassRecord, key: string): Location[] {
+  const repeats = outlineOfClass(record)?.methods.get(key)?.repeats ?? [];
+  return [placeOf(record, key), ...repeats.map((position) => locationOf(position, record.site.file))];
+}
+
+function locationOf({ line, column }: Position, file: string): Location {
+  return sourceOf(file).compiled ? original({ file, line, column }) : { file, line, column };
 }
 
 /** Where an override that has no decorator is written: its class left no record, but may be in a file that did. */
 export function placeOfUndecorated(className: string, key: string, near: readonly ClassRecord[]): Location | undefined {
   for (const { site } of near) {
-    const { classes, compiled } = sourceOf(site.file);
+    const { classes } = sourceOf(site.file);
     const member = classes.find(({ name }) => name === className)?.methods.get(key);
-    const place = member && { file: site.file, line: member.line, column: member.column };
-    if (place) return compiled ? original(place) : place;
+    if (member) return locationOf(member, site.file);
   }
   return undefined;
 }

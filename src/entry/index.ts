@@ -1,4 +1,4 @@
-import { prepareMetadata } from '../declare/metadata';
+import { prepareMetadata } from '../platform/decorator-metadata';
 import { runTestsByDefault } from '../declare/registry';
 import { startNodeTest } from './node-test';
 

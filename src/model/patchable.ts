@@ -1,5 +1,6 @@
-import { builtinModules, syncBuiltinESMExports } from 'node:module';
+import { syncBuiltinESMExports } from 'node:module';
 import { types } from 'node:util';
+import { loadedBuiltins } from '../platform/loaded-builtins';
 
 /** The variable behind an export. */
 export interface Binding {
@@ -24,7 +25,7 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
   const isProxied = types.isProxy(target) && exports[Symbol.toStringTag] === 'Module' && !Object.isExtensible(target);
   const isNamespace = types.isModuleNamespaceObject(target) || isCopy || isProxied;
   const builtins = loadedBuiltins();
-  const builtin = builtins.find((one) => one === target || (isNamespace && one === exports.default));
+  const builtin = builtins.find((loaded) => loaded === target || (isNamespace && loaded === exports.default));
   // A name that a built-in lacks can be added to it as to any object, though no import would see it.
   if (builtin && key !== 'default' && key in target) {
     const { configurable = true, writable, set } = Object.getOwnPropertyDescriptor(builtin, key) ?? {};
@@ -96,22 +97,6 @@ function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
       syncBuiltinESMExports();
     },
   };
-}
-
-const loaded = { count: -1, builtins: [] as Exports[] };
-
-/** Only those that are loaded already: loading the others takes time, and some warn that they are deprecated. */
-function loadedBuiltins(): Exports[] {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  if (loaded.count === moduleLoadList.length) return loaded.builtins;
-  loaded.count = moduleLoadList.length;
-  loaded.builtins = builtinModules
-    .filter(
-      (name) =>
-        !/^(_|sys$|punycode$)/.test(name) && moduleLoadList.includes(`NativeModule ${name.replace('node:', '')}`),
-    )
-    .map((name) => require(name) as Exports);
-  return loaded.builtins;
 }
 
 function whyNot(name: string, isCopy: boolean): string {

@@ -42,3 +42,8 @@ it('finds classes and methods, with their places and doc comments', () => {
     ['Base', 'Listed'],
   );
 });
+
+it('tells where a class declares a name again', () => {
+  const [{ methods }] = outlineOf('class A {\n  t() {}\n  other() {}\n  t() {}\n}').classes;
+  assert.deepEqual(methods.get('t').repeats, [{ line: 4, column: 3 }]);
+});
