@@ -10,7 +10,7 @@ import { askedBy } from '../../dist/worker/job/names.js';
 import { unitsOf, unitsOfShard } from '../../dist/worker/job/units.js';
 import { visitsOf } from '../../dist/worker/job/visits.js';
 import { UnitQueue } from '../../dist/coordinator/command/queue.js';
-import { readArguments, wordOf } from '../../dist/config/flags.js';
+import { readArguments } from '../../dist/config/flags.js';
 
 describe('flags', () => {
   const choices = (line) => choicesOf(readArguments(line.split(' '), COMMAND_FLAGS).given);
@@ -23,7 +23,7 @@ describe('flags', () => {
   it('take a value after = when they are short too', () => {
     assert.deepEqual([choices('-n=2').workers, choices('-xn=3').workers], [2, 3]);
     for (const value of ['', '=', '-x', 'a b'])
-      assert.equal(readArguments([wordOf('-k', value)], COMMAND_FLAGS).given.get('-k'), value);
+      assert.equal(readArguments([`-k=${value}`], COMMAND_FLAGS).given.get('-k'), value);
   });
 
   it('take auto for the number of cores, and 0 for none', () => {
