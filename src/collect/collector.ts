@@ -50,7 +50,7 @@ export class Collector implements Collecting {
       }
 
       const tests: Test[] = [];
-      const testsByKey = new Map<string, Test>();
+      const testsByName = new Map<string, Test>();
       const scenario = option('scenario') ?? false;
       const suite: Suite = {
         ...this.view(target),
@@ -58,7 +58,7 @@ export class Collector implements Collecting {
         name: ofKind(record.annotations, 'suite').at(-1)!.name ?? (target.name || 'default'),
         file: record.file,
         tests,
-        testsByKey,
+        testsByName,
         marks,
         incremental: scenario || (option('incremental') ?? false),
         scenario,
@@ -68,7 +68,8 @@ export class Collector implements Collecting {
       for (const member of membersOf(target).values()) {
         if (member.role !== 'fixture') tests.push(testOf(member, { suite, onClasses, fault }, this));
       }
-      for (const test of tests) testsByKey.set(test.key, test);
+      for (const test of tests.toReversed()) testsByName.set(test.name, test);
+      for (const test of tests) testsByName.set(test.key, test);
       return suite;
     });
   }

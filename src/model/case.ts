@@ -38,11 +38,13 @@ export interface Graph {
   resolveLate(name: string, asker: Definition | undefined, test: Test): Input;
 }
 
-/** The cases of one test that a case waits for. */
+/** Cases of one suite that a case waits for. All that wait for the same share one, so that the work stays linear. */
 export interface Prerequisite {
-  readonly test: Test;
+  readonly suite: Suite;
   readonly cases: readonly Case[];
   readonly mustPass: boolean;
+  /** Set in place of any cases: a test of which no case has the same params. */
+  readonly unmatched?: Test;
 }
 
 /** One pass through the steps of a scenario. They share a function scope. */
@@ -57,7 +59,9 @@ const idPrefixes = new WeakMap<Suite, string>();
 export class Case implements CaseInfo {
   prerequisites: readonly Prerequisite[] = [];
   /** Unreported cases that later steps of its chain need. Run in between, they would take its fixtures down. */
-  prelude: readonly Case[] = [];
+  prelude: readonly Prerequisite[] = [];
+  /** For each result that it asks for, the case that returns it. */
+  resultsFrom?: Map<string, Case>;
   /** Set when another case waits for this one; `result` when that case wants the return value too. */
   awaitedFor?: 'outcome' | 'result';
   scenario?: Scenario;

@@ -132,7 +132,8 @@ export interface Suite extends VisibleFixtures {
   /** The file whose top-level code declared it. */
   readonly file: string;
   readonly tests: readonly Test[];
-  readonly testsByKey?: ReadonlyMap<string, Test>;
+  /** By method name, and else by the name in reports. */
+  readonly testsByName?: ReadonlyMap<string, Test>;
   readonly marks: Marks;
   readonly incremental: boolean;
   readonly scenario: boolean;

@@ -1,6 +1,7 @@
 import type { Case, Prerequisite } from '../model/case';
 import { entryOf } from '../model/values';
 import { DisjointSets, groupsOf, runsOf } from '../model/lists';
+import { assignPreludes } from './prelude';
 
 /** Moves cases as far as their dependencies ask, and no farther. One that is not reported runs when it is needed. */
 export function keepDependencies(cases: readonly Case[], isReported: (testCase: Case) => boolean): readonly Case[] {
@@ -11,12 +12,11 @@ export function keepDependencies(cases: readonly Case[], isReported: (testCase: 
   // First a whole chain waits for what any of its steps needs from another suite, so that it is not cut in two.
   const fromOutside = new Map<object, Set<Prerequisite>>();
   for (const testCase of cases) {
-    const foreign = testCase.prerequisites.filter(({ test }) => test.suite !== testCase.test.suite);
+    const foreign = testCase.prerequisites.filter(({ suite }) => suite !== testCase.test.suite);
     for (const prerequisite of foreign) entryOf(fromOutside, chainOf(testCase), () => new Set()).add(prerequisite);
   }
   const ofChain = (testCase: Case): Prerequisite[] => [...(fromOutside.get(chainOf(testCase)) ?? [])];
-  for (const testCase of cases)
-    testCase.prelude = preludeOf(testCase, ofChain(testCase)).filter((other) => !isReported(other));
+  assignPreludes(cases, (testCase) => ofChain(testCase).filter(({ cases: [first] }) => first && !isReported(first)));
   const chainsWhole = afterPrerequisites(gathered, (testCase) => [
     ...new Set([...testCase.prerequisites, ...ofChain(testCase)]),
   ]);
@@ -24,24 +24,12 @@ export function keepDependencies(cases: readonly Case[], isReported: (testCase: 
   return afterPrerequisites(chainsWhole, (testCase) => testCase.prerequisites);
 }
 
-/** A definition has one live instance at a time, which a case of another class or file would claim for itself. */
-function preludeOf(testCase: Case, ofItsChain: readonly Prerequisite[]): Case[] {
-  const state =
-    testCase.graph?.nodes.filter(({ definition: { scope } }) => scope === 'class' || scope === 'module') ?? [];
-  const isRival = ({ graph }: Case): boolean =>
-    state.some((mine) => graph?.nodes.some(({ definition }) => definition === mine.definition));
-  const own = new Set(testCase.prerequisites);
-  return ofItsChain.flatMap((other) =>
-    other.mustPass && !own.has(other) && other.cases.some(isRival) ? other.cases : [],
-  );
-}
-
 /** Names, for each case, the chain of cases in its suite that depend on each other. */
 function chainsOf(cases: readonly Case[]): (testCase: Case) => object {
   const chains = new DisjointSets<object>();
   const seen = new Set<Prerequisite>();
   const inOwnSuite = (testCase: Case): Prerequisite[] =>
-    testCase.prerequisites.filter(({ test }) => test.suite === testCase.test.suite);
+    testCase.prerequisites.filter(({ suite }) => suite === testCase.test.suite);
   const steps = new Set(cases.filter((testCase) => inOwnSuite(testCase).some(({ mustPass }) => mustPass)));
   // What a step only runs after comes along, or the step would be left waiting for a later visit.
   for (const testCase of steps) {

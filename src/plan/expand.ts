@@ -9,13 +9,14 @@ import type { Settings } from '../model/settings';
 import type { Binding, Marks, Table, Test } from '../model/suite';
 import { checkTablesAreRead, directNames, fixtureTables, tablesInForce } from './axes';
 import { graphOf } from './graph';
+import type { LinkTarget } from './links';
 
 /** What is known of a test besides its declaration. */
 export interface Expansion {
   readonly settings: Settings;
   readonly builtins: readonly Builtin[];
-  /** The method names of the tests that it depends on. */
-  readonly results: readonly string[];
+  /** The tests that it depends on. */
+  readonly results: readonly LinkTarget[];
   /** What the config's `generateTests` added. */
   readonly generated: readonly Table[];
   /** The graphs that the tests of its suite share. */

@@ -1,6 +1,8 @@
 import type { Graph } from '../model/case';
+import { identityOf } from '../model/identity';
 import type { Test } from '../model/suite';
 import { entryOf } from '../model/values';
+import { isTest } from './links';
 import { nodesOf, Resolver, type PointOfView } from './resolver';
 import { inBatches, inSetUpOrder, listWidestFirst } from './set-up-order';
 
@@ -10,7 +12,7 @@ export function graphOf(test: Test, from: PointOfView, known = new Map<string, G
     test.signature.asks.map(({ name, optional, type }) => type?.id ?? (optional ? [name] : name)),
     test.useFixtures,
     from.direct,
-    from.results,
+    from.results.map((target) => (isTest(target) ? target.key : [identityOf(target.class)])),
     from.refs.map(({ name, direct, ref }) => [name, direct, ref]),
   ]);
   return entryOf(known, key, () => resolveGraph(test, from));

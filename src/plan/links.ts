@@ -3,16 +3,23 @@ import { UsageError } from '../model/errors';
 import type { Dependency, Suite, Test } from '../model/suite';
 import type { Class } from '../model/values';
 
-/** The tests that one test comes after, each with whether it must have passed. */
+/** One test, or all tests of a suite. Those are not spelled out, since thousands of tests may each depend on them. */
+export type LinkTarget = Test | Suite;
+
+/** What one test comes after, each with whether it must have passed. */
 export interface Links {
-  readonly after: ReadonlyMap<Test, boolean>;
+  readonly after: ReadonlyMap<LinkTarget, boolean>;
   readonly fault?: Error;
 }
 
 type FindSuite = (target: Class) => Suite | undefined;
 
-function testNamed(suite: Suite, name: string): Test | undefined {
-  return suite.testsByKey?.get(name) ?? suite.tests.find((test) => test.name === name);
+export const isTest = (target: LinkTarget): target is Test => 'key' in target;
+
+/** The test among `target` whose result goes by this name, which is that of its method. */
+export function testWithKey(target: LinkTarget, key: string): Test | undefined {
+  const test = isTest(target) ? target : target.testsByName?.get(key);
+  return test?.key === key ? test : undefined;
 }
 
 /** Resolves `@dependsOn`, `@runsAfter` and `incremental`. A test with no entry comes after none. */
@@ -22,7 +29,7 @@ export function linkTests(suites: readonly Suite[], findSuite: FindSuite): Map<T
     const earlier = new Set<Test>();
     for (const [index, test] of suite.tests.entries()) {
       if (!suite.incremental && !test.dependencies.length) continue;
-      const after = new Map<Test, boolean>();
+      const after = new Map<LinkTarget, boolean>();
       if (suite.incremental)
         for (const step of stepsBefore(test, suite.tests[index - 1], earlier)) after.set(step, true);
       earlier.add(test);
@@ -43,11 +50,13 @@ export function linkTests(suites: readonly Suite[], findSuite: FindSuite): Map<T
 
 /** The step before this one, and the earlier steps whose results it asks for. */
 function stepsBefore({ suite, signature }: Test, previous: Test | undefined, earlier: ReadonlySet<Test>): Test[] {
-  const asked = signature.asks.flatMap(({ name }) => (suite.fixtures.has(name) ? [] : (testNamed(suite, name) ?? [])));
+  const asked = signature.asks.flatMap(({ name }) =>
+    suite.fixtures.has(name) ? [] : (suite.testsByName?.get(name) ?? []),
+  );
   return [...asked.filter((step) => earlier.has(step)), ...(previous ? [previous] : [])];
 }
 
-function targetsOf(dependency: Dependency, test: Test, findSuite: FindSuite): readonly Test[] {
+function targetsOf(dependency: Dependency, test: Test, findSuite: FindSuite): readonly LinkTarget[] {
   const refuse = (problem: string, remedy: string): never => {
     const verb = dependency.mustPass ? 'depends on' : 'runs after';
     throw new UsageError(`${test.title} ${verb} ${problem}`, { at: test.locate(), remedy });
@@ -57,38 +66,38 @@ function targetsOf(dependency: Dependency, test: Test, findSuite: FindSuite): re
       refuse(`${dependency.suite.name}, which is not a @suite.`, 'Name a class whose tests run.'))
     : test.suite;
   const named = dependency.names.map((name) => {
-    const found = testNamed(suite, name);
+    const found = suite.testsByName?.get(name);
     if (found) return found;
     const keys = suite.tests.map(({ key }) => key);
     const remedy = didYouMean(name, keys, `Its tests are ${keys.join(', ')}.`);
     return refuse(`"${name}", and ${suite.class.name} has no such test.`, remedy);
   });
-  if (!named.length) return suite.tests;
+  if (!named.length) return [suite];
   // On a class, it is said of the class's other tests.
   return dependency.onClass && named.includes(test) ? [] : named;
 }
 
 /** Gives each test on a cycle a fault in place of its links. It keeps its own stack, for chains of any length. */
 function breakCycles(links: Map<Test, Links>): void {
-  const done = new Set<Test>();
-  const placeOnPath = new Map<Test, number>();
-  const path: { test: Test; rest: Iterator<Test> }[] = [];
-  const enter = (test: Test): void => {
-    const after = links.get(test)?.after;
-    if (!after || done.has(test)) return;
-    placeOnPath.set(test, path.length);
-    path.push({ test, rest: after.keys() });
+  const done = new Set<LinkTarget>();
+  const placeOnPath = new Map<LinkTarget, number>();
+  const path: { at: LinkTarget; rest: Iterator<LinkTarget> }[] = [];
+  const enter = (at: LinkTarget): void => {
+    const rest = isTest(at) ? links.get(at)?.after.keys() : at.tests.values();
+    if (!rest || done.has(at)) return;
+    placeOnPath.set(at, path.length);
+    path.push({ at, rest });
   };
   for (const start of links.keys()) {
     enter(start);
     for (let top = path.at(-1); top; top = path.at(-1)) {
       const next = top.rest.next();
       if (next.done) {
-        done.add(path.pop()!.test);
-        placeOnPath.delete(top.test);
+        done.add(path.pop()!.at);
+        placeOnPath.delete(top.at);
       } else if (!placeOnPath.has(next.value)) enter(next.value);
-      else if (!links.get(top.test)!.fault) {
-        const ring = path.slice(placeOnPath.get(next.value)).map(({ test }) => test);
+      else if (!isTest(top.at) || !links.get(top.at)!.fault) {
+        const ring = path.slice(placeOnPath.get(next.value)).flatMap(({ at }) => (isTest(at) ? at : []));
         const fault = cycleOf(ring);
         for (const test of ring) links.set(test, { after: new Map(), fault });
       }

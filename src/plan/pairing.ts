@@ -1,82 +1,110 @@
-import { type Case, type Prerequisite } from '../model/case';
+import type { Case, Prerequisite } from '../model/case';
 import { UsageError } from '../model/errors';
 import { paramIdentity } from '../model/identity';
-import type { Test } from '../model/suite';
+import { groupsOf } from '../model/lists';
+import type { Suite, Test } from '../model/suite';
 import { entryOf } from '../model/values';
-import type { Links } from './links';
+import { isTest, testWithKey, type Links, type LinkTarget } from './links';
+
+type CasesByTest = ReadonlyMap<Test, readonly Case[]>;
 
 /** Makes each case wait for the cases of its prerequisites that agree with it on the params that they share. */
-export function pairCases(links: ReadonlyMap<Test, Links>, casesOf: ReadonlyMap<Test, readonly Case[]>): void {
-  const indexes = new Map<Test, Index>();
+export function pairCases(links: ReadonlyMap<Test, Links>, casesOf: CasesByTest): void {
+  const indexes = new Map<LinkTarget, Index>();
+  const agreeing = (target: LinkTarget, dependent: Case, mustPass: boolean): readonly Prerequisite[] =>
+    entryOf(indexes, target, () => new Index(target, casesOf)).agreeingWith(dependent, mustPass);
   for (const [test, { after }] of links) {
-    // A suite that only `@runsAfter` names may not be part of this run.
-    const known = [...after].filter(([other]) => casesOf.has(other));
     for (const testCase of casesOf.get(test)!) {
-      testCase.prerequisites = known.map(([other, mustPass]) =>
-        entryOf(indexes, other, () => new Index(other, casesOf.get(other)!)).agreeingWith(testCase, mustPass),
-      );
-      for (const name of testCase.graph?.results ?? []) claimResult(testCase, name);
+      testCase.prerequisites = [...after].flatMap(([target, mustPass]) => agreeing(target, testCase, mustPass));
+      for (const name of testCase.graph?.results ?? []) {
+        const tests = new Set(
+          [...after].flatMap(([target, mustPass]) => (mustPass && testWithKey(target, name)) || []),
+        );
+        const cases = [...tests].flatMap((other) => agreeing(other, testCase, true)).flatMap((found) => found.cases);
+        claimResult(testCase, name, cases);
+      }
     }
   }
 }
 
-function claimResult(testCase: Case, name: string): void {
-  const cases = testCase.prerequisites.flatMap((group) =>
-    group.mustPass && group.test.key === name ? group.cases : [],
-  );
-  if (cases.length === 1) cases[0]!.awaitedFor = 'result';
-  if (cases.length < 2) return;
+function claimResult(testCase: Case, name: string, [source, ...others]: readonly Case[]): void {
+  if (!source) return;
+  if (!others.length) {
+    source.awaitedFor = 'result';
+    (testCase.resultsFrom ??= new Map()).set(name, source);
+    return;
+  }
   const { title, locate } = testCase.test;
-  testCase.fault ??= new UsageError(
-    `${title} asks for the result of "${name}", and depends on ${cases.length} cases of that name.`,
-    {
-      at: locate(),
-      remedy: 'Give it the same params as that test, so that each case has one partner, or do without the result.',
-    },
-  );
+  const problem = `${title} asks for the result of "${name}", and depends on ${others.length + 1} cases of that name.`;
+  const remedy = 'Give it the same params as that test, so that each case has one partner, or do without the result.';
+  testCase.fault ??= new UsageError(problem, { at: locate(), remedy });
 }
 
-/** The cases of one test, looked up by params. Cases that wait for the same ones share one `Prerequisite`. */
+/** The cases that have the same `names` in common with a dependent, by their values for those. */
+interface Part {
+  readonly names: readonly string[];
+  readonly byValues: Map<string, Agreeing>;
+}
+
+interface Agreeing {
+  readonly cases: Case[];
+  readonly tests: Set<Test>;
+  /** The one prerequisite that they make for `@runsAfter`, and the one for `@dependsOn`. */
+  readonly made: Prerequisite[];
+}
+
+/** The cases of one test or one suite, looked up by params. */
 class Index {
-  readonly #names: readonly string[];
-  /** Whether a `ref()` has given some cases params that others lack. */
-  readonly #uneven: boolean;
-  readonly #byNames = new Map<string, Map<string, Case[]>>();
-  readonly #found = new Map<string, Prerequisite>();
+  readonly #suite: Suite;
+  readonly #tests: readonly Test[];
+  readonly #cases: readonly Case[];
+  readonly #names: ReadonlySet<string>;
+  /** `doubtful` are the tests that do not agree with every dependent of these names. */
+  readonly #byNames = new Map<string, { parts: Part[]; doubtful: Test[] }>();
+  readonly #found = new Map<string, Prerequisite[]>();
 
-  constructor(
-    private readonly test: Test,
-    private readonly cases: readonly Case[],
-  ) {
-    this.#names = [...new Set(cases.flatMap(({ bindings }) => bindings.map(({ name }) => name)))];
-    this.#uneven = cases.some(({ bindings }) => bindings.length !== this.#names.length);
-    for (const testCase of cases) testCase.awaitedFor ??= 'outcome';
+  constructor(target: LinkTarget, casesOf: CasesByTest) {
+    this.#suite = isTest(target) ? target.suite : target;
+    // A suite that only `@runsAfter` names may not be part of this run.
+    this.#tests = (isTest(target) ? [target] : target.tests).filter((test) => casesOf.has(test));
+    this.#cases = this.#tests.flatMap((test) => casesOf.get(test)!);
+    this.#names = new Set(this.#cases.flatMap(({ bindings }) => bindings.map(({ name }) => name)));
+    for (const testCase of this.#cases) testCase.awaitedFor ??= 'outcome';
   }
 
-  agreeingWith(dependent: Case, mustPass: boolean): Prerequisite {
-    const names = this.#names.filter((name) => dependent.binding(name));
-    const key = keyOf(dependent, names);
-    return entryOf(this.#found, `${mustPass} ${key}`, () => {
-      const cases = this.#uneven
-        ? this.cases.filter((testCase) => agree(testCase, dependent))
-        : this.#grouped(names).get(key);
-      return { test: this.test, mustPass, cases: cases ?? [] };
+  agreeingWith(dependent: Case, mustPass: boolean): readonly Prerequisite[] {
+    const shared = dependent.bindings.flatMap(({ name }) => (this.#names.has(name) ? name : [])).sort();
+    return entryOf(this.#found, `${mustPass} ${keyOf(dependent, shared)}`, () => {
+      const suite = this.#suite;
+      const { parts, doubtful } = entryOf(this.#byNames, JSON.stringify(shared), () => this.#split(shared));
+      const groups = parts.flatMap(({ names, byValues }) => byValues.get(keyOf(dependent, names)) ?? []);
+      const found = groups.map(({ cases, made }) => (made[Number(mustPass)] ??= { suite, cases, mustPass }));
+      const unmatched = doubtful.find((test) => !groups.some(({ tests }) => tests.has(test)));
+      return unmatched ? [...found, { suite, cases: [], mustPass, unmatched }] : found;
     });
   }
 
-  #grouped(names: readonly string[]): Map<string, Case[]> {
-    return entryOf(this.#byNames, JSON.stringify(names), () => {
-      const groups = new Map<string, Case[]>();
-      for (const testCase of this.cases) entryOf(groups, keyOf(testCase, names), () => []).push(testCase);
-      return groups;
+  #split(shared: readonly string[]): { parts: Part[]; doubtful: Test[] } {
+    const namesOf = (testCase: Case): string[] => shared.filter((name) => testCase.binding(name));
+    const parts = groupsOf(this.#cases, (testCase) => JSON.stringify(namesOf(testCase))).map((cases): Part => {
+      const names = namesOf(cases[0]!);
+      const byValues: Part['byValues'] = new Map();
+      for (const testCase of cases) {
+        const group = entryOf(byValues, keyOf(testCase, names), () => ({
+          cases: [],
+          tests: new Set<Test>(),
+          made: [],
+        }));
+        group.cases.push(testCase);
+        group.tests.add(testCase.test);
+      }
+      return { names, byValues };
     });
+    const [certain] = parts.find(({ names }) => !names.length)?.byValues.values() ?? [];
+    return { parts, doubtful: this.#tests.filter((test) => !certain?.tests.has(test)) };
   }
 }
 
 function keyOf(testCase: Case, names: readonly string[]): string {
   return JSON.stringify(names.map((name) => [name, paramIdentity(testCase.binding(name)!)]));
-}
-
-function agree(a: Case, b: Case): boolean {
-  return a.bindings.every(({ name }) => !b.binding(name) || keyOf(a, [name]) === keyOf(b, [name]));
 }

@@ -4,14 +4,15 @@ import { width } from '../model/scope';
 import type { Ask, Binding, Definition, Test } from '../model/suite';
 import { definitionOfBuiltin } from './builtin-definitions';
 import { cycle, narrowerFixture, narrowerValue, reservedName, resultOrFixture, unknownName } from './graph-errors';
+import { testWithKey, type LinkTarget } from './links';
 
 /** What decides, beside its suite, what a name means to one test. */
 export interface PointOfView {
   readonly builtins: readonly Builtin[];
   /** The names that the test parametrizes directly. */
   readonly direct: readonly string[];
-  /** The tests that it depends on, by method name. */
-  readonly results: readonly string[];
+  /** The tests that it depends on. Their results go by their method names. */
+  readonly results: readonly LinkTarget[];
   /** The params of the case that are a `ref()`. */
   readonly refs: readonly Binding[];
 }
@@ -38,7 +39,8 @@ export class Resolver {
     const ref = refs.find((binding) => binding.direct && binding.name === name)?.ref;
     // `ref('db')` as a value of `db` means the fixture, also to that fixture itself.
     if (ref !== undefined && name !== asker?.name) return this.#named(ref, false, asker);
-    const kind = ref === undefined && direct.includes(name) ? 'param' : results.includes(name) ? 'result' : undefined;
+    const isResult = results.some((target) => testWithKey(target, name));
+    const kind = ref === undefined && direct.includes(name) ? 'param' : isResult ? 'result' : undefined;
     if (!kind) return this.#named(name, optional, asker);
 
     const rival = kind === 'result' && this.test.suite.fixtures.get(name)?.[0];

@@ -78,7 +78,7 @@ async function expand(suites: readonly Suite[], collector: Collector, builtins: 
   const graphsBySuite = new Map<Suite, Map<string, Graph>>();
   const expansionOf = (test: Test): Expansion => {
     const { after = [], fault } = links.get(test) ?? {};
-    const results = [...after].flatMap(([other, mustPass]) => (mustPass ? other.key : []));
+    const results = [...after].flatMap(([target, mustPass]) => (mustPass ? target : []));
     const graphs = entryOf(graphsBySuite, test.suite, () => new Map());
     return { settings, builtins, results, fault, graphs, generated: generated.get(test) ?? [] };
   };

@@ -28,13 +28,13 @@ export function neverRuns({ marks, fault }: Case): boolean {
   return marks.skip !== undefined || marks.todo !== undefined || fault !== undefined;
 }
 
-/** The cases, and all that they depend on, directly or not. It does not look behind a case that `isDone`. */
+/** The cases, and all that they depend on, directly or not. It looks behind nothing that `isDone` or was `seen`. */
 export function withPrerequisites(
   cases: readonly Case[],
   isDone: (testCase: Case) => boolean = () => false,
+  seen = new Set<Prerequisite>(),
 ): Set<Case> {
   const all = new Set(cases);
-  const seen = new Set<Prerequisite>();
   for (const testCase of all) {
     if (neverRuns(testCase)) continue;
     for (const prerequisite of testCase.prerequisites) {

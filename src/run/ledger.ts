@@ -1,7 +1,6 @@
 import type { Case, Prerequisite } from '../model/case';
 import type { CaseResult } from '../model/events';
 import { shortPath } from '../model/location';
-import { entryOf } from '../model/values';
 import { neverRuns, withPrerequisites } from '../plan/select';
 import type { Verdict } from './execute';
 import { Changes, type Task } from './task';
@@ -15,25 +14,44 @@ interface Progress {
   cause?: Case;
 }
 
+/** The cases that keep the dependents of a prerequisite from running. */
+interface Causes {
+  readonly first?: Case;
+  /** Those that failed and that the runner left out, so that nobody but a dependent will report them. */
+  readonly unreported: Case[];
+}
+
+/** The first dependent shows all failures of a prerequisite, and each later one at most so many. */
+const MOST_REPEATED = 10;
 const PAST_TENSE = { failed: 'failed', skipped: 'was skipped', todo: 'is expected to fail, or still to do' };
 
 /** How the cases that others wait for have ended. */
 export class Ledger {
   readonly #entries = new Map<Case, Progress>();
   readonly #changes = new Changes();
-  readonly #firstNotPassed = new Map<Prerequisite, Case | null>();
+  // Thousands of cases may share a prerequisite of thousands, so each is gone through once.
+  readonly #begun = new Set<Prerequisite>();
+  readonly #ended = new Map<Prerequisite, Causes>();
 
-  /** A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. */
+  /**
+   * A runner goes through the schedule in order, so one that has not begun by now was left out by its filter. The
+   * caller must begin them all.
+   */
   missingFor(testCase: Case): Case[] {
-    const prelude = testCase.prelude.filter((other) => other.position < testCase.position && !this.#entries.has(other));
-    const all = withPrerequisites(neverRuns(testCase) ? [testCase] : [testCase, ...prelude], (other) =>
-      this.#entries.has(other),
-    );
+    if (neverRuns(testCase)) return [];
+    const hasBegun = (other: Case): boolean => this.#entries.has(other);
+    const prelude = testCase.prelude.flatMap((prerequisite) => {
+      if (this.#begun.has(prerequisite)) return [];
+      const earlier = prerequisite.cases.filter(({ position }) => position < testCase.position);
+      if (earlier.length === prerequisite.cases.length) this.#begun.add(prerequisite);
+      return earlier.filter((other) => !hasBegun(other));
+    });
+    const all = withPrerequisites([testCase, ...prelude], hasBegun, this.#begun);
     return [...all].slice(1).sort((a, b) => a.position - b.position);
   }
 
   begin(testCase: Case, pulledIn: boolean): void {
-    if (this.#entries.has(testCase)) this.#firstNotPassed.clear();
+    if (this.#entries.has(testCase)) this.#ended.clear();
     if (testCase.awaitedFor) this.#entries.set(testCase, { pulledIn });
   }
 
@@ -51,36 +69,46 @@ export class Ledger {
     if (!entry?.pulledIn) return undefined;
     yield* this.#changes.until(() => entry.result !== undefined);
     entry.pulledIn = false;
+    if (entry.result!.failures.length) this.#ended.clear();
     return entry.result;
   }
 
   /** Waits for the prerequisites that are still running, and gives the verdict on a case that they keep from running. */
   *verdictOn(testCase: Case): Task<Verdict | undefined> {
-    const causes = new Set<Case>();
+    const unreported = new Set<Case>();
+    let first: Case | undefined;
     for (const prerequisite of testCase.prerequisites) {
-      const { test, cases, mustPass } = prerequisite;
-      for (const other of this.#firstNotPassed.has(prerequisite) ? [] : cases) {
-        const entry = this.#entries.get(other);
-        if (entry && !entry.result) yield* this.#changes.until(() => entry.result !== undefined);
-      }
-      if (!mustPass) continue;
-      if (!cases.length)
-        return { status: 'skipped', failures: [], reason: `no case of ${test.name} has the same params` };
-      const notPassed = (other: Case): boolean => this.#entries.get(other)!.result!.status !== 'passed';
-      const first = entryOf(this.#firstNotPassed, prerequisite, () => cases.find(notPassed) ?? null);
-      if (first) for (const other of cases.filter(notPassed)) causes.add(this.#entries.get(other)!.cause ?? other);
+      const { mustPass, unmatched } = prerequisite;
+      if (mustPass && unmatched)
+        return { status: 'skipped', failures: [], reason: `no case of ${unmatched.name} has the same params` };
+      const causes = this.#ended.get(prerequisite) ?? (yield* this.#awaitEnd(prerequisite));
+      first ??= causes.first;
+      for (const cause of causes.unreported) unreported.add(cause);
+      causes.unreported.splice(MOST_REPEATED);
     }
-    return causes.size ? this.#blame(testCase, [...causes]) : undefined;
+    return first && this.#blame(testCase, first, [...unreported]);
   }
 
-  #blame(testCase: Case, causes: readonly Case[]): Verdict {
+  *#awaitEnd(prerequisite: Prerequisite): Task<Causes> {
+    const found = new Set<Case>();
+    for (const other of prerequisite.cases) {
+      const entry = this.#entries.get(other);
+      if (entry && !entry.result) yield* this.#changes.until(() => entry.result !== undefined);
+      if (prerequisite.mustPass && entry!.result!.status !== 'passed') found.add(entry!.cause ?? other);
+    }
+    const unreported = [...found].filter((cause) => {
+      const { pulledIn, result } = this.#entries.get(cause)!;
+      return pulledIn && result!.failures.length > 0;
+    });
+    const causes = { first: [...found][0], unreported };
+    this.#ended.set(prerequisite, causes);
+    return causes;
+  }
+
+  #blame(testCase: Case, first: Case, unreported: readonly Case[]): Verdict {
     const nameOf = ({ test, name, suiteName }: Case): string =>
       test.suite === testCase.test.suite ? name : `${suiteName}.${name}`;
-    // Nobody else will report the failure of a prerequisite that the runner left out.
-    const unreported = causes.filter(
-      (cause) => this.#entries.get(cause)!.pulledIn && this.#entries.get(cause)!.result!.failures.length,
-    );
-    const cause = unreported[0] ?? causes[0]!;
+    const cause = unreported[0] ?? first;
     const own = this.#entries.get(testCase);
     if (own) own.cause = cause;
     const failures = unreported.flatMap((other) =>
@@ -93,8 +121,7 @@ export class Ledger {
 
   /** What the prerequisite called `name` returned. */
   valueFor(testCase: Case, name: string): unknown {
-    const prerequisite = testCase.prerequisites.find(({ test, mustPass }) => mustPass && test.key === name)!;
-    return this.#entries.get(prerequisite.cases[0]!)!.value;
+    return this.#entries.get(testCase.resultsFrom!.get(name)!)!.value;
   }
 }
 
