@@ -7,7 +7,8 @@ import { isScope, SCOPES, type Scope } from '../model/scope';
 import type { Settings } from '../model/settings';
 import { nextDefinitionId, type Definition, type Maker, type Signature } from '../model/suite';
 import type { Class } from '../model/values';
-import { faultFrom, type Holder, type Tables } from './tables';
+import { callUser, faultFrom, type Holder } from './faults';
+import type { Tables } from './tables';
 import { faultOfClass, faultOfMember, titleOf, withOverridden, type Member } from './members';
 import { askingMember, ASKS_NOTHING, signatureOfClass, signatureOfMember } from './signature';
 
@@ -106,7 +107,8 @@ export class Definitions {
 
   #scopeOf({ annotations, title, locate }: Declaration): Scope {
     const given = ofKind(annotations, 'scope', 'fixture').findLast(({ scope }) => scope)?.scope ?? 'function';
-    const scope = typeof given === 'function' ? given({ options: this.settings.options }) : given;
+    const compute = (): Scope => (typeof given === 'function' ? given({ options: this.settings.options }) : given);
+    const scope = callUser(compute, () => 'the function that gives its scope');
     if (isScope(scope)) return scope;
     const remedy = `It must be one of ${SCOPES.join(', ')}.`;
     throw new UsageError(`${title} computes ${show(scope)} for its scope.`, { at: locate(), remedy });

@@ -3,6 +3,7 @@ import { UsageError } from '../model/errors';
 import type { Options } from '../model/settings';
 import type { Marks } from '../model/suite';
 import { isThenable } from '../model/values';
+import { callUser } from './faults';
 
 export const NO_MARKS: Marks = { labels: new Map() };
 
@@ -20,8 +21,10 @@ export function isTrue(condition: unknown): boolean {
 export function withMarks(outer: Marks, annotations: readonly Annotation[], options: Options): Marks {
   const own = ofKind(annotations, ...MARKS);
   if (!own.length) return outer;
-  const holds = ({ condition }: { condition: unknown }): boolean =>
-    isTrue(typeof condition === 'function' ? condition({ options }) : condition);
+  const holds = ({ kind, condition }: { kind: string; condition: unknown }): boolean => {
+    const source = (): string => `the condition of its @${kind === 'skip' ? 'skipIf' : kind}`;
+    return isTrue(typeof condition === 'function' ? callUser(() => condition({ options }), source) : condition);
+  };
   const skip = ofKind(own, 'skip').find(holds);
   const xfail = ofKind(own, 'xfail').find(holds);
   const [todo] = ofKind(own, 'todo');

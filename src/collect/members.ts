@@ -1,9 +1,11 @@
 import { has, ofKind, type Annotation } from '../declare/annotation';
+import { fault } from '../declare/checks';
 import { placeOf, placeOfUndecorated } from '../declare/places';
 import { lineage, recordOf, type ClassRecord } from '../declare/registry';
 import { UsageError } from '../model/errors';
-import type { Locate, Location } from '../model/location';
+import { formatLocation, type Locate, type Location } from '../model/location';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
+import { writtenTwice } from './twins';
 
 /** A method that has a decorator of ours, or overrides one that has. */
 export interface Member {
@@ -21,6 +23,7 @@ export interface Member {
   readonly locate: Locate;
 }
 
+const placesOf = (record: ClassRecord, key: string): Location[] => [placeOf(record, key)];
 const flattened = new WeakMap<Class, ReadonlyMap<string, Member>>();
 
 /** The members of a class, inherited ones first. An override keeps the place of what it overrides. */
@@ -29,12 +32,24 @@ export function membersOf(owner: Class): ReadonlyMap<string, Member> {
     const [, parent] = lineage(owner);
     const members = new Map(parent && membersOf(parent));
     const record = recordOf(owner);
-    for (const key of new Set([...members.keys(), ...(record?.members.keys() ?? [])])) {
-      const member = declaredMember(owner, record, key, members.get(key));
-      if (member) members.set(key, member);
-    }
+    const keys = new Set([...members.keys(), ...(record?.members.keys() ?? [])]);
+    const own = [...keys].flatMap((key) => declaredMember(owner, record, key, members.get(key)) ?? []);
+    for (const member of own) members.set(member.key, member);
+    const ownKeys = own.map(({ key }) => key);
+    for (const key of writtenTwice(owner, ownKeys)) members.set(key, asTwins(members.get(key)!, record));
     return members;
   });
+}
+
+/** It loses the marks that keep a test from running, since they may be those of only one of the two. */
+function asTwins(member: Member, record: ClassRecord | undefined): Member {
+  const places = record ? placesOf(record, member.key).map(formatLocation) : [];
+  const twice = fault(
+    `The class has more than one method of that name, and only the last would run${places.length > 1 ? `: ${places.join(', ')}` : ''}.`,
+    'Rename one of them.',
+  );
+  const kept = member.annotations.filter(({ kind }) => kind !== 'skip' && kind !== 'todo');
+  return { ...member, annotations: [twice, ...kept] };
 }
 
 function declaredMember(owner: Class, record: ClassRecord | undefined, key: string, base?: Member): Member | undefined {
@@ -70,18 +85,18 @@ const ON_FIXTURES = new Set(['fixture', 'scope', 'timeout']);
 /** What is wrong with the way that a member is decorated. */
 export function faultOfMember(member: Member): UsageError | undefined {
   const { role, annotations, written, locate } = member;
-  const fault = (problem: string, remedy: string): UsageError =>
+  const wrong = (problem: string, remedy: string): UsageError =>
     new UsageError(`${titleOf(member)} ${problem}`, { at: locate(), remedy });
   const declared = faultAmong(titleOf(member), annotations, locate);
   if (declared) return declared;
-  if (!written) return fault('is not a public instance method.', 'Only such a method can be a test or a fixture.');
-  if (!role) return fault(`has @${annotations[0]!.kind}, but neither @test nor @fixture.`, 'Add one of them.');
+  if (!written) return wrong('is not a public instance method.', 'Only such a method can be a test or a fixture.');
+  if (!role) return wrong(`has @${annotations[0]!.kind}, but neither @test nor @fixture.`, 'Add one of them.');
   const misplaced = annotations.find(({ kind }) =>
     role === 'fixture' ? !ON_FIXTURES.has(kind) : kind === 'fixture' || kind === 'scope' || kind === 'suite',
   );
   if (!misplaced) return undefined;
   const remedy = misplaced.kind === 'parametrize' ? 'Write @fixture({ params: […] }).' : 'Remove it.';
-  return fault(`is a ${role}, and @${misplaced.kind} cannot stand on one.`, remedy);
+  return wrong(`is a ${role}, and @${misplaced.kind} cannot stand on one.`, remedy);
 }
 
 /** What is wrong with the decorators on a class itself. */
@@ -97,6 +112,6 @@ export function faultOfClass(target: Class): UsageError | undefined {
 }
 
 function faultAmong(title: string, annotations: readonly Annotation[], locate: Locate): UsageError | undefined {
-  const [fault] = ofKind(annotations, 'fault');
-  return fault && new UsageError(`${title}: ${fault.problem}`, { at: locate(), remedy: fault.remedy });
+  const [first] = ofKind(annotations, 'fault');
+  return first && new UsageError(`${title}: ${first.problem}`, { at: locate(), remedy: first.remedy });
 }

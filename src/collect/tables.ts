@@ -1,22 +1,17 @@
-import type { Parametrization } from '../declare/annotation';
+import type { Copied, Parametrization } from '../declare/annotation';
 import { isIterable } from '../declare/checks';
 import { Param, Ref } from '../declare/param';
-import { messageOf, show, UsageError } from '../model/errors';
+import { show, UsageError } from '../model/errors';
 import { idOfValue, printable, unique } from '../model/ids';
-import type { Locate } from '../model/location';
 import type { Settings } from '../model/settings';
 import type { Marks, Row, Table } from '../model/suite';
 import { entryOf, isThenable } from '../model/values';
+import { callUser, faultFrom, ThrownBy, type Holder } from './faults';
 import { withMarks } from './marks';
+import { refsOf } from './refs';
 
 export const MOST_CASES = 1_000_000;
 const LONGEST_ID = 200;
-
-/** Whose values they are, for messages. */
-export interface Holder {
-  readonly title: string;
-  readonly locate: Locate;
-}
 
 // An iterator gives its values once, and several tests may be parametrized by the same one.
 const drained = new WeakMap<object, readonly unknown[]>();
@@ -28,7 +23,10 @@ function tableOf(given: Parametrization, values: unknown, holder: Holder, settin
   };
   if (!isIterable(values))
     return refuse(`computes ${show(values)} for its values.`, 'Return an array or another iterable.');
-  const items = listOf(values);
+  const items = callUser(
+    () => listOf(values),
+    () => `the iterator of ${valuesIn(given)}`,
+  );
   if (items.length > MOST_CASES) refuse('has more than 1,000,000 values, and so too many cases.', 'Give it fewer.');
   const { ids, indirect = false } = given;
   if (Array.isArray(ids) && ids.length !== items.length) {
@@ -46,7 +44,14 @@ function tableOf(given: Parametrization, values: unknown, holder: Holder, settin
   const cellId = (cell: unknown, name: string, index: number): string => {
     if (cell instanceof Param) return cell.id ?? cellId(cell.value, name, index);
     if (cell instanceof Ref) return cell.fixture;
-    const chosen = (typeof ids === 'function' ? ids(cell, name) : undefined) ?? settings.ids?.(cell, name);
+    const idBy = (idOf: unknown, whose: string): unknown =>
+      typeof idOf === 'function'
+        ? callUser(
+            () => idOf(cell, name),
+            () => `${whose} ids function, given ${show(cell)} for "${name}"`,
+          )
+        : undefined;
+    const chosen = idBy(ids, 'its') ?? idBy(settings.ids, "the config's");
     return idOfValue(chosen ?? cell) ?? name + index;
   };
   const rowIds = unique(
@@ -57,18 +62,23 @@ function tableOf(given: Parametrization, values: unknown, holder: Holder, settin
     }),
   );
 
+  const withoutRefs = new Set<object>();
   const rows = items.map((item, index): Row => {
     const id = rowIds[index]!;
     const marks = [item, ...cells[index]!].flatMap((part) => (part instanceof Param ? part.marks : []));
     const bindings = cells[index]!.map((cell, at) => {
       const value = cell instanceof Param ? cell.value : cell;
       const name = names[at]!;
-      return { name, value, id, direct: isDirect(name), ref: value instanceof Ref ? value.fixture : undefined };
+      return { name, value, id, direct: isDirect(name), ...refsOf(value, withoutRefs) };
     });
     const mark = marks.length ? (outer: Marks) => withMarks(outer, marks, settings.options) : undefined;
     return { id, bindings, mark };
   });
   return { names, rows };
+}
+
+function valuesIn({ names }: Parametrization): string {
+  return names ? `the values of "${[names].flat().join('", "')}"` : 'its rows';
 }
 
 function listOf(values: Iterable<unknown>): readonly unknown[] {
@@ -105,35 +115,26 @@ function columnsOf(
   return { names: keys, cells: objects.map((row) => keys.map((key) => row[key])) };
 }
 
-/** What the user's code threw while `holder` was being collected, as the fault of its tests. */
-export function faultFrom(error: unknown, holder: Holder): Error {
-  const isOurs = error instanceof UsageError;
-  if (isOurs && error.message.includes('\n  at ')) return error;
-  const [problem, ...remedy] = isOurs ? error.message.split('\n') : [messageOf(error)];
-  const fault = new UsageError(`${holder.title} could not be worked out: ${problem}`, {
-    at: holder.locate(),
-    remedy: remedy.join('\n'),
-  });
-  if (!isOurs) fault.cause = error;
-  return fault;
-}
-
 /** Works out each table once. One whose values come from an async function is empty until `settled` resolves. */
 export class Tables {
   readonly #made = new WeakMap<object, Table>();
+  readonly #computed = new WeakMap<object, unknown>();
   readonly #pending: Promise<unknown>[] = [];
 
   constructor(private readonly settings: Settings) {}
 
-  of(given: Parametrization, holder: Holder, key: object = given): Table {
+  of(given: Parametrization & Copied, holder: Holder, key: Copied = given): Table {
     return entryOf(this.#made, key, () => {
       const table: Table = { names: [given.names ?? []].flat(), rows: [] };
       const fill = (values: unknown): unknown => Object.assign(table, tableOf(given, values, holder, this.settings));
       const fail = (error: unknown): unknown => Object.assign(table, { fault: faultFrom(error, holder) });
+      const source = (): string => `the function that gives ${valuesIn(given)}`;
+      const compute = (): unknown =>
+        typeof given.values === 'function' ? given.values({ options: this.settings.options }) : given.values;
+      const rejected = (error: unknown): unknown => fail(new ThrownBy(source(), error));
       try {
-        const values =
-          typeof given.values === 'function' ? given.values({ options: this.settings.options }) : given.values;
-        if (isThenable(values)) this.#pending.push(Promise.resolve(values).then(fill).catch(fail));
+        const values = entryOf(this.#computed, key.copyOf ?? key, () => callUser(compute, source));
+        if (isThenable(values)) this.#pending.push(Promise.resolve(values).then(fill, rejected).catch(fail));
         else fill(values);
       } catch (error) {
         fail(error);

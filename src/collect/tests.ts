@@ -1,7 +1,8 @@
 import { ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
 import type { Settings } from '../model/settings';
 import type { Dependency, Suite, Table, Test } from '../model/suite';
-import { faultFrom, type Tables } from './tables';
+import { faultFrom } from './faults';
+import type { Tables } from './tables';
 import type { Definitions } from './definitions';
 import { withMarks } from './marks';
 import { faultOfMember, withOverridden, type Member } from './members';
@@ -70,7 +71,10 @@ function extrasOf(onClasses: Levels, onMethods: Levels, tableOf: (given: Paramet
         onClass: level < onClasses.length,
       })),
     ),
-    filters: [...ofKind(classWide, 'where'), ...nearest('where')].map(({ keep }) => keep),
+    filters: [
+      ...ofKind(classWide, 'where').map(({ keep }) => ({ keep, onClass: true })),
+      ...nearest('where').map(({ keep }) => ({ keep, onClass: false })),
+    ],
     dependencies: [
       ...dependenciesOf(classWide, true),
       ...dependenciesOf([...nearest('dependsOn'), ...nearest('runsAfter')], false),

@@ -47,14 +47,19 @@ export interface Parametrization extends ParametrizeOptions {
   readonly values: Values;
 }
 
+/** What a decorator with params said, of which each method that it stands on has a copy. */
+export interface Copied {
+  readonly copyOf?: object;
+}
+
 /** What one decorator says. `kind` is its name. */
 export type Annotation =
   | ({ readonly kind: 'suite' } & SuiteOptions)
   | { readonly kind: 'test'; readonly name?: string }
-  | ({ readonly kind: 'fixture' } & FixtureOptions)
+  | ({ readonly kind: 'fixture' } & FixtureOptions & Copied)
   | { readonly kind: 'scope'; readonly scope: Computed<Scope> }
   | { readonly kind: 'useFixtures'; readonly names: readonly string[] }
-  | ({ readonly kind: 'parametrize' } & Parametrization)
+  | ({ readonly kind: 'parametrize' } & Parametrization & Copied)
   | { readonly kind: 'where'; readonly keep: (params: Record<string, unknown>) => unknown }
   | { readonly kind: 'skip'; readonly condition: unknown; readonly reason?: string }
   | { readonly kind: 'todo'; readonly reason?: string }

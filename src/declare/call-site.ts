@@ -40,6 +40,14 @@ export function callSite(): CallSite {
   return { site, file: files[frames.findIndex(isTopLevel)] ?? outermost() ?? site.file };
 }
 
+/** Whether it is the compiler's code that has called us, and not the user's. */
+export function isApplyingDecorator(): boolean {
+  const caller = captureFrames().find((frame) => !isLibraryFile(pathOf(frame.getFileName() ?? '')));
+  return (
+    APPLIES_DECORATORS.test(caller?.getFunctionName() ?? '') || DECORATOR_HELPERS.test(caller?.getFileName() ?? '')
+  );
+}
+
 /** The place in the source that a place in compiled code came from. */
 export function original(compiled: Location): Location {
   const entry = findSourceMap(compiled.file)?.findEntry(compiled.line - 1, compiled.column - 1);

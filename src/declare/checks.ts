@@ -13,7 +13,11 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
 export const NAME: Expectation = [isName, 'a name'];
 export const NAMES: Expectation = [listOf(isName), 'names'];
 export const TEXT: Expectation = [(value) => value === undefined || isString(value), 'a string'];
-export const IDS: Expectation = [(value) => isFunction(value) || Array.isArray(value), 'a list of ids, or a function'];
+const isId = (id: unknown): boolean => Object(id) !== id && typeof id !== 'symbol';
+export const IDS: Expectation = [
+  (value) => isFunction(value) || listOf(isId)(value),
+  'a list of ids, each a string, a number or undefined, or a function that gives an id',
+];
 export const VALUES: Expectation = [
   (value) => isFunction(value) || isIterable(value),
   'an iterable, or a function of { options } that gives one',

@@ -1,7 +1,8 @@
-import { UsageError } from '../model/errors';
+import { show, UsageError } from '../model/errors';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
-import type { Annotation } from './annotation';
-import { callSite, original } from './call-site';
+import type { Annotation, Role } from './annotation';
+import { callSite, isApplyingDecorator, original } from './call-site';
+import { fault } from './checks';
 import { announceTests, recordFor } from './registry';
 
 /** What a decorator stands on, whichever way it was called. */
@@ -15,6 +16,18 @@ interface Target {
   readonly method?: AnyFunction;
 }
 
+/** How many arguments a decorator takes, where that is not 1. A further one would be ignored in silence. */
+const MOST_ARGUMENTS: Readonly<Record<string, number>> = {
+  only: 0,
+  skipIf: 2,
+  mark: 2,
+  xfail: 3,
+  parametrize: 3,
+  useFixtures: Infinity,
+  dependsOn: Infinity,
+  runsAfter: Infinity,
+};
+
 const annotations = new WeakMap<object, Annotation>();
 
 /** What a decorator says when it is used as a value, as in `param(1, { marks: [skip] })`. */
@@ -22,27 +35,39 @@ export function annotationOf(decorator: unknown): Annotation | undefined {
   return annotations.get(decorator as object);
 }
 
+type Describe = (...args: never[]) => Annotation;
+
 /** Builds a decorator that works bare or called. `describe` turns its arguments into what it says. */
-export function bareOrCalled(name: string, describe: (...args: never[]) => Annotation): unknown {
+export function bareOrCalled(name: string, describe: Describe): unknown {
   const decorator = (...args: unknown[]): unknown => {
-    const target = targetOf(args);
+    const isRaises = name === 'xfail' && isClass(args[0]) && (args[0] === Error || args[0].prototype instanceof Error);
+    const target = isRaises && args.length === 1 ? undefined : targetOf(args);
     if (target) return annotate(target, describe());
     if (args.some((arg, index) => typeof arg === 'function' && (index > 0 || name !== 'xfail'))) refuseCallback(name);
-    return saying(describe(...(args as never[])));
+    return saying(describeCall(name, describe, args));
   };
   annotations.set(decorator, describe());
   return decorator;
 }
 
 /** Builds a decorator that must be called with arguments. */
-export function called(name: string, describe: (...args: never[]) => Annotation): unknown {
+export function called(name: string, describe: Describe): unknown {
   return (...args: unknown[]): unknown => {
-    // A lone class is the argument of `@dependsOn(Signup)`; to any other, it is the class that a bare one stands on.
-    const takesClass = args.length === 1 && (name === 'dependsOn' || name === 'runsAfter');
-    const target = takesClass ? undefined : targetOf(args);
-    if (!target) return saying(describe(...(args as never[])));
-    return annotate(target, { kind: 'fault', problem: `@${name} has no arguments.`, remedy: `Write @${name}(…).` });
+    // Only the caller tells `@dependsOn(Signup)` from a bare `@dependsOn` that stands on that class.
+    const isArgument = args.length === 1 && isClass(args[0]) && !isApplyingDecorator();
+    const target = isArgument ? undefined : targetOf(args);
+    if (!target) return saying(describeCall(name, describe, args));
+    return annotate(target, fault(`@${name} has no arguments.`, `Write @${name}(…).`));
   };
+}
+
+function describeCall(name: string, describe: Describe, args: readonly unknown[]): Annotation {
+  const most = MOST_ARGUMENTS[name] ?? 1;
+  const extra = args.slice(most).find((arg) => arg !== undefined);
+  if (extra === undefined) return describe(...(args as never[]));
+  const remedy = most ? `It takes at most ${most}.` : 'It takes none.';
+  const role = ['suite', 'test', 'fixture'].includes(name) ? (name as Role) : undefined;
+  return { ...fault(`@${name} has an argument too many: ${show(extra)}.`, remedy), role };
 }
 
 /** Throws at the user's line, for a mistake that belongs to no test. */
@@ -65,7 +90,7 @@ function saying(annotation: Annotation): unknown {
   return decorator;
 }
 
-function isClass(value: unknown): value is Class {
+export function isClass(value: unknown): value is Class {
   return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
 }
 
@@ -96,7 +121,9 @@ function standardTarget(value: unknown, context: DecoratorContext): Target {
   return { recordKey, key: context.name, method: isInstanceMethod ? (value as AnyFunction) : undefined };
 }
 
-function annotate(on: Target, annotation: Annotation): void {
+function annotate(on: Target, said: Annotation): void {
+  // One decorator may stand on several methods, and each needs a table of params with its own name and place.
+  const annotation = said.kind === 'fixture' || said.kind === 'parametrize' ? { ...said, copyOf: said } : said;
   const { recordKey, class: target, key, method } = on;
   if (annotation.kind === 'fault' && annotation.role) annotate(on, { kind: annotation.role });
   const record = recordFor(recordKey);

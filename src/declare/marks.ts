@@ -1,14 +1,15 @@
-import { BOOLEAN, CLASSES, isFunction, type Expectation } from '../model/checks';
+import { BOOLEAN, CLASSES, isConstructor, type Expectation } from '../model/checks';
 import type { Options } from '../model/settings';
 import type { XfailOptions } from './annotation';
 import { check, checkOptions, fault, NAME, TEXT, wholeNumberFrom } from './checks';
-import { bareOrCalled, called } from './decorator';
+import { bareOrCalled, called, isClass } from './decorator';
 import type { OnEither } from './decorator-types';
 
 /** Anything truthy or falsy, or a function of the options. */
 type Condition = ((context: { options: Options }) => unknown) | boolean | string | number | object | null | undefined;
 
-const RAISES: Expectation = [(value) => isFunction(value) || CLASSES[0](value), 'an error class, or a list of them'];
+const RAISES: Expectation = [(value) => isConstructor(value) || CLASSES[0](value), 'an error class, or a list of them'];
+const CONDITION: Expectation = [(value) => !isClass(value), 'a value, or a function of { options }'];
 const XFAIL_OPTIONS = { raises: RAISES, strict: BOOLEAN };
 const MILLISECONDS: Expectation = [(ms) => typeof ms === 'number' && ms > 0, 'milliseconds above 0, or Infinity'];
 
@@ -31,11 +32,14 @@ export const skip = bareOrCalled(
  * @example
  * @test @skipIf(process.platform === 'win32', 'needs symlinks') links() {}
  */
-export const skipIf = called(
-  'skipIf',
-  (condition: Condition, reason?: string) =>
-    check('The reason of @skipIf', reason, TEXT) ?? { kind: 'skip', condition, reason },
-) as (condition: Condition, reason?: string) => OnEither;
+export const skipIf = called('skipIf', (...args: [condition?: Condition, reason?: string]) => {
+  const [condition, reason] = args;
+  if (!args.length) return fault('@skipIf has no condition.', 'Give it one, or write @skip.');
+  return (
+    check('The reason of @skipIf', reason, TEXT) ??
+    check('The condition of @skipIf', condition, CONDITION) ?? { kind: 'skip', condition, reason }
+  );
+}) as (condition: Condition, reason?: string) => OnEither;
 
 /**
  * Reports a test as still to be written. It is not run, and nothing is set up.
@@ -65,9 +69,12 @@ export const only = bareOrCalled('only', () => ({ kind: 'only' })) as OnEither &
  */
 export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
   if (hasXfailOptions(args[0])) return fault('@xfail has its options first.', "Write @xfail('why', { … }).");
+  if (isClass(args[0]))
+    return fault(`@xfail has the class ${args[0].name} first.`, `Write @xfail('why', { raises: ${args[0].name} }).`);
   const conditional = args.length > 0 && (typeof args[0] !== 'string' || typeof args[1] === 'string');
   const [condition, ...rest] = conditional ? args : [true, ...args];
   const [reason, options = {}] = typeof rest[0] === 'object' ? [undefined, rest[0]] : rest;
+  if (args.length > 2 && !conditional) return fault('@xfail has too many arguments.', "Write @xfail('why', { … }).");
   const wrong = check('The reason of @xfail', reason, TEXT) ?? checkOptions('@xfail', options, XFAIL_OPTIONS);
   return wrong ?? { ...(options as XfailOptions), kind: 'xfail', condition, reason: reason as string | undefined };
 }) as OnEither & {

@@ -18,7 +18,11 @@ export class Param<Value = unknown> {
 /** What `ref()` returns. */
 export class Ref {
   declare protected readonly brand: never;
-  constructor(readonly fixture: string) {}
+  /** @internal Until there is one, no param has to be searched for them. */
+  static isInUse = false;
+  constructor(readonly fixture: string) {
+    Ref.isInUse = true;
+  }
 }
 
 const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'fault'];
@@ -47,7 +51,8 @@ export function param<const Value>(
 }
 
 /**
- * Uses a fixture as a value of `@parametrize` or of `params`. It is set up only for that case.
+ * Uses a fixture as a value of `@parametrize` or of `params`, or inside a plain object or array that is one. It is set
+ * up only for that case.
  *
  * @example
  * @test @parametrize('user', [ref('admin'), ref('guest')])

@@ -59,7 +59,9 @@ function checkNames(names: readonly string[]): Fault | undefined {
 export function parametrization(...args: unknown[]): Annotation {
   const [first, second] = args;
   const named = typeof first === 'string' || VALUES[0](second) || (Array.isArray(first) && isName(first[0]));
-  const [names, values, options = {}] = named ? args : [undefined, ...args];
+  const [names, values, options = {}, extra] = named ? args : [undefined, ...args];
+  if (extra !== undefined)
+    return fault(`@parametrize has an argument too many: ${show(extra)}.`, 'Give the rows as one list.');
   return (
     (named ? check('The first argument of @parametrize', names, NAME_OR_NAMES) : undefined) ??
     (named ? checkNames([names as string | string[]].flat()) : undefined) ??

@@ -1,4 +1,4 @@
-import { BOOLEAN, CLASSES, isFunction } from '../model/checks';
+import { BOOLEAN, CLASSES, isConstructor } from '../model/checks';
 import { show } from '../model/errors';
 import type { Request } from '../model/request';
 import type { Scope } from '../model/scope';
@@ -92,7 +92,7 @@ export const useFixtures = called(
  * @suite class Orders extends uses(Backend, Mail) {}
  */
 export function uses<const Classes extends readonly Class[]>(...classes: Classes): new () => Uses<Classes> {
-  const wrong = classes.findIndex((used) => !isFunction(used));
+  const wrong = classes.findIndex((used) => !isConstructor(used));
   if (wrong >= 0) {
     refuse(
       `Argument ${wrong + 1} of uses() is ${show(classes[wrong])}, not a class.`,

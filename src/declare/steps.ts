@@ -1,3 +1,4 @@
+import { isConstructor } from '../model/checks';
 import type { Class } from '../model/values';
 import type { Annotation } from './annotation';
 import { check, NAMES } from './checks';
@@ -11,7 +12,7 @@ interface Step {
 
 function step(kind: 'dependsOn' | 'runsAfter'): Step {
   return called(kind, (first?: unknown, ...rest: string[]): Annotation => {
-    const suite = typeof first === 'function' ? (first as Class) : undefined;
+    const suite = isConstructor(first) ? (first as Class) : undefined;
     const names = suite ? rest : [first as string, ...rest];
     const expected = "names of tests, or a suite's class and any names of its tests";
     return check(`The list of @${kind}`, names, [NAMES[0], expected]) ?? { kind, suite, names };

@@ -33,6 +33,8 @@ export interface Definition {
   readonly maker: Maker;
   readonly signature: Signature;
   readonly params?: Table;
+  /** Set when nobody declared it: it only fills in the `ref()`s inside this param. */
+  readonly fills?: Binding;
   readonly autouse: boolean;
   readonly overlap: boolean;
   readonly timeout?: number;
@@ -51,8 +53,10 @@ export interface Binding {
   readonly direct: boolean;
   /** The id of its row. */
   readonly id: string;
-  /** The fixture that `ref()` names. */
+  /** The fixture that `ref()` names. For a value with some inside, a text that is equal for equal values. */
   readonly ref?: string;
+  /** The fixtures that the `ref()`s inside the value name. */
+  readonly inner?: readonly string[];
 }
 
 export interface Row {
@@ -111,7 +115,10 @@ export interface Test {
   readonly useFixtures: readonly string[];
   /** From the farthest to the nearest. `level` tells apart the classes and methods that they stand on. */
   readonly tables: readonly { readonly table: Table; readonly level: number; readonly onClass: boolean }[];
-  readonly filters: readonly ((params: Record<string, unknown>) => unknown)[];
+  readonly filters: readonly {
+    readonly keep: (params: Record<string, unknown>) => unknown;
+    readonly onClass: boolean;
+  }[];
   readonly dependencies: readonly Dependency[];
   readonly marks: Marks;
   readonly locate: Locate;

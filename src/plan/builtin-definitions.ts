@@ -1,6 +1,7 @@
+import { withRefsFilled } from '../collect/refs';
 import type { Builtin } from '../model/builtin';
 import type { Scope } from '../model/scope';
-import { nextDefinitionId, type Definition } from '../model/suite';
+import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf } from '../model/values';
 
 const made = new WeakMap<Builtin, Map<Scope, Definition>>();
@@ -17,5 +18,32 @@ export function definitionOfBuiltin(builtin: Builtin, askerScope: Scope): Defini
     signature: { asks: [] },
     autouse: false,
     overlap: false,
+  }));
+}
+
+const fillers = new WeakMap<object, Map<unknown, Definition>>();
+
+/** What such a fixture runs on. */
+class ParamWithRefs {}
+
+/**
+ * The fixture that asks for the `ref()`s inside a param, and gives the param with their values. Like a built-in, it
+ * takes the scope of whoever asks. A wide asker has one for all equal params, or it would be set up again for each.
+ */
+export function definitionOfRefs(binding: Binding, asker: Definition | undefined, test?: Test): Definition {
+  const scope = asker?.scope ?? 'function';
+  const [owner, key] = scope === 'function' ? [binding.value as object, binding.name] : [asker!, binding.ref];
+  const method = (values: Record<string, unknown>) => withRefsFilled(binding.value as object, (name) => values[name]);
+  const known = entryOf(fillers, owner, () => new Map());
+  return entryOf(known, key, () => ({
+    id: nextDefinitionId(),
+    name: `ref() in ${binding.name}`,
+    scope,
+    maker: { kind: 'method', owner: ParamWithRefs, key: 'fill', method },
+    signature: { asks: binding.inner!.map((name) => ({ name, optional: false, position: 0 })), patternAt: 0 },
+    fills: binding,
+    autouse: false,
+    overlap: false,
+    locate: asker?.locate ?? test?.locate,
   }));
 }

@@ -1,7 +1,7 @@
-import { isTrue } from '../collect/marks';
-import { faultFrom, MOST_CASES } from '../collect/tables';
+import { faultFrom } from '../collect/faults';
+import { MOST_CASES } from '../collect/tables';
 import type { Builtin } from '../model/builtin';
-import { Case, paramsOf, type Graph } from '../model/case';
+import { Case, type Graph } from '../model/case';
 import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
 import { printable, unique } from '../model/ids';
@@ -10,6 +10,7 @@ import type { Binding, Marks, Table, Test } from '../model/suite';
 import { checkTablesAreRead, directNames, fixtureTables, tablesInForce } from './axes';
 import { graphOf } from './graph';
 import type { LinkTarget } from './links';
+import type { Filters } from './where';
 
 /** What is known of a test besides its declaration. */
 export interface Expansion {
@@ -21,6 +22,7 @@ export interface Expansion {
   readonly generated: readonly Table[];
   /** The graphs that the tests of its suite share. */
   readonly graphs?: Map<string, Graph>;
+  readonly filters?: Filters;
   readonly shared?: Shared;
   readonly fault?: Error;
 }
@@ -51,6 +53,10 @@ export function casesOf(test: Test, expansion: Expansion): Case[] {
   try {
     choices = choicesOf(test, expansion, whole);
   } catch (error) {
+    expansion.filters?.addParams(
+      test,
+      test.tables.map(({ table }) => table),
+    );
     choices = [{ ...whole, fault: faultFrom(error, test) }];
   }
   const ids = choices.length > 1 ? unique(choices.map(({ id }) => id!)) : [choices[0]?.id];
@@ -84,6 +90,8 @@ export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; gra
 
 function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
   const { tables, graphWith } = axesOf(test, expansion);
+  const { filters } = expansion;
+  filters?.addParams(test, tables);
   const noValues = (choice: Choice, { names }: Table): Choice => {
     const skip = `no values for ${names.map((name) => `"${name}"`).join(', ') || 'its params'}`;
     return { ...choice, marks: { ...choice.marks, skip } };
@@ -97,7 +105,7 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
   const choose = (sofar: Choice, order: readonly Table[], at: number): void => {
     const table = order[at];
     if (!table) {
-      if (test.filters.every((keep) => isTrue(keep(paramsOf(sofar.bindings))))) choices.push(sofar);
+      if (filters?.keep(test, sofar.bindings) ?? true) choices.push(sofar);
       if (choices.length > MOST_CASES) throw tooManyCases(test, 'over 1,000,000');
       return;
     }
@@ -113,6 +121,7 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
         try {
           next = { ...next, graph: graphWith(refs) };
           brought = broughtToAllSteps(table, refs, order, expansion.shared) ?? fixtureTables(next.graph!, order);
+          filters?.addParams(test, brought);
         } catch (error) {
           next = { ...next, fault: error as Error };
         }

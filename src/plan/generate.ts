@@ -1,4 +1,5 @@
-import { faultFrom, type Tables } from '../collect/tables';
+import { faultFrom } from '../collect/faults';
+import type { Tables } from '../collect/tables';
 import { parametrization } from '../declare/parametrize';
 import { UsageError } from '../model/errors';
 import type { Settings } from '../model/settings';

@@ -7,21 +7,22 @@ function placed({ scope, locate }: Definition): string {
   return `${scope} scope, ${locate ? formatLocation(locate()) : 'built in'}`;
 }
 
-function askerError(test: Test, asker: Definition | undefined, problem: string, remedy: string): UsageError {
-  const who = asker ? `The fixture "${asker.name}", which ${test.title} needs,` : test.title;
+/** The fixtures that lead from the test to a request, the one that makes it last. Empty for the test's own. */
+type Chain = readonly Definition[];
+
+function askerError(test: Test, chain: Chain, problem: string, remedy: string): UsageError {
+  const asker = chain.at(-1);
+  const through = chain.length > 1 ? ` through ${chain.map(({ name }) => name).join(' -> ')}` : '';
+  const who = asker ? `The fixture "${asker.name}", which ${test.title} needs${through},` : test.title;
   return new UsageError(`${who} ${problem}`, { at: (asker?.locate ?? test.locate)(), remedy });
 }
 
-export function unknownName(
-  name: string,
-  test: Test,
-  asker: Definition | undefined,
-  others: readonly string[],
-): UsageError {
+export function unknownName(name: string, test: Test, chain: Chain, others: readonly string[]): UsageError {
+  const asker = chain.at(-1);
   if (name === asker?.name) {
     const remedy =
       'A fixture that asks for its own name gets the one that it overrides. Remove the request, or add that one to uses().';
-    return askerError(test, asker, 'asks for its own name, and overrides no fixture.', remedy);
+    return askerError(test, chain, 'asks for its own name, and overrides no fixture.', remedy);
   }
   const known = [...test.suite.fixtures.keys(), ...others];
   const near = closest(name, known);
@@ -30,7 +31,7 @@ export function unknownName(
   if (near) remedy = `Did you mean "${near}"${definition ? ` (${placed(definition)})` : ''}?`;
   if (test.suite.tests.some(({ key }) => key === name))
     remedy = `For what the test of that name returns, add @dependsOn('${name}').`;
-  return askerError(test, asker, `asks for "${name}", and no fixture has that name.`, remedy);
+  return askerError(test, chain, `asks for "${name}", and no fixture has that name.`, remedy);
 }
 
 export function cycle(test: Test, ring: readonly Definition[]): UsageError {
@@ -41,20 +42,22 @@ export function cycle(test: Test, ring: readonly Definition[]): UsageError {
   });
 }
 
-export function narrowerFixture(test: Test, asker: Definition, asked: Definition): UsageError {
+export function narrowerFixture(test: Test, chain: Chain, asked: Definition): UsageError {
+  const asker = chain.at(-1)!;
   const narrow = `narrow "${asker.name}" to @scope('${asked.scope}')`;
   return askerError(
     test,
-    asker,
+    chain,
     `has ${asker.scope} scope and asks for "${asked.name}" (${placed(asked)}), which would go down before it.`,
     asked.locate ? `Widen "${asked.name}" to @scope('${asker.scope}'), or ${narrow}.` : `Do without it, or ${narrow}.`,
   );
 }
 
-export function narrowerValue(test: Test, asker: Definition, name: string): UsageError {
+export function narrowerValue(test: Test, chain: Chain, name: string): UsageError {
+  const asker = chain.at(-1)!;
   return askerError(
     test,
-    asker,
+    chain,
     `has ${asker.scope} scope and asks for "${name}", a value of the test's own, which has function scope.`,
     `Make "${name}" a fixture with @scope('${asker.scope}') that returns request.param, and parametrize it with { indirect: true }.`,
   );
@@ -67,5 +70,5 @@ export function reservedName(test: Test, fixture: Definition | undefined): Usage
 
 export function resultOrFixture(test: Test, fixture: Definition): UsageError {
   const problem = `asks for "${fixture.name}", which is both a test that it depends on and a fixture (${placed(fixture)}).`;
-  return askerError(test, undefined, problem, 'Rename one of them.');
+  return askerError(test, [], problem, 'Rename one of them.');
 }

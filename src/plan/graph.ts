@@ -13,7 +13,7 @@ export function graphOf(test: Test, from: PointOfView, known = new Map<string, G
     test.useFixtures,
     from.direct,
     from.results.map((target) => (isTest(target) ? target.key : [identityOf(target.class)])),
-    from.refs.map(({ name, direct, ref }) => [name, direct, ref]),
+    from.refs.map(({ name, direct, ref, inner, value }) => [name, direct, inner ? [identityOf(value)] : ref]),
   ]);
   return entryOf(known, key, () => resolveGraph(test, from));
 }

@@ -2,7 +2,8 @@ import type { Builtin } from '../model/builtin';
 import type { FixtureNode, Input } from '../model/case';
 import { width } from '../model/scope';
 import type { Ask, Binding, Definition, Test } from '../model/suite';
-import { definitionOfBuiltin } from './builtin-definitions';
+import { entryOf } from '../model/values';
+import { definitionOfBuiltin, definitionOfRefs } from './builtin-definitions';
 import { cycle, narrowerFixture, narrowerValue, reservedName, resultOrFixture, unknownName } from './graph-errors';
 import { testWithKey, type LinkTarget } from './links';
 
@@ -13,7 +14,7 @@ export interface PointOfView {
   readonly direct: readonly string[];
   /** The tests that it depends on. Their results go by their method names. */
   readonly results: readonly LinkTarget[];
-  /** The params of the case that are a `ref()`. */
+  /** The params of the case that are a `ref()` or hold one. */
   readonly refs: readonly Binding[];
 }
 
@@ -36,17 +37,33 @@ export class Resolver {
       if (namesake || direct.includes(name)) throw reservedName(this.test, namesake);
       return { kind: 'request' };
     }
-    const ref = refs.find((binding) => binding.direct && binding.name === name)?.ref;
+    const ref = refs.find((binding) => binding.direct && binding.name === name);
     // `ref('db')` as a value of `db` means the fixture, also to that fixture itself.
-    if (ref !== undefined && name !== asker?.name) return this.#named(ref, false, asker);
+    if (ref && name !== asker?.name) return this.#referred(ref, asker);
     const isResult = results.some((target) => testWithKey(target, name));
-    const kind = ref === undefined && direct.includes(name) ? 'param' : isResult ? 'result' : undefined;
+    const kind = !ref && direct.includes(name) ? 'param' : isResult ? 'result' : undefined;
     if (!kind) return this.#named(name, optional, asker);
 
     const rival = kind === 'result' && this.test.suite.fixtures.get(name)?.[0];
     if (rival) throw resultOrFixture(this.test, rival);
-    if (asker && asker.scope !== 'function') throw narrowerValue(this.test, asker, name);
+    if (asker && asker.scope !== 'function') throw narrowerValue(this.test, this.#chainTo(asker), name);
     return { kind, name };
+  }
+
+  /** One that asks late is not being resolved, and so is not on the path. */
+  #chainTo(asker: Definition | undefined): readonly Definition[] {
+    return this.#path.length || !asker ? this.#path : [asker];
+  }
+
+  /** What a param that is a `ref()`, or holds some, stands for. */
+  #referred(binding: Binding, asker: Definition | undefined): Input {
+    if (!binding.inner) return this.#named(binding.ref!, false, asker);
+    const inputs = binding.inner.map((name) => this.#named(name, false, asker));
+    const definition = definitionOfRefs(binding, asker, this.test);
+    return {
+      kind: 'fixture',
+      node: entryOf(this.#nodes, definition, () => ({ definition, inputs, needs: nodesOf(inputs) })),
+    };
   }
 
   #named(name: string, optional: boolean, asker: Definition | undefined): Input {
@@ -57,13 +74,18 @@ export class Resolver {
     const builtin = builtins.find((other) => other.name === name);
     if (builtin) return this.#fixture(definitionOfBuiltin(builtin, asker?.scope ?? 'function'), asker);
     if (optional) return { kind: 'absent' };
-    throw unknownName(name, this.test, asker, [...direct, 'request', ...builtins.map((other) => other.name)]);
+    throw unknownName(name, this.test, this.#chainTo(asker), [
+      ...direct,
+      'request',
+      ...builtins.map((other) => other.name),
+    ]);
   }
 
   #fixture(definition: Definition, asker: Definition | undefined): Input & { kind: 'fixture' } {
     const fault = definition.fault ?? definition.params?.fault;
     if (fault) throw fault;
-    if (asker && width(definition.scope) < width(asker.scope)) throw narrowerFixture(this.test, asker, definition);
+    if (asker && width(definition.scope) < width(asker.scope))
+      throw narrowerFixture(this.test, this.#chainTo(asker), definition);
     return { kind: 'fixture', node: this.#nodes.get(definition) ?? this.#resolve(definition) };
   }
 
@@ -72,8 +94,8 @@ export class Resolver {
     this.#path.push(definition);
     try {
       const inputs = definition.signature.asks.map((ask) => this.input(ask, definition));
-      const ref = this.from.refs.find(({ name, direct }) => !direct && name === definition.name)?.ref;
-      const source = ref === undefined ? [] : nodesOf([this.#named(ref, false, definition)]);
+      const ref = this.from.refs.find(({ name, direct }) => !direct && name === definition.name);
+      const source = ref ? nodesOf([this.#referred(ref, definition)]) : [];
       const node = { definition, inputs, paramSource: source[0], needs: [...nodesOf(inputs), ...source] };
       this.#nodes.set(definition, node);
       return node;

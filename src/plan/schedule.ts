@@ -13,6 +13,7 @@ import { groupsOf } from '../model/lists';
 import { assignScenarios, sharedTables } from './scenarios';
 import { selectCases, withPrerequisites } from './select';
 import { shuffle } from './shuffle';
+import { Filters } from './where';
 
 /** A runner's own say in what runs, and when. */
 export interface Selection {
@@ -86,7 +87,12 @@ async function expand(suites: readonly Suite[], collector: Collector, builtins: 
   const casesByTest = new Map<Test, Case[]>();
   for (const suite of suites) {
     const shared = suite.scenario ? sharedTables(suite, expansionOf) : undefined;
-    for (const test of suite.tests) casesByTest.set(test, casesOf(test, { ...expansionOf(test), shared }));
+    const filters = new Filters();
+    for (const test of suite.tests) casesByTest.set(test, casesOf(test, { ...expansionOf(test), shared, filters }));
+    for (const test of suite.tests) {
+      const fault = filters.faultOf(test);
+      if (fault) casesByTest.set(test, casesOf(test, { ...expansionOf(test), fault }));
+    }
     if (shared) assignScenarios(suite.tests.map((test) => casesByTest.get(test)!).flat(), shared);
   }
   pairCases(links, casesByTest);

@@ -1,14 +1,22 @@
-/**
- * The frames of the current stack, as objects. V8 hands those only to `Error.prepareStackTrace`, so that is replaced
- * for a moment. `util.getCallSites` is missing on Node 20, and does not say where a frame's function begins.
- */
+// The frames of the current stack, as objects. V8 hands those only to `Error.prepareStackTrace`, so that is replaced
+// for a moment. `util.getCallSites` is missing on Node 20, and does not say where a frame's function begins.
+
+let otherRealmsError: ErrorConstructor | undefined;
+
+/** `--frozen-intrinsics` freezes only the main realm, and Node asks the realm that an error was made in. */
+function patchableError(): ErrorConstructor {
+  if (!Object.isFrozen(Error)) return Error;
+  return (otherRealmsError ??= (require('node:vm') as typeof import('node:vm')).runInNewContext('Error'));
+}
+
 export function captureFrames(): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = 40;
+  const Patched = patchableError();
+  const { prepareStackTrace, stackTraceLimit } = Patched;
+  Patched.prepareStackTrace = (_, frames) => frames;
+  Patched.stackTraceLimit = 40;
   try {
-    return new Error().stack as unknown as NodeJS.CallSite[];
+    return new Patched().stack as unknown as NodeJS.CallSite[];
   } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+    Object.assign(Patched, { prepareStackTrace, stackTraceLimit });
   }
 }

@@ -156,11 +156,15 @@ it("fails the tests whose computed parts throw, and keeps the error with only th
   }
   const { messages, details } = await run([Throws, Whole]);
   assert.deepEqual(messages, {
-    values: 'Throws.values could not be worked out: sync\n  at <values>',
-    awaited: 'Throws.awaited could not be worked out: async\n  at <awaited>',
-    marked: 'Throws.marked could not be worked out: condition\n  at <marked>',
-    filtered: 'Throws.filtered could not be worked out: filter\n  at <filtered>',
-    any: 'Whole could not be worked out: on the class\n  at <Whole>',
+    values:
+      'Throws.values could not be worked out: sync\n  at <values>\nIt was thrown by the function that gives the values of "a".',
+    awaited:
+      'Throws.awaited could not be worked out: async\n  at <awaited>\nIt was thrown by the function that gives the values of "a".',
+    marked:
+      'Throws.marked could not be worked out: condition\n  at <marked>\nIt was thrown by the condition of its @skipIf.',
+    filtered:
+      'Throws.filtered could not be worked out: filter\n  at <filtered>\nIt was thrown by its @where, given { a: 1 }.',
+    any: 'Whole could not be worked out: on the class\n  at <Whole>\nIt was thrown by the condition of its @skipIf.',
   });
   const { stack } = errorOf(details.values.failures).cause;
   assert.match(stack, /values\.test\.mts/);

@@ -68,13 +68,15 @@ export function inventoryOf({ schedule, collector, declared = declaredClasses() 
 
   function addPlanned(test: Test, { nodes, inputs }: Graph): ListedFixture[] {
     const entryOfNode = ({ definition }: FixtureNode): ListedFixture => entry(definition);
-    for (const node of nodes) {
+    const declaredOf = (node: FixtureNode): ListedFixture[] =>
+      node.definition.fills ? node.needs.map(entryOfNode) : [entryOfNode(node)];
+    for (const node of nodes.filter(({ definition }) => !definition.fills)) {
       const fixture = entryOfNode(node);
       resolved.add(fixture);
       fixture.users.add(test);
-      for (const need of node.needs) fixture.needs.add(entryOfNode(need));
+      for (const need of node.needs.flatMap(declaredOf)) fixture.needs.add(need);
     }
-    const asked = inputs.flatMap((input) => (input.kind === 'fixture' ? entryOfNode(input.node) : []));
+    const asked = inputs.flatMap((input) => (input.kind === 'fixture' ? declaredOf(input.node) : []));
     return [...asked, ...lookUp(impliedAsks(test), test.suite).filter(({ users }) => users.has(test))];
   }
 
