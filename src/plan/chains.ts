@@ -2,6 +2,7 @@ import type { Case, Prerequisite } from '../model/case';
 import { entryOf } from '../model/values';
 import { DisjointSets, groupsOf, runsOf } from '../model/lists';
 import { assignPreludes } from './prelude';
+import { neverRuns } from './select';
 
 /** Moves cases as far as their dependencies ask, and no farther. One that is not reported runs when it is needed. */
 export function keepDependencies(cases: readonly Case[], isReported: (testCase: Case) => boolean): readonly Case[] {
@@ -15,13 +16,24 @@ export function keepDependencies(cases: readonly Case[], isReported: (testCase: 
     const foreign = testCase.prerequisites.filter(({ suite }) => suite !== testCase.test.suite);
     for (const prerequisite of foreign) entryOf(fromOutside, chainOf(testCase), () => new Set()).add(prerequisite);
   }
-  const ofChain = (testCase: Case): Prerequisite[] => [...(fromOutside.get(chainOf(testCase)) ?? [])];
-  assignPreludes(cases, (testCase) => ofChain(testCase).filter(({ cases: [first] }) => first && !isReported(first)));
-  const chainsWhole = afterPrerequisites(gathered, (testCase) => [
-    ...new Set([...testCase.prerequisites, ...ofChain(testCase)]),
-  ]);
+  for (const steps of groupsOf(cases, chainOf)) {
+    const needed = [...(fromOutside.get(chainOf(steps[0]!)) ?? [])];
+    const unreported = needed.filter(({ mustPass, cases: [first] }) => mustPass && first && !isReported(first));
+    assignPreludes(steps, unreported);
+  }
+  const chainsWhole = afterPrerequisites(gathered, (testCase) => {
+    // A later step waits through the one before it.
+    const ofChain = isLaterStep(testCase) ? undefined : fromOutside.get(chainOf(testCase));
+    return ofChain ? [...new Set([...testCase.prerequisites, ...ofChain])] : testCase.prerequisites;
+  });
   // That cannot be where another suite's test stands between two steps.
   return afterPrerequisites(chainsWhole, (testCase) => testCase.prerequisites);
+}
+
+function isLaterStep(testCase: Case): boolean {
+  const isEarlierStep = ({ suite, mustPass, cases }: Prerequisite): boolean =>
+    suite === testCase.test.suite && mustPass && cases.length > 0;
+  return !neverRuns(testCase) && testCase.prerequisites.some(isEarlierStep);
 }
 
 /** Names, for each case, the chain of cases in its suite that depend on each other. */

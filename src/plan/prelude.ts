@@ -5,16 +5,20 @@ import { entryOf } from '../model/values';
 import { withPrerequisites } from './select';
 import { inSetUpOrder } from './set-up-order';
 
-/** Lets a case run first those prerequisites of its chain which, between two steps, would take its fixtures down. */
-export function assignPreludes(cases: readonly Case[], unreportedOfChain: (testCase: Case) => Prerequisite[]): void {
-  const known = new Map<Prerequisite, Claims>();
-  for (const testCase of cases) {
-    const own = new Set(testCase.prerequisites);
-    testCase.prelude = unreportedOfChain(testCase).filter((other) => {
-      if (!other.mustPass || own.has(other)) return false;
-      const claims = entryOf(known, other, () => claimsOf(other));
-      return takesDown(testCase, claims);
-    });
+const claims = new WeakMap<Prerequisite, Claims>();
+
+/** Lets a chain's steps run first those of its prerequisites which, between two steps, would take fixtures down. */
+export function assignPreludes(steps: readonly Case[], unreported: readonly Prerequisite[]): void {
+  const byNeeds = new Map<string, Prerequisite[]>();
+  for (const step of steps) {
+    if (unreported.every((other) => step.prerequisites.includes(other))) continue;
+    const [held, asksLate] = [wideNodes(step).map((node) => instanceKey(step, node)), mayAskLate(step)];
+    if (!held.length && !asksLate) continue;
+    const isRival = (other: Prerequisite): boolean => {
+      const theirs = entryOf(claims, other, () => claimsOf(other));
+      return takesDown(step, theirs);
+    };
+    step.prelude = entryOf(byNeeds, JSON.stringify([held, asksLate]), () => unreported.filter(isRival));
   }
 }
 
@@ -35,13 +39,13 @@ function claimsOf({ cases }: Prerequisite): Claims {
 }
 
 /** A definition has one live instance at a time, which a case of another class, file or param would claim for itself. */
-function takesDown(testCase: Case, claims: Claims): boolean {
+function takesDown(testCase: Case, others: Claims): boolean {
   const held = wideNodes(testCase);
   // A scenario cannot do without its state, so there a `request.get` that may happen counts as one that does.
-  if (testCase.scenario && mayAskLate(testCase) && (claims.mayAskLate || claims.instances.size > 0)) return true;
-  if (testCase.scenario && claims.mayAskLate && held.length > 0) return true;
+  if (testCase.scenario && mayAskLate(testCase) && (others.mayAskLate || others.instances.size > 0)) return true;
+  if (testCase.scenario && others.mayAskLate && held.length > 0) return true;
   return held.some((node) => {
-    const theirs = claims.instances.get(node.definition);
+    const theirs = others.instances.get(node.definition);
     const { scope } = node.definition;
     if (scope === 'class' || scope === 'module') return theirs !== undefined;
     return theirs !== undefined && (theirs.size > 1 || !theirs.has(instanceKey(testCase, node)));
