@@ -1,15 +1,19 @@
 // A slip in a declaration makes no test vanish, and none run with the wrong values.
 import assert from 'node:assert/strict';
+import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { it } from 'node:test';
+import { pathToFileURL } from 'node:url';
 import { boom, log, run } from '../support/run.mts';
 import { dependsOn, fixture, only, parametrize, ref, skip, skipIf, suite, test } from 'testjig';
 import { timeout, useFixtures, uses, where, xfail } from 'testjig';
 
 const firstLines = (messages) => Object.values(messages).map((message) => message.split('\n')[0]);
 
-it('fails a method that is written twice, whichever of the two has decorators or is skipped', async () => {
-  @suite
-  class Twice {
+// As text, because a linter refuses such a class.
+const TWICE = `export const declare = ({ fixture, skip, suite, test }) => {
+  @suite class Twice {
     @test both() {}
     @test shadowed() {}
     @test @skip skipped() {}
@@ -20,15 +24,22 @@ it('fails a method that is written twice, whichever of the two has decorators or
     shadowed() {}
     @test skipped() {}
     @test async 'in words'() {}
-    @fixture *account() {
-      yield;
-    }
+    @fixture *account() { yield; }
   }
+  return Twice;
+};`;
+
+it('fails a method that is written twice, whichever of the two has decorators or is skipped', async (t) => {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'twice-')));
+  t.after(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'twice.mts'), TWICE);
+  const { declare } = await import(pathToFileURL(join(folder, 'twice.mts')).href);
+  const Twice = declare({ fixture, skip, suite, test });
   const { results, messages, errors } = await run(Twice);
   assert.deepEqual(results, ['failed both', 'failed shadowed', 'failed skipped', 'failed in words', 'failed asks']);
   for (const message of Object.values(messages)) assert.match(message, /more than one method of that name/);
-  assert.match(errors.both, /slips\.test\.mts:13, .*slips\.test\.mts:19\./);
-  assert.match(errors.asks, /slips\.test\.mts:17, .*slips\.test\.mts:23\./);
+  assert.match(errors.both, /twice\.mts:3, .*twice\.mts:9\./);
+  assert.match(errors.asks, /twice\.mts:7, .*twice\.mts:13\./);
 });
 
 it('takes no overload, static method, call or inner method for a second one', async () => {
