@@ -1,6 +1,6 @@
 import { has, ofKind, type Annotation } from '../declare/annotation';
 import { fault } from '../declare/checks';
-import { placeOf, placeOfUndecorated } from '../declare/places';
+import { placeOf, placeOfUndecorated, placesOf } from '../declare/places';
 import { lineage, recordOf, type ClassRecord } from '../declare/registry';
 import { UsageError } from '../model/errors';
 import { formatLocation, type Locate, type Location } from '../model/location';
@@ -23,7 +23,6 @@ export interface Member {
   readonly locate: Locate;
 }
 
-const placesOf = (record: ClassRecord, key: string): Location[] => [placeOf(record, key)];
 const flattened = new WeakMap<Class, ReadonlyMap<string, Member>>();
 
 /** The members of a class, inherited ones first. An override keeps the place of what it overrides. */
@@ -44,12 +43,10 @@ export function membersOf(owner: Class): ReadonlyMap<string, Member> {
 /** It loses the marks that keep a test from running, since they may be those of only one of the two. */
 function asTwins(member: Member, record: ClassRecord | undefined): Member {
   const places = record ? placesOf(record, member.key).map(formatLocation) : [];
-  const twice = fault(
-    `The class has more than one method of that name, and only the last would run${places.length > 1 ? `: ${places.join(', ')}` : ''}.`,
-    'Rename one of them.',
-  );
+  const where = places.length > 1 ? `: ${places.join(', ')}` : '';
+  const problem = `The class has more than one method of that name, and only the last would run${where}.`;
   const kept = member.annotations.filter(({ kind }) => kind !== 'skip' && kind !== 'todo');
-  return { ...member, annotations: [twice, ...kept] };
+  return { ...member, annotations: [fault(problem, 'Rename one of them.'), ...kept] };
 }
 
 function declaredMember(owner: Class, record: ClassRecord | undefined, key: string, base?: Member): Member | undefined {
