@@ -1,35 +1,19 @@
-const TOKEN = /\*\*\/|\*\*$|[?*+@!]\(|\[[!^]?\]?[^\]/]*\]|[^]/g;
-const VISIBLE = '(?!\\.)';
+// Require this module late: picomatch takes some milliseconds to load, and most runs have no glob.
+import picomatch from 'picomatch';
 
 export const isGlob = (text: string): boolean => /[*?[{]|[+@!]\(/.test(text);
 
 /**
- * A glob as a regular expression for paths with forward slashes. As in a shell, no wildcard matches a leading dot.
- * `path.matchesGlob` would do, but warns that it is experimental on Node 20 and 22.
+ * Makes a test of whether a relative path, with forward slashes, matches any of `globs`. As in a shell, no wildcard
+ * matches a leading dot. Routers name folders `(shop)` and `[user-id]`, so brackets also stand for themselves, and
+ * parentheses outside a group such as `@(a|b)` only do.
  */
-export function globToRegExp(glob: string): RegExp {
-  const closers: { token: string; text: string }[] = [];
-  const source = glob.replace(TOKEN, (token, offset: number) => {
-    const start = offset === 0 || glob[offset - 1] === '/' ? VISIBLE : '';
-    const open = closers.at(-1)?.token;
-    if (token === '**/') return start ? `(?:${VISIBLE}[^/]+/)*` : '[^/]*/';
-    if (token === '**') return start ? `(?:${VISIBLE}[^/]+/?)+` : '[^/]*';
-    if (token === '*') return `${start}[^/]*`;
-    if (token === '?') return `${start}[^/]`;
-    if (token === '{') return (closers.push({ token: '}', text: ')' }), '(?:');
-    if (token === '!(') return (closers.push({ token: ')', text: ')(?:[./]|$))[^/]*' }), `${start}(?!(?:`);
-    if (/^.\($/.test(token)) return (closers.push({ token: ')', text: `)${token[0]}`.replace('@', '') }), '(?:');
-    if (token === open) return closers.pop()?.text ?? '';
-    if ((token === ',' && open === '}') || (token === '|' && open === ')')) return '|';
-    if (token.length > 1)
-      return `[${token
-        .slice(1, -1)
-        .replace(/^!/, '^')
-        .replace(/[\\[\]]/g, '\\$&')}]`;
-    return escaped(token);
-  });
-  // With a bracket left open, the text is no glob and stands for itself.
-  return new RegExp(`^${closers.length ? escaped(glob) : source}$`);
+export function globMatcher(globs: readonly string[]): (path: string) => boolean {
+  const readings = globs
+    .flatMap((glob) => [glob, glob.replace(/(?<!\\)[[\]]/g, '\\$&')])
+    .map((glob) => glob.replace(/(?<![?*+@!\\])\(([^()]*)\)/g, '\\($1\\)'))
+    // To picomatch, `!(helper)` leaves out `helpers` too, unless it is told where the name ends.
+    .map((glob) => glob.replace(/!\(([^()]*)\)(?=[./])/g, '!(@($1)(?![^.\\x2f]))'));
+  const matches = picomatch(readings, { posix: true, nonegate: true });
+  return (path) => matches(path);
 }
-
-const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');

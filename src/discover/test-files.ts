@@ -6,8 +6,11 @@ import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from '../loader/comments';
 import { isTypeScript } from '../loader/files';
-import { globToRegExp, isGlob } from './glob';
 import { projectOf } from '../loader/project';
+import { lazy } from '../platform/lazy';
+import { emittedFrom } from './emitted';
+
+const globs = lazy(() => require('./glob') as typeof import('./glob'));
 
 /** A config's `files`, and the folder that they are relative to. */
 export type FilePatterns = Pick<Settings, 'root' | 'files'>;
@@ -22,7 +25,10 @@ export interface Search {
 const SOURCE = /(?<!\.d)\.([cm]?[jt]s|tsx)$/;
 const TEST_NAME = /(^test(-.*)?|.[._-]test)\.\w+$/;
 const TYPE_IMPORT = /\bimport\s*(type\b|\{(\s*type\s[^,}]+,?)+\s*\})/g;
-const DECLARES_TESTS = /(^|[\s;{}])@(\w+\.)?suite\b|\b(import\b[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
+const SPEC_NAME = /.\.(e2e-)?spec\.\w+$/;
+const SUITE = /(^|[\s;{}])@(\w+\.)?suite\b/;
+const IMPORTS_TESTJIG = /\b(import\b[^;'"]*|require\s*\(\s*)['"]testjig['"]/;
+const IMPORTS_NODE_TEST = /\b(import\b[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
 
 /**
  * The absolute paths of the test files, each once. A file that is named is always one, and so is whatever a glob
@@ -34,14 +40,15 @@ export function findTestFiles(paths: readonly string[], { root, configOf }: Sear
   const search = (folder: string): string[] =>
     sourcesUnder(folder).filter((file) => {
       const config = configOfFolder(dirname(file));
-      return config?.files ? listedBy(config.root).has(file) : isTestByDefault(file, root) && !isBuilt(file, folder);
+      if (config?.files) return listedBy(config.root).has(file);
+      return isTestByDefault(file, root) && !isBuilt(file, folder) && !emittedFrom(file);
     });
 
   const found = (paths.length ? paths : ['.']).flatMap((given) => {
     const path = resolve(root, given);
     const stats = statOf(path);
     if (stats) return stats.isDirectory() ? search(path) : path;
-    const matches = isGlob(given) ? expand(given, root) : [];
+    const matches = withoutEmittedTwins(expand(given, root));
     if (matches.length) return matches;
     throw new UsageError(`Could not find "${given}".`, {
       remedy: given.startsWith('-')
@@ -52,16 +59,32 @@ export function findTestFiles(paths: readonly string[], { root, configOf }: Sear
   return [...new Set(found)];
 }
 
-/** Node's own patterns. Under test/, TypeScript must show that it has tests, since fixtures and helpers live there too. */
+/**
+ * Node's own patterns. Under test/, TypeScript must show that it has tests, since fixtures and helpers live there too.
+ * A spec file must show that it is ours, since most are written for Jest or Playwright.
+ */
 function isTestByDefault(file: string, root: string): boolean {
   if (TEST_NAME.test(basename(file))) return true;
+  if (SPEC_NAME.test(basename(file))) {
+    const code = codeOf(file);
+    if (IMPORTS_TESTJIG.test(code) && SUITE.test(code)) return true;
+  }
   if (!/(^|\/)test\//.test(shortPath(file, root))) return false;
   return !isTypeScript(file) || showsTests(file);
 }
 
 /** Whether a file's own text has a `@suite`, or imports node:test. */
 export function showsTests(file: string): boolean {
-  return DECLARES_TESTS.test(withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, ''));
+  const code = codeOf(file);
+  return SUITE.test(code) || IMPORTS_NODE_TEST.test(code);
+}
+
+const codeOf = (file: string): string => withoutComments(textOf(file) ?? '').replace(TYPE_IMPORT, '');
+
+/** A glob may ask for what tsc has emitted, but not for that and its source as well. */
+function withoutEmittedTwins(files: readonly string[]): string[] {
+  const all = new Set(files);
+  return files.filter((file) => !all.has(emittedFrom(file) ?? ''));
 }
 
 /** Whether a file is in its tsconfig's `outDir`. A search that starts in there is meant to find it. */
@@ -79,27 +102,27 @@ function isBuilt(file: string, start: string): boolean {
 const isWithin = (path: string, folder: string): boolean => (path + sep).startsWith(folder + sep);
 
 /** What a config's globs match, less what those that start with `!` do. A folder stands for all that is in it. */
-function listed(globs: readonly string[], root: string): string[] {
+function listed(patterns: readonly string[], root: string): string[] {
   const isExclusion = (glob: string): boolean => /^!(?!\()/.test(glob);
   const matches = (glob: string): string[] => {
     const path = resolve(root, glob);
     const stats = statOf(path);
-    if (!stats) return isGlob(glob) ? expand(glob, root) : [];
+    if (!stats) return expand(glob, root);
     return stats.isDirectory() ? sourcesUnder(path) : [path];
   };
-  const unwanted = new Set(globs.filter(isExclusion).flatMap((glob) => matches(glob.slice(1))));
-  return globs
-    .filter((glob) => !isExclusion(glob))
-    .flatMap(matches)
-    .filter((file) => !unwanted.has(file));
+  const unwanted = new Set(patterns.filter(isExclusion).flatMap((glob) => matches(glob.slice(1))));
+  const wanted = patterns.filter((glob) => !isExclusion(glob)).flatMap(matches);
+  return withoutEmittedTwins(wanted).filter((file) => !unwanted.has(file));
 }
 
 function expand(glob: string, root: string): string[] {
+  const { globMatcher, isGlob } = globs();
+  if (!isGlob(glob)) return [];
   const segments = glob.replaceAll(sep, '/').split('/');
   const literal = segments.splice(0, segments.findIndex(isGlob));
   const start = resolve(root, literal.map((segment) => `${segment}/`).join(''));
-  const pattern = globToRegExp(segments.join('/'));
-  return sourcesUnder(start).filter((file) => pattern.test(shortPath(file, start)) && !isBuilt(file, start));
+  const matches = globMatcher([segments.join('/')]);
+  return sourcesUnder(start).filter((file) => matches(shortPath(file, start)) && !isBuilt(file, start));
 }
 
 /** In order of name. As Node does, it stays out of node_modules, hidden folders and linked folders. */

@@ -1,5 +1,7 @@
+import { sep } from 'node:path';
 import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
+import { asTestArgument } from '../../platform/test-arguments';
 import { findTestFiles, type Search } from '../../discover/test-files';
 
 /** In the parent of `node --test`: replaces the paths that it was given with the test files that we find for them. */
@@ -11,7 +13,11 @@ export function handFilesToRunner(configOf?: Search['configOf']): string[] {
     // Given no file, Node would search by its own rules.
     if (!files.length) throw noTestFiles(paths.join(', ') || root);
     process.argv.length = 1;
-    for (const file of files) process.argv.push(asArgument(shortPath(file, root)));
+    for (const file of files) {
+      const path = shortPath(file, root);
+      // Node drops a leading `./`, and the test process would take the name for a flag.
+      process.argv.push(asTestArgument(path.startsWith('-') ? file.replaceAll(sep, '/') : path));
+    }
     return files;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -24,10 +30,4 @@ function noTestFiles(where: string): UsageError {
   return new UsageError(`There is no test file in ${where}.`, {
     remedy: 'Name one like orders.test.ts, or list your own patterns as "files" in testjig.config.ts.',
   });
-}
-
-/** A Node that has globs reads each argument as one. Braces cannot be escaped there, so a wildcard stands for them. */
-function asArgument(path: string): string {
-  const hasGlobs = 'globSync' in require('node:fs');
-  return hasGlobs ? path.replace(/[[*?(]/g, '[$&]').replace(/\{(?=.*(,|\.\.).*\})/g, '?') : path;
 }

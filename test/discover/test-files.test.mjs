@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { configOf } from '../../dist/entry/config-files.js';
 import { findTestFiles } from '../../dist/discover/test-files.js';
-import { globToRegExp } from '../../dist/discover/glob.js';
+import { globMatcher } from '../../dist/discover/glob.js';
 import { shortPath } from '../../dist/model/location.js';
 import { NODE_TEST, project } from '../support/project.mjs';
 
@@ -56,6 +56,42 @@ describe('findTestFiles', () => {
     assert.deepEqual(found(t, files), ['a.test.js']);
     assert.deepEqual(found(t, files, ['build/js']), ['build/js/a.test.js']);
     assert.deepEqual(found(t, files, [], ['build/js/*.js']), ['build/js/a.test.js']);
+  });
+
+  it('takes a spec file only when it imports testjig and has a suite', (t) => {
+    const ours = `import { suite } from 'testjig';\n@suite class A {}`;
+    const files = {
+      'a.spec.ts': ours,
+      'e2e/b.e2e-spec.mts': ours,
+      'fixtures.spec.ts': `import { fixture } from 'testjig'; // @suite`,
+      'inspec.ts': ours,
+      'testdeck.spec.ts': `import type { Fixtures } from 'testjig'; import { suite } from '@testdeck/mocha'; @suite class A {}`,
+    };
+    assert.deepEqual(found(t, files), ['a.spec.ts', 'e2e/b.e2e-spec.mts']);
+  });
+
+  it('leaves out what tsc wrote beside its source, unless a glob asks for that alone', (t) => {
+    const source = `import { it } from 'node:test'; it('adds' as string);`;
+    const files = {
+      'mapped.test.ts': source,
+      'mapped.test.js': `it('old');\n//# source` + 'MappingURL=mapped.test.js.map',
+      'own.test.ts': source,
+      'own.test.js': `import { it } from 'node:test'; it('by hand');`,
+      'plain.test.mts': source,
+      'plain.test.mjs': `import { it } from 'node:test';\nit('adds');`,
+      'test/helper.cts': 'export const a = 1;',
+      'test/helper.cjs': `"use strict";\nObject.defineProperty(exports, "__esModule", { value: true });`,
+    };
+    const tests = ['mapped.test.ts', 'own.test.js', 'own.test.ts', 'plain.test.mts'];
+    assert.deepEqual(found(t, files), tests);
+    assert.deepEqual(found(t, files, ['*.test.*']), tests);
+    assert.deepEqual(found(t, files, [], ['*.test.*']), tests);
+    assert.deepEqual(found(t, files, ['*.js']), ['mapped.test.js', 'own.test.js']);
+  });
+
+  it('takes a glob through a folder with brackets in its name', (t) => {
+    const files = empty(['app/[user-id]/a.ts', 'app/other/a.ts']);
+    assert.deepEqual(found(t, files, ['app/[user-id]/*.ts']), ['app/[user-id]/a.ts']);
   });
 
   it('searches past a broken tsconfig', (t) => {
@@ -115,12 +151,17 @@ describe('a glob', () => {
     ['a.?(c|m)ts', 'a.mts', 'a.cmts'],
     ['@(a|b)+(1).ts', 'b11.ts', 'ab1.ts'],
     ['!(helper).ts', 'helpers.ts', 'helper.ts'],
+    ['!(a|b)/*.ts', 'ab/c.ts', 'b/c.ts'],
+    ['!(a)/*.ts', 'b/c.ts', 'b/c/d.ts'],
+    ['!(*.d).ts', 'a.do.ts', 'a.d.ts'],
+    ['**/[user-id]/*.sql', 'app/[user-id]/a.sql', 'app/user/a.sql'],
+    ['(shop)/[[...slug]]/*.ts', '(shop)/[[...slug]]/a.ts', 'shop/s/a.ts'],
     ['(a)+$*.ts', '(a)+$.ts', 'aa.ts'],
     ['{a,@(b.ts', '{a,@(b.ts', 'a'],
   ]) {
     it(`${glob} matches ${matching} and not ${other}`, () => {
       assert.deepEqual(
-        [matching, other].map((path) => globToRegExp(glob).test(path)),
+        [matching, other].map((path) => globMatcher([glob])(path)),
         [true, false],
       );
     });
@@ -128,11 +169,23 @@ describe('a glob', () => {
 });
 
 describe('node --test', () => {
-  const ODD = ['(group)/a b.test.ts', '[id].test.ts', 'déjà/c#.test.ts', '{a,b}.test.ts'];
+  const ODD = ['(group)/a b.test.ts', '-x.test.ts', '[id].test.ts', 'déjà/c#.test.ts', '{a,b}.test.ts'];
 
   it('runs files whose names look like globs', async (t) => {
     const { code, trace } = await project(t, tracing([...ODD, 'other.ts'])).run();
     assert.deepEqual([code, trace.sort()], [0, ODD]);
+  });
+
+  it('loads picomatch only for a glob', async (t) => {
+    const { run } = project(t, {
+      'a.test.ts': '',
+      'spy.cjs': `if (!process.env.NODE_TEST_CONTEXT) process.on('exit', () => {
+        const sources = Object.keys(require.cache).map((file) => require('node:fs').readFileSync(file, 'latin1'));
+        if (sources.some((source) => source.includes('node_modules/' + 'picomatch'))) require('./log.cjs').log('loaded');
+      });`,
+    });
+    assert.deepEqual((await run(['--require', './spy.cjs', ...NODE_TEST])).trace, []);
+    assert.deepEqual((await run(['--require', './spy.cjs', ...NODE_TEST, '*.ts'])).trace, ['loaded']);
   });
 
   it('takes a folder', async (t) => {
