@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Outcome } from '../model/request';
 import type { Hosted } from '../run/host';
 import { applyEnv, type EnvChanges } from './env-changes';
-import { pack, packIfPlain, unpack, type Packed } from '../ipc/plain';
+import { isUnchanged, unpack, type Packed } from '../ipc/plain';
 import type { Opened, WireOutcome } from './protocol';
 import { packThrown, unpackThrown } from '../ipc/thrown';
 
@@ -40,8 +39,7 @@ export class HostedInstance implements Hosted {
 
   detach(outcome: Outcome | undefined): void {
     applyEnv(this.#envBefore);
-    // Both are packed here, since what came over the wire may have the prototypes of another realm.
-    const changed = this.#copy && !isDeepStrictEqual(packIfPlain(this.#copy.value), pack(unpack(this.packed!)));
+    const changed = this.#copy && !isUnchanged(this.#copy.value, this.packed!);
     this.#copy = undefined;
     if (changed) this.listeners?.onChanged();
     if (outcome) this.listeners?.onDetached({ status: outcome.status, error: packThrown(outcome.error) });

@@ -1,6 +1,6 @@
 // What was thrown, as it crosses between processes. Unlike a value, it always arrives, as whole as it can.
 import { inspect, types } from 'node:util';
-import { Skip, UsageError } from '../model/errors';
+import { show, Skip, tryTo, UsageError } from '../model/errors';
 import { packIfPlain, unpack, type Packed } from './plain';
 
 type Field = readonly [key: string, value: Thrown, enumerable: boolean];
@@ -17,7 +17,12 @@ const BASES = { Skip, UsageError, AggregateError, Error };
 /** Ends a chain of causes that is very long, or a circle. */
 const MAX_DEPTH = 8;
 
+/** Never throws, whatever getters and traps the value has. */
 export function packThrown(thrown: unknown, depth = 0): Thrown {
+  return tryTo(() => packReadable(thrown, depth)) ?? { kind: 'text', text: show(thrown) };
+}
+
+function packReadable(thrown: unknown, depth: number): Thrown {
   const value = packIfPlain(thrown);
   if (value) return { kind: 'value', value };
   if (depth < MAX_DEPTH && Array.isArray(thrown))

@@ -7,6 +7,7 @@ import { types } from 'node:util';
  */
 export function plainKindOf(object: object): string | undefined {
   if (types.isProxy(object)) return undefined;
+  if (Object.getPrototypeOf(object) === Object.prototype) return 'Object';
   let depth = 0;
   for (let link = Object.getPrototypeOf(object); link !== null; link = Object.getPrototypeOf(link)) depth++;
   if (depth === 0) return '';

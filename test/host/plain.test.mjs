@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { NotPlain, pack, packIfPlain, unpack } from '../../dist/ipc/plain.js';
+import { isUnchanged, NotPlain, pack, packIfPlain, unpack } from '../../dist/ipc/plain.js';
 
 const copy = (value) => unpack(deserialize(serialize(pack(value))));
 
@@ -45,6 +45,36 @@ describe('a copy of plain data', () => {
     assert.equal(copy(list).next.n, 49_998);
   });
 
+  it('keeps the holes and the names of a long array, and a name that a Map has too', () => {
+    const long = () => Array.from({ length: 1000 }, (_, id) => (id % 2 ? { id } : { id, odd: false }));
+    const map = Object.defineProperty(new Map([[1, 2]]), 'size', { value: 'own', enumerable: true });
+    for (const value of [long(), Object.assign(long(), { total: 1 }), Object.assign(long(), { length: 1001 })])
+      assert.deepEqual(copy(value), value);
+    assert.deepEqual([copy(map).size, copy(map).get(1)], ['own', 2]);
+  });
+
+  it('is known to be unchanged until any part of it changes', () => {
+    const value = { rows: [{ id: 1 }, { id: NaN }], at: new Date(1), bytes: Buffer.from('a'), tags: new Set([/a/]) };
+    const packed = deserialize(serialize(pack(value)));
+    assert.equal(isUnchanged(unpack(packed), packed), true);
+    const changes = [
+      ({ rows }) => rows[0].id++,
+      ({ rows }) => rows.pop(),
+      ({ rows }) => (rows[1] = rows[0]),
+      ({ rows }) => (rows[0].more = undefined),
+      ({ rows }) => delete rows[1].id,
+      ({ rows }) => (rows[0].id = () => {}),
+      ({ at }) => at.setTime(2),
+      ({ bytes }) => bytes.fill(0),
+      ({ tags }) => tags.clear(),
+    ];
+    for (const change of changes) {
+      const changed = unpack(packed);
+      change(changed);
+      assert.equal(isUnchanged(changed, packed), false, String(change));
+    }
+  });
+
   it('keeps what is frozen frozen', () => {
     const copied = copy(Object.freeze({ inner: {} }));
     assert.deepEqual([Object.isFrozen(copied), Object.isFrozen(copied.inner)], [true, false]);
@@ -75,6 +105,9 @@ describe('a value that is not plain', () => {
     [Object.defineProperty({}, 'hidden', { value: 1 }), 'value.hidden is not enumerable'],
     [{ [Symbol('tag')]: 1 }, 'value[Symbol(tag)] has a symbol for its key'],
     [new Int32Array(new SharedArrayBuffer(4)), 'value is an instance of Int32Array'],
+    [Object.defineProperty(Array(500).fill(0), 'hidden', { value: 1 }), 'value.hidden is not enumerable'],
+    [Object.defineProperty(Array(500).fill(0), 7, { get: Date.now }), 'value[7] is a getter or a setter'],
+    [{ tags: new Set([1, { at: [() => {}] }]) }, 'value.tags.entries()[1].at[0] is a function'],
     [Object.create({ inherited: 1 }), 'value is an instance of Object'],
   ];
   for (const [value, reason] of cases) {

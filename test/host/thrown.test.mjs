@@ -33,6 +33,13 @@ describe('what was thrown, in another process', () => {
     ]);
   });
 
+  it('survives a revoked proxy', () => {
+    const { proxy, revoke } = Proxy.revocable({}, {});
+    revoke();
+    assert.match(copy(proxy), /revoked|cannot be shown/i);
+    assert.equal(copy(new Error('outer', { cause: proxy })).message, 'outer');
+  });
+
   it('survives a circle of causes and a getter that throws', () => {
     const error = Object.defineProperty(new Error('round'), 'broken', { get: () => assert.fail() });
     error.cause = error;
