@@ -1,5 +1,5 @@
-// The layout is <tmpdir>/testjig-<user>/<project>-<run>-<pid>-<random>/<label>-<count>. The middle one is a process's
-// home. Names are short, since a socket's path may have only about 100 bytes.
+// The layout is <tmpdir>/testjig-<user>/<project><run><pid>/<label>-<count>. The middle one is a process's home.
+// Names are short, so that a socket fits in the folder.
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
@@ -26,15 +26,25 @@ const RUNS_KEPT = 3;
 /** Each later run leaves such a file in a home that it finds, so runs are counted with no shared record. */
 const OUTLIVED = '.outlived-';
 
+/** A socket's path may have 103 bytes on macOS, and this many are left for its name, such as `/.s.PGSQL.5432`. */
+const MAX_FOLDER_BYTES = 103 - 16;
+const MAX_LABEL = 20;
+const ID_LENGTH = 4;
+
 /** This process's latest home for each run. */
 const homes = new Map<string, string>();
 let count = 0;
 
 function makeFolder(label: string, context: BuiltinContext): string {
   try {
-    const folder = join(homeOf(context), `${label.replaceAll(/\W+/g, '_').slice(0, 20)}-${count++}`);
-    fs.mkdirSync(folder, { mode: 0o700 });
-    return folder;
+    const home = homeOf(context);
+    for (;;) {
+      const number = `-${count++}`;
+      const room = Math.max(0, MAX_FOLDER_BYTES - Buffer.byteLength(join(home, number)));
+      const folder = join(home, label.replaceAll(/\W+/g, '_').slice(0, Math.min(room, MAX_LABEL)) + number);
+      // Threads share a home, so the name may be taken.
+      if (fs.mkdirSync(folder, { mode: 0o700, recursive: true }) !== undefined) return folder;
+    }
   } catch (error) {
     throw new UsageError(`tmpPath cannot make a directory: ${messageOf(error)}`, {
       remedy: 'Set TMPDIR (TEMP on Windows) to a directory that you can write to.',
@@ -51,19 +61,22 @@ function removeFolder(folder: string): void {
   }
 }
 
-function homeOf(context: BuiltinContext): string {
-  const [project, id] = [context.settings.root, context.runId].map((text) => digest(text).slice(0, 6)) as [
-    string,
-    string,
-  ];
-  const prefix = `${project}-${id}-${process.pid}-`;
-  const known = homes.get(prefix);
+function homeOf({ settings, runId }: BuiltinContext): string {
+  const [project, id] = [shortId(settings.root), shortId(runId)];
+  const known = homes.get(project + id);
   if (known && fs.existsSync(known)) return known;
   const root = privateRoot();
   if (!known) expireEarlierRuns(root, project, id);
-  const home = fs.mkdtempSync(join(root, prefix));
-  homes.set(prefix, home);
+  const home = join(root, project + id + process.pid.toString(36));
+  homes.set(project + id, home);
   return home;
+}
+
+/** In one case of letters, for file systems that ignore it. */
+function shortId(text: string): string {
+  return BigInt(`0x${digest(text)}`)
+    .toString(36)
+    .slice(-ID_LENGTH);
 }
 
 function privateRoot(): string {
@@ -80,11 +93,10 @@ function privateRoot(): string {
 
 function expireEarlierRuns(root: string, project: string, id: string): void {
   for (const name of fs.readdirSync(root)) {
-    const [itsProject, itsRun, pid] = name.split('-');
     const home = join(root, name);
-    if (itsProject !== project || itsRun === id) continue;
+    if (!name.startsWith(project) || name.startsWith(project + id)) continue;
     try {
-      if (isInUse(home, Number(pid))) continue;
+      if (isInUse(home, parseInt(name.slice(2 * ID_LENGTH), 36))) continue;
       fs.writeFileSync(join(home, OUTLIVED + id), '');
       if (fs.readdirSync(home).filter((entry) => entry.startsWith(OUTLIVED)).length >= RUNS_KEPT) removeTree(home);
     } catch {

@@ -125,3 +125,15 @@ it('leaves the folders of a run that is still going', async (t) => {
   assert.equal(existsSync(folder), true);
   close();
 });
+
+it("leaves room for a socket in a temporary directory as long as macOS's", posixOnly, (t) => {
+  const { dir } = ownTmpdir(t);
+  const { length } = `/private/var/folders/xx/${'x'.repeat(30)}/T`;
+  if (dir.length + 2 > length) return t.skip('the temporary directory is longer already');
+  const long = `${dir}/`.padEnd(length, 'x');
+  mkdirSync(long);
+  process.env.TMPDIR = long;
+  const { value: folder, close } = open('tmpPath', { testName: 'a test with a very long name' });
+  close();
+  assert.ok(`${folder}/.s.PGSQL.5432`.length <= 103, folder);
+});
