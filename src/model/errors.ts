@@ -24,14 +24,80 @@ export function interruptedBy(cause: string): Error {
   return Object.assign(error, { name: 'Interrupted', stack: error.message });
 }
 
+/** Fails a test for its subtest, whose own report shows the error. */
+export class SubtestFailure extends Error {
+  readonly #thrown: unknown;
+
+  constructor(subtest: string, thrown: unknown) {
+    super(`The subtest "${subtest}" failed.`);
+    this.#thrown = thrown;
+  }
+
+  get thrown(): unknown {
+    return this.#thrown;
+  }
+}
+
+/** Any look at a user's value may run a getter or a proxy's trap. Gives `undefined` when that throws. */
+export function tryTo<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}
+
+/** `instanceof` that never throws. */
+export function isA<T>(value: unknown, type: abstract new (...args: never[]) => T): value is T {
+  return tryTo(() => value instanceof type) ?? false;
+}
+
 /** One line that shows a user's value in a message. */
 export function show(value: unknown): string {
-  return inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 });
+  const options = { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 };
+  return tryTo(() => inspect(value, options)) ?? 'a value that cannot be shown';
 }
 
 /** What was thrown, as text. Anything can be thrown, `undefined` too. */
 export function messageOf(error: unknown): string {
-  const message = (error as { message?: unknown } | null | undefined)?.message;
+  const message = tryTo(() => (error as Error).message);
   if (typeof message === 'string') return message;
   return typeof error === 'string' ? error : `${show(error)} was thrown`;
+}
+
+/** The error and the chain of its causes, as far as that can be read. */
+export function withCauses(error: unknown): Set<unknown> {
+  const chain = new Set([error]);
+  for (const link of chain) if (chain.size < MAX_NESTING) chain.add(tryTo(() => (link as Error).cause) ?? link);
+  return chain;
+}
+
+/** What was thrown, if runners and reports can read it without a throw, and otherwise an error with what can be read. */
+export function reportable(thrown: unknown): unknown {
+  try {
+    readAll(thrown, new Set(), 0);
+    return thrown;
+  } catch (reason) {
+    const error = new Error(`${messageOf(thrown)}\nPart of what was thrown cannot be read: ${messageOf(reason)}`);
+    const frames = tryTo(() => (thrown as Error).stack!.match(/\n {4}at .*/g)!.join(''));
+    error.stack = stackAt(error, undefined) + (frames ?? '');
+    return error;
+  }
+}
+
+const MAX_NESTING = 100;
+const NESTED = ['cause', 'error', 'suppressed', 'actual', 'expected'];
+
+/** Does to a value what reports do. */
+function readAll(value: unknown, seen: Set<unknown>, depth: number): void {
+  if (Object(value) !== value || seen.has(value)) return;
+  if (depth > MAX_NESTING) throw new Error(`it has more than ${MAX_NESTING} nested causes`);
+  seen.add(value);
+  const fields: Record<string, unknown> = value as never;
+  const { name, message, stack, errors } = fields;
+  if (value instanceof Error || typeof stack === 'string') void `${name}${message}${stack}`;
+  if (depth === 0 || value instanceof Error) void [{ ...fields }, fields.code];
+  inspect(value);
+  for (const inner of [...NESTED.map((key) => fields[key]), ...(Array.isArray(errors) ? errors : [])])
+    readAll(inner, seen, depth + 1);
 }

@@ -1,3 +1,5 @@
+import { NativePromise, whenSettled } from '../platform/promises';
+
 export type MaybePromise<T> = T | Promise<T>;
 
 export type Class<Instance = object> = abstract new (...args: never[]) => Instance;
@@ -5,12 +7,12 @@ export type Class<Instance = object> = abstract new (...args: never[]) => Instan
 export type AnyFunction = (...args: never[]) => unknown;
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
+  return value instanceof NativePromise || typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
 }
 
 /** `then` for what may not be a promise: no promise is made where none was given. */
 export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
-  return value instanceof Promise ? value.then(next) : next(value);
+  return isThenable(value) ? whenSettled(value as Promise<T>, next) : next(value);
 }
 
 /** `entryOf` for what may have to be awaited. Once it is known, later callers need not wait. */

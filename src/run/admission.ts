@@ -9,20 +9,24 @@ export class Admission {
   #tickets = 0;
   #serving = 0;
 
-  /** `prepare` runs when its turn has come, before the next case is let in. */
+  /** `prepare` runs when its turn has come, before the next case is let in. Call `leave` even when this throws. */
   *enter(testCase: Case, prepare: () => Task): Task {
     const ticket = this.#tickets++;
-    if (ticket !== this.#serving || this.running.length) {
-      yield* this.#changes.until(() => ticket === this.#serving && this.#hasRoomFor(testCase));
+    try {
+      if (ticket !== this.#serving || this.running.length) {
+        yield* this.#changes.until(() => ticket === this.#serving && this.#hasRoomFor(testCase));
+      }
+      this.running.push(testCase);
+      yield* prepare();
+    } finally {
+      this.#serving++;
+      this.#changes.announce();
     }
-    this.running.push(testCase);
-    yield* prepare();
-    this.#serving++;
-    this.#changes.announce();
   }
 
   leave(testCase: Case): void {
-    this.running.splice(this.running.indexOf(testCase), 1);
+    const at = this.running.indexOf(testCase);
+    if (at >= 0) this.running.splice(at, 1);
     this.#changes.announce();
   }
 

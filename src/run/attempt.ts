@@ -1,5 +1,5 @@
 import type { Case, FixtureNode, Input } from '../model/case';
-import { Skip } from '../model/errors';
+import { isA, messageOf, Skip, tryTo } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import type { Binding, Definition, Signature } from '../model/suite';
 import type { RunnerTest } from './environment';
@@ -50,12 +50,17 @@ export class Attempt implements Requester, Waiter {
 
   /** Takes in what a set-up or the body threw, which is a skip or a failure. */
   caught(error: unknown, phase: Failure['phase'], fixture?: InstanceInfo): void {
-    const reason = error instanceof Skip ? error.message : this.runner.skipReason?.(error);
-    const isSkip = error instanceof Skip || (reason !== undefined && this.runner.skipReason!() === undefined);
-    if (isSkip) return void (this.skipReason ??= reason);
+    const reason = isA(error, Skip) ? messageOf(error) : tryTo(() => this.#reasonOfRunnersSkip(error));
+    if (reason !== undefined) return void (this.skipReason ??= reason);
     const askers = [...this.opened.values()].filter(({ info }) => !fixture || info === fixture);
     const late = lateSetUpThatThrew(error, askers);
     this.fail(late ? { phase: 'setup', error, fixture: late.info } : { phase, error, fixture });
+  }
+
+  /** Set when the runner skips by a throw, and this is it. */
+  #reasonOfRunnersSkip(thrown: unknown): string | undefined {
+    const reason = this.runner.skipReason?.(thrown);
+    return this.runner.skipReason?.() === undefined ? reason : undefined;
   }
 
   fail(failure: Failure): void {

@@ -1,7 +1,10 @@
-import { UsageError } from '../model/errors';
-import type { Settings } from '../model/settings';
+import { messageOf, tryTo, UsageError } from '../model/errors';
+import { describeFixture } from '../model/failure';
+import { formatLocation } from '../model/location';
+import { placeOfError } from '../model/stack';
 import type { Attempt } from './attempt';
 import type { Instance } from './instance';
+import type { Store } from './store';
 import type { Deadline } from './waits';
 
 class TimeoutError extends UsageError {
@@ -13,9 +16,9 @@ class TimeoutError extends UsageError {
 }
 
 /** The time limit of a fixture's set-up, or of one of its clean-ups. */
-export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): Deadline {
+export function deadlineOf(instance: Instance, store: Store): Deadline {
   const { timeout, name, locate } = instance.definition;
-  const ms = timeout ?? fixtureTimeout;
+  const ms = timeout ?? store.environment.settings.fixtureTimeout;
   return {
     ms,
     stated: timeout !== undefined,
@@ -25,12 +28,14 @@ export function deadlineOf(instance: Instance, { fixtureTimeout }: Settings): De
       instance.abort(error);
       return error;
     },
+    onLateError: (error) =>
+      store.note(noteOnLateError(describeFixture(instance.info), error), instance.lifetime.attempt),
   };
 }
 
 /** The time limit of a test's body. Without `@timeout`, it is the runner's. */
-export function deadlineOfBody(attempt: Attempt): Deadline | undefined {
-  const { marks, locate } = attempt.testCase;
+export function deadlineOfBody(attempt: Attempt, store: Store): Deadline | undefined {
+  const { marks, locate, suiteName, name } = attempt.testCase;
   if (marks.timeout === undefined && attempt.runner.timeout === undefined) return undefined;
   return {
     // Read late: a Mocha test may change its limit in its first statement.
@@ -44,5 +49,20 @@ export function deadlineOfBody(attempt: Attempt): Deadline | undefined {
       attempt.abortSignals(error);
       return error;
     },
+    onLateError: (error) => store.note(noteOnLateError(`${suiteName}.${name}`, error), attempt),
   };
+}
+
+/** The time limit of a hook that a test gave to its runner's context. */
+export function deadlineOfHook({ title, testCase }: Attempt, store: Store): Deadline {
+  const ms = store.environment.settings.fixtureTimeout;
+  const remedy = 'If it needs longer, raise --fixture-timeout.';
+  const expire = (): Error =>
+    new TimeoutError(`A hook of ${title} timed out after ${ms} ms.`, { at: testCase.locate(), remedy });
+  return { ms, stated: false, expire };
+}
+
+function noteOnLateError(who: string, error: unknown): string {
+  const place = tryTo(() => placeOfError(error as Error));
+  return `After it had timed out, ${who} failed with: ${messageOf(error)}${place ? ` (${formatLocation(place)})` : ''}`;
 }

@@ -1,7 +1,8 @@
 import type { Case } from '../model/case';
+import { reportable } from '../model/errors';
 import type { CaseResult, InstanceInfo } from '../model/events';
 import { SCOPES, width, type Scope } from '../model/scope';
-import type { MaybePromise } from '../model/values';
+import { isThenable, type MaybePromise } from '../model/values';
 import { neverRuns } from '../plan/select';
 import { Admission } from './admission';
 import { Attempt } from './attempt';
@@ -40,7 +41,7 @@ export class Engine {
   runCase(testCase: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
     const turn: Turn = { testCase, runner };
     const result = perform(this.#take(turn, onValue));
-    const signal = result instanceof Promise ? runner.signal : undefined;
+    const signal = isThenable(result) ? runner.signal : undefined;
     signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
     return result;
   }
@@ -50,7 +51,7 @@ export class Engine {
     return perform(this.#leaveFor(next ? [next] : []));
   }
 
-  /** Waits for the cases that are running, and ends every scope. */
+  /** Waits for the cases that are running, and ends every scope. Then throws if a failure could not be reported. */
   close(): MaybePromise<void> {
     return perform(this.#close());
   }
@@ -99,7 +100,7 @@ export class Engine {
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
     const { testCase } = turn;
     this.#turns.add(turn);
-    this.environment.emit({ type: 'case-start', case: testCase });
+    this.#store.emit({ type: 'case-start', case: testCase });
     let result = testCase.awaitedFor && (yield* this.#ledger.claim(testCase));
     if (!result) {
       const missing = testCase.prerequisites.length || testCase.prelude.length ? this.#ledger.missingFor(testCase) : [];
@@ -112,39 +113,50 @@ export class Engine {
     this.#turns.delete(turn);
     const held = result.status === 'failed' ? this.#store.wideInstances : undefined;
     const hosted = held?.flatMap((instance) => (instance.hosted && instance.state === 'up' ? instance.info : []));
-    this.environment.emit({ type: 'case-end', case: testCase, result, hosted });
+    this.#store.emit({ type: 'case-end', case: testCase, result, hosted });
     // A runner that has given up no longer listens.
     const unheard = turn.stopped === undefined ? [] : result.failures.filter(({ phase }) => phase === 'teardown');
-    for (const failure of unheard) this.environment.emit({ type: 'failure', failure });
+    for (const failure of unheard) this.#store.emit({ type: 'failure', failure });
     return result;
   }
 
   *#run(testCase: Case, turn: Turn, notes: string[], onValue?: (value: unknown) => void): Task<CaseResult> {
-    let verdict = neverRuns(testCase)
-      ? verdictOfMarks(testCase)
-      : testCase.prerequisites.length
-        ? yield* this.#ledger.verdictOn(testCase)
-        : undefined;
-    if (!verdict) {
-      yield* this.#admission.enter(testCase, () => this.#leaveFor([turn.testCase]));
-      const retries = testCase.scenario ? 0 : (testCase.marks.retries ?? this.environment.settings.retries);
-      const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
-      const attempt = (): Task<Verdict> => {
-        const lifetime = this.#store.lifetimeOf(testCase, 'function');
-        turn.attempt = new Attempt(testCase, turn.runner, lifetime, resultOf, notes);
-        return execute(turn.attempt, this.#store);
-      };
-      verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);
-      if (testCase.scenario && this.#store.lifetimes.get(testCase.scenario)?.ended)
-        this.#store.lifetimes.delete(testCase.scenario);
-      for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(testCase, scope).record(outcomeOf(verdict));
-      this.#admission.leave(testCase);
+    let verdict: Verdict | undefined;
+    try {
+      if (neverRuns(testCase)) verdict = verdictOfMarks(testCase);
+      else if (testCase.prerequisites.length) verdict = yield* this.#ledger.verdictOn(testCase);
+      verdict ??= yield* this.#makeAttempts(testCase, turn, notes);
+    } catch (error) {
+      // A fault of our own, as when a test has broken a built-in class. Those that wait for the case still go on.
+      verdict = { status: 'failed', failures: [{ phase: 'setup', error }] };
     }
-    const { status, failures, reason, attempts = 0, value } = verdict;
+    const { status, reason, attempts = 0, value } = verdict;
+    const failures = verdict.failures.map((failure) => ({ ...failure, error: reportable(failure.error) }));
     const result = { status, failures, reason, notes, attempts };
     this.#ledger.finish(testCase, result, value);
     onValue?.(value);
     return result;
+  }
+
+  *#makeAttempts(testCase: Case, turn: Turn, notes: string[]): Task<Verdict> {
+    const { scenario, marks } = testCase;
+    const retries = scenario ? 0 : (marks.retries ?? this.environment.settings.retries);
+    const prerequisite = testCase === turn.testCase ? undefined : testCase.name;
+    const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
+    const attempt = (made: number): Task<Verdict> => {
+      const info = { prerequisite, isRetry: made > 0, mayFail: made < retries || marks.xfail !== undefined };
+      turn.attempt = new Attempt(testCase, turn.runner, this.#store.lifetimeOf(testCase, 'function'), resultOf, notes);
+      return execute(turn.attempt, info, this.#store);
+    };
+    try {
+      yield* this.#admission.enter(testCase, () => this.#leaveFor([turn.testCase]));
+      const verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);
+      if (scenario && this.#store.lifetimes.get(scenario)?.ended) this.#store.lifetimes.delete(scenario);
+      for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(testCase, scope).record(outcomeOf(verdict));
+      return verdict;
+    } finally {
+      this.#admission.leave(testCase);
+    }
   }
 
   #leaveFor(next: readonly Case[]): Task {
@@ -158,8 +170,12 @@ export class Engine {
   *#close(): Task {
     yield* this.#admission.idle();
     yield* this.#store.teardown.awaitLate();
+    // Those of a scenario that was cut short, or of an attempt that a fault of our own has ended.
+    for (const instance of [...this.#store.live].reverse())
+      if (instance.definition.scope === 'function') yield* this.#store.teardown.takeDown(instance);
     yield* this.#store.teardown.endScopes(() => false);
     yield* this.#store.closeHost();
+    if (this.#store.unreported) throw this.#store.unreported;
   }
 
   #giveUp(turn: Turn, reason: unknown): void {

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { UsageError } from '../model/errors';
+import { UsageError, withCauses } from '../model/errors';
+import { allSettled, NativePromise, whenSettled } from '../platform/promises';
 import type { CleanUp, Instance } from './instance';
 import { callAs } from './origin';
 
@@ -25,14 +26,14 @@ export function enter<Value>(
   const takesTurns = definition.overlap && carriesContext();
   const turn = takesTurns ? lifetime.entering : undefined;
 
-  const entered = new Promise<Value>((give, refuse) => {
+  const entered = new NativePromise<Value>((give, refuse) => {
     let used = false;
     const use = (value: Value): Promise<void> => {
       if (used) throw misuse('called its callback twice.', 'Turn off its retries, or call it once.');
       used = true;
       if (carriesContext()) lifetime.context = AsyncLocalStorage.snapshot();
       give(value);
-      const held = new Promise<void>((release, throwInto) => {
+      const held = new NativePromise<void>((release, throwInto) => {
         const call = async (): Promise<void> => {
           if (abort) throwInto(ending);
           else release();
@@ -42,30 +43,28 @@ export function enter<Value>(
         };
         register({ call });
       });
-      held.catch(() => {});
+      void whenSettled(held, undefined, () => {});
       return held;
     };
-    const start = async (): Promise<unknown> => callAs(instance, lifetime.context, () => open(use));
-    const closed = (turn ? turn.then(start) : start()).then(
+    const start = async (): Promise<void> => {
+      if (turn) await turn;
+      await callAs(instance, lifetime.context, () => open(use));
+    };
+    const closed = whenSettled(
+      start(),
       () => {
         if (!used)
           refuse(misuse('ended without calling its callback.', 'Return its promise: (use) => db.transaction(use).'));
       },
       (error: unknown) => {
         if (!used) refuse(error);
-        else if (!isCausedBy(error, ending)) throw error;
+        // A library may wrap what its callback throws, and more than once.
+        else if (!withCauses(error).has(ending)) throw error;
       },
     );
     // An error from before the teardown is reported there.
-    closed.catch(() => {});
+    void whenSettled(closed, undefined, () => {});
   });
-  if (takesTurns) lifetime.entering = Promise.allSettled([entered]);
+  if (takesTurns) lifetime.entering = allSettled([entered]);
   return entered;
-}
-
-/** A library may wrap what its callback throws, and more than once. */
-function isCausedBy(error: unknown, cause: Error): boolean {
-  const chain = new Set([error]);
-  for (const link of chain) chain.add((link as Error | null | undefined)?.cause);
-  return chain.has(cause);
 }

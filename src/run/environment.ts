@@ -1,5 +1,6 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import type { RunEvent } from '../model/events';
+import type { Outcome } from '../model/request';
 import type { Settings, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import type { Host } from './host';
@@ -40,4 +41,17 @@ export interface RunnerTest {
   todoReason?(): string | undefined;
   /** Asked after the body, if that may have started subtests: settles when they have ended, and rejects if one failed. */
   subtests?(): Promise<void> | undefined;
+  /** Called before each attempt. From then on, `context` and the answers above should be that attempt's own. */
+  beginAttempt?(attempt: AttemptInfo): void;
+  /** Called when the attempt's function fixtures are down. Each step that it gives is run and awaited, in order. */
+  endAttempt?(outcome: Outcome): Iterable<() => unknown> | undefined;
+}
+
+export interface AttemptInfo {
+  /** Set for a prerequisite that runs inside its dependent's test: the name of its case. */
+  readonly prerequisite: string | undefined;
+  /** Whether it takes the place of the attempt before. */
+  readonly isRetry: boolean;
+  /** Whether a failure may turn out not to count, because it is expected or will be retried. */
+  readonly mayFail: boolean;
 }

@@ -1,12 +1,13 @@
 import type { Case, FixtureNode } from '../model/case';
-import { messageOf, UsageError } from '../model/errors';
+import { isA, messageOf, SubtestFailure, UsageError } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
 import type { ExpectedFailure } from '../model/suite';
 import { now } from '../platform/timers';
 import { isThenable } from '../model/values';
 import { argumentsOf, type Attempt } from './attempt';
-import { deadlineOfBody } from './deadline';
+import { deadlineOfBody, deadlineOfHook } from './deadline';
+import type { AttemptInfo } from './environment';
 import { valueOf, type Instance } from './instance';
 import { callAs } from './origin';
 import { TEST_REQUEST } from './request';
@@ -28,33 +29,54 @@ export function outcomeOf({ status, failures }: Verdict): Outcome {
   return status === 'failed' ? { status, error: failures[0]!.error } : { status: 'skipped' };
 }
 
-/** One attempt from start to end: set-ups, the body, and the teardown of its function scope. */
-export function* execute(attempt: Attempt, store: Store): Task<Verdict> {
-  const { testCase, lifetime } = attempt;
+/** One attempt from start to end. Whatever the first part throws is one more failure, so the teardown always follows. */
+export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Task<Verdict> {
+  const { testCase, lifetime, runner } = attempt;
   let value: unknown;
+  let expected: string | undefined;
   store.attempts.add(attempt);
   try {
-    const self = store.environment.dry
-      ? {}
-      : callAs(attempt, undefined, () => lifetime.selfOf(testCase.test.suite.class));
+    runner.beginAttempt?.(info);
+    const { dry } = store.environment;
+    const self = dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(testCase.test.suite.class));
     yield* openAll(attempt, store);
     if (!attempt.isDecided) value = yield* runBody(attempt, self, store);
   } catch (error) {
     attempt.caught(error, attempt.phase === 'body' ? 'body' : 'setup');
   }
-  const bodyRan = attempt.phase === 'body' && !store.environment.dry;
-  if (attempt.phase === 'body') store.environment.emit({ type: 'body-end', case: testCase });
-  attempt.skipReason ??= attempt.runner.skipReason?.();
-  const expected = bodyRan ? applyExpectedFailure(attempt) : undefined;
+  if (attempt.phase === 'body') store.emit({ type: 'body-end', case: testCase });
+  try {
+    attempt.skipReason ??= runner.skipReason?.();
+    if (attempt.phase === 'body' && !store.environment.dry) expected = applyExpectedFailure(attempt);
+  } catch (error) {
+    attempt.fail({ phase: 'body', error });
+  }
 
   attempt.phase = 'teardown';
   const outcome = outcomeOf(verdictOf(attempt, expected));
   lifetime.record(outcome);
   if (endsFunctionScope(testCase, outcome)) yield* store.teardown.end(lifetime);
+  try {
+    const steps = runner.endAttempt?.(outcomeOf(verdictOf(attempt, expected)));
+    if (steps) for (const step of steps) yield* runRunnersStep(step, attempt, store);
+  } catch (error) {
+    attempt.fail({ phase: 'teardown', error });
+  }
   attempt.phase = 'ended';
   attempt.opened.clear();
   store.attempts.delete(attempt);
   return { ...verdictOf(attempt, expected), value };
+}
+
+/** Such as a `t.after` hook. As with clean-ups, one that fails does not keep the next from running. */
+function* runRunnersStep(step: () => unknown, attempt: Attempt, store: Store): Task {
+  try {
+    const result = callAs(attempt, undefined, step);
+    // The attempt is not the waiter, since a stray error must not cut a teardown short.
+    if (isThenable(result)) yield store.waits.for(result, { abandon: undefined }, deadlineOfHook(attempt, store));
+  } catch (error) {
+    attempt.fail({ phase: 'teardown', error });
+  }
 }
 
 /** A scenario ends with the step that keeps the rest from running, so that its teardown is reported with that step. */
@@ -92,7 +114,7 @@ function* openAll(attempt: Attempt, store: Store): Task {
 function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
   const { testCase, lifetime } = attempt;
   attempt.phase = 'body';
-  store.environment.emit({ type: 'body-start', case: testCase });
+  store.emit({ type: 'body-start', case: testCase });
   if (store.environment.dry) return undefined;
 
   const values = testCase.graph!.inputs.map((input) => {
@@ -101,7 +123,7 @@ function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
     if (maker?.kind === 'builtin' && maker.builtin.name === 't') return attempt.runner.context;
     return valueOf(input.kind === 'request' ? attempt.opened.get(REQUEST_NODE) : attempt.sourceOf(input));
   });
-  const deadline = deadlineOfBody(attempt);
+  const deadline = deadlineOfBody(attempt, store);
   const started = deadline ? now() : 0;
   let result = callAs(attempt, lifetime.context, () =>
     Reflect.apply(testCase.test.method, self, argumentsOf(testCase.test.signature, values)),
@@ -137,7 +159,8 @@ function applyExpectedFailure(attempt: Attempt): string | undefined {
     attempt.fail({ phase: 'body', error });
   }
   if (!failure) return todo;
-  if (failure.fixture || xfail.raises?.every((type) => !(failure.error instanceof type))) return undefined;
+  const thrown = isA(failure.error, SubtestFailure) ? failure.error.thrown : failure.error;
+  if (failure.fixture || xfail.raises?.every((type) => !isA(thrown, type))) return undefined;
   failures.shift();
   return xfail.reason || `expected failure: ${messageOf(failure.error).split('\n')[0]}`;
 }

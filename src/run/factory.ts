@@ -1,5 +1,6 @@
 import { UsageError } from '../model/errors';
 import { identityOf } from '../model/identity';
+import { NativePromise, whenSettled } from '../platform/promises';
 import type { CleanUp, Instance } from './instance';
 import { isGenerator, takeYielded } from './yielding';
 
@@ -13,22 +14,23 @@ export function factoryOf(make: Make, cache: boolean, instance: Instance, regist
 
   function produce(args: unknown[], forget: () => unknown): unknown {
     const result = make(...args);
-    if (!isGenerator(result)) return result instanceof Promise ? tracked(result, forget) : result;
+    if (!isGenerator(result)) return result instanceof NativePromise ? tracked(result, forget) : result;
     const take = (first: unknown): unknown => takeYielded(result, first, register, 'A factory of', definition);
     const first = result.next();
-    return Symbol.asyncIterator in result ? tracked(Promise.resolve(first).then(take), forget) : take(first);
+    return Symbol.asyncIterator in result ? tracked(whenSettled(first, take), forget) : take(first);
   }
 
   /** Lets the teardown wait for a product that the test did not, and keeps a failure out of the cache. */
   function tracked(product: Promise<unknown>, forget: () => unknown): Promise<unknown> {
     const inFlight = (instance.inFlight ??= new Set());
-    const made: Promise<unknown> = product.then(
+    const made: Promise<unknown> = whenSettled<unknown>(
+      product,
       () => inFlight.delete(made),
       () => inFlight.delete(made) && forget(),
     );
     inFlight.add(made);
     // A promise of its own, so that a failure which the caller ignores is still an unhandled rejection.
-    return product.then();
+    return whenSettled(product);
   }
 
   return (...args) => {

@@ -1,4 +1,5 @@
 import type { Case, FixtureNode, Input } from '../model/case';
+import { tryTo } from '../model/errors';
 import type { InstanceInfo } from '../model/events';
 import type { Outcome } from '../model/request';
 import { width } from '../model/scope';
@@ -78,6 +79,11 @@ export class Instance implements Waiter {
     for (const input of given) this.use(input);
   }
 
+  /** `instanceof` would run the traps of a user's proxy. */
+  static is(value: unknown): value is Instance {
+    return typeof value === 'object' && value !== null && #controller in value;
+  }
+
   get signal(): AbortSignal {
     return (this.#controller ??= new AbortController()).signal;
   }
@@ -96,7 +102,8 @@ export class Instance implements Waiter {
     for (const instance of used) instance.users?.delete(this);
     this.state = 'down';
     this.given = [];
-    this.unwatch?.();
+    // The value may have been frozen since.
+    if (this.unwatch) tryTo(this.unwatch);
     this.value = this.error = this.late = this.stray = this.unwatch = undefined;
     return used;
   }
@@ -109,9 +116,7 @@ export class Instance implements Waiter {
   }
 }
 
-export function isInstance(value: unknown): value is Instance {
-  return value instanceof Instance;
-}
+export const isInstance = Instance.is;
 
 /** What user code receives for an instance or a plain value. */
 export function valueOf(input: unknown): unknown {

@@ -2,6 +2,7 @@ import { cycle } from '../plan/graph-errors';
 import { inSetUpOrder } from '../plan/set-up-order';
 import type { Case, Input } from '../model/case';
 import { UsageError } from '../model/errors';
+import { describeFixture } from '../model/failure';
 import type { Definition } from '../model/suite';
 import { Instance, isInstance, type Requester } from './instance';
 import type { Store } from './store';
@@ -85,7 +86,7 @@ export function resolveLate(
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
   const unchosen = needed.find((definition) => definition.params && !testCase.paramOf(definition));
   if (!unchosen) return input;
-  const problem = `request.get('${name}') needs "${unchosen.name}", whose params ${test.title} does not run through.`;
+  const problem = `request.get('${name}') needs ${describeFixture(unchosen)}, whose params ${test.title} does not run through.`;
   const remedy = `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`;
   throw new UsageError(problem, { at: (asker.locate ?? test.locate)(), remedy });
 }

@@ -38,7 +38,7 @@ export function blameStray(error: unknown, running: readonly Attempt[], store: S
   for (const attempt of victims) attempt.cutShort(error, instance?.info);
   if (victims.length) return;
   const afterCase = instance ? undefined : own && `${own.testCase.suiteName}.${own.testCase.name}`;
-  store.environment.emit({ type: 'failure', failure: { phase: 'body', error, fixture: instance?.info, afterCase } });
+  store.emit({ type: 'failure', failure: { phase: 'body', error, fixture: instance?.info, afterCase } });
 }
 
 /**

@@ -6,17 +6,17 @@ import type { Task } from './task';
 /** Makes one attempt, and up to `retries` more while it fails. `whyStopped` gives a reason once none may start. */
 export function* withRetries(
   retries: number,
-  attempt: () => Task<Verdict>,
+  attempt: (made: number) => Task<Verdict>,
   whyStopped: () => string | undefined,
   notes: string[],
 ): Task<Verdict> {
   const reason = whyStopped();
   if (reason !== undefined) return { status: 'skipped', failures: [], reason };
-  const first = yield* attempt();
+  const first = yield* attempt(0);
   let [verdict, attempts] = [first, 1];
   for (; attempts <= retries && isWorthRetrying(verdict) && whyStopped() === undefined; attempts++) {
     notes.push(...notesOnTeardown(verdict, attempts));
-    verdict = yield* attempt();
+    verdict = yield* attempt(attempts);
   }
   if (attempts > 1) notes.push(noteOnRetries(verdict, attempts, first.failures[0]!.error));
   return { ...verdict, attempts };

@@ -2,6 +2,7 @@ import type { BuiltinContext } from '../model/builtin';
 import type { FixtureNode } from '../model/case';
 import { describeFixture } from '../model/failure';
 import { isThenable, type Class } from '../model/values';
+import { NativePromise, toPromise, whenSettled } from '../platform/promises';
 import { argumentsOf } from './attempt';
 import { deadlineOf } from './deadline';
 import { valueOf, type CleanUp, type Instance } from './instance';
@@ -40,18 +41,18 @@ export function* setUp(instance: Instance, { definition, inputs }: FixtureNode, 
 function* setUpObject(made: { setUp?(): unknown }, instance: Instance, store: Store): Task<object> {
   const register = (cleanUp: CleanUp): void => store.teardown.addCleanUp(instance, cleanUp);
   const disposal = disposalOf(made);
-  let whenSettled: (() => void) | undefined;
+  let onSettled: (() => void) | undefined;
   let isPending = false;
   // Registered before `setUp`, so that what it has half opened is closed, but put off while that is still running.
-  if (disposal) register({ call: () => (isPending ? void (whenSettled = () => register(disposal)) : disposal.call()) });
+  if (disposal) register({ call: () => (isPending ? void (onSettled = () => register(disposal)) : disposal.call()) });
   const result = callAs(instance, instance.context, () => made.setUp?.());
-  if (result instanceof Promise) {
+  if (result instanceof NativePromise) {
     const settled = (): void => {
       isPending = false;
-      whenSettled?.();
+      onSettled?.();
     };
     isPending = true;
-    result.then(settled, settled);
+    void whenSettled(result, settled, settled);
   }
   yield* settle(result, instance, store);
   return made;
@@ -67,12 +68,12 @@ function* settle(result: unknown, instance: Instance, store: Store): Task<unknow
     result = callAs<unknown>(instance, instance.context, () => generator.next());
   }
   if (!isThenable(result)) return take ? take(result) : result;
-  const promise = Promise.resolve(result);
+  const promise = toPromise(result);
   try {
-    return yield store.waits.for(promise, instance, deadlineOf(instance, store.environment.settings), take);
+    return yield store.waits.for(promise, instance, deadlineOf(instance, store), take);
   } catch (error) {
-    // If it was cut short it is still running, and may yet bring something up.
-    store.teardown.expectLate(promise);
+    // If it was cut short, it is still running.
+    if (store.waits.hasAbandoned) store.teardown.expectLate(instance, promise);
     throw error;
   }
 }
@@ -92,7 +93,7 @@ function warnOfAssignment(before: Record<string, unknown>, self: object, instanc
   const text =
     `The fixture ${describeFixture(instance.info)} assigns to this.${changed}, which no test will see: each test has ` +
     'a "this" of its own.\nReturn or yield the value, and ask for the fixture by name.';
-  store.environment.emit({ type: 'warning', text });
+  store.emit({ type: 'warning', text });
 }
 
 function builtinContext(instance: Instance, store: Store): BuiltinContext {
@@ -109,9 +110,6 @@ function builtinContext(instance: Instance, store: Store): BuiltinContext {
       return environment.runId();
     },
     worker: () => environment.worker(),
-    note(text) {
-      if (lifetime.attempt && lifetime.attempt.phase !== 'ended') lifetime.attempt.notes.push(text);
-      else environment.emit({ type: 'note', text });
-    },
+    note: (text) => store.note(text, lifetime.attempt),
   };
 }

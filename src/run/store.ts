@@ -1,5 +1,6 @@
 import type { Case, FixtureNode } from '../model/case';
-import { Skip } from '../model/errors';
+import { isA, messageOf, reportable, Skip, tryTo } from '../model/errors';
+import type { RunEvent } from '../model/events';
 import { paramIdentity } from '../model/identity';
 import type { Scope } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
@@ -45,7 +46,29 @@ export class Store {
   readonly warned = new Set<Definition>();
   #standIns: StandIns | null | undefined;
 
+  /** What a listener threw, when it could not even be told of that. */
+  unreported: Error | undefined;
+
   constructor(readonly environment: Environment) {}
+
+  /** Never throws, so that no listener can keep a teardown from running. What it throws fails the run. */
+  emit(event: RunEvent): void {
+    try {
+      if (event.type !== 'failure') return this.environment.emit(event);
+      this.environment.emit({ ...event, failure: { ...event.failure, error: reportable(event.failure.error) } });
+    } catch (thrown) {
+      const cause = reportable(event.type === 'failure' ? event.failure.error : thrown);
+      const error = new Error(`The event "${event.type}" could not be reported: ${messageOf(thrown)}`, { cause });
+      if (event.type === 'failure') this.unreported ??= error;
+      else this.emit({ type: 'failure', failure: { phase: 'body', error } });
+    }
+  }
+
+  /** Shows a line in the report: beside the attempt's test, unless that has ended. */
+  note(text: string, attempt: Attempt | undefined): void {
+    if (attempt && attempt.phase !== 'ended') attempt.notes.push(text);
+    else this.emit({ type: 'note', text });
+  }
 
   /** There are none until a session fixture is needed, and none without a host. */
   standInsFor({ definition }: FixtureNode): StandIns | undefined {
@@ -168,23 +191,22 @@ export class Store {
     if (askedBy?.state === 'down') throw askedTooLate(definition.name, askedBy);
     const [lifetime, param] = [this.#lifetimeFor(definition, requester), requester.paramOf(definition)];
     const instance = new Instance(definition, lifetime, param, givenTo(node, requester), requester);
-    const { environment } = this;
     const { info } = instance;
     this.add(instance);
     requester.opened.set(node, instance);
     instance.awaitedBy = askedBy && [askedBy];
-    environment.emit({ type: 'setup-start', instance: info });
+    this.emit({ type: 'setup-start', instance: info });
     try {
-      if (!environment.dry) instance.value = yield* setUp(instance, node, this);
+      if (!this.environment.dry) instance.value = yield* setUp(instance, node, this);
       instance.state = 'up';
-      if (definition.scope !== 'function') instance.unwatch = watchEmitters(instance, this.emitted);
+      if (definition.scope !== 'function') instance.unwatch = tryTo(() => watchEmitters(instance, this.emitted));
     } catch (error) {
       instance.error = error;
       instance.state = 'failed';
     }
     instance.awaitedBy = undefined;
-    const failed = instance.state === 'failed' && !(instance.error instanceof Skip);
-    environment.emit({ type: 'setup-end', instance: info, failed });
+    const failed = instance.state === 'failed' && !isA(instance.error, Skip);
+    this.emit({ type: 'setup-end', instance: info, failed });
     this.changes.announce();
     return instance;
   }

@@ -1,4 +1,5 @@
-import type { MaybePromise } from '../model/values';
+import { isThenable, type MaybePromise } from '../model/values';
+import { NativePromise, whenSettled } from '../platform/promises';
 
 /** Something to wait for. It calls one of the two back, once, and never before it has returned. */
 export type Wait = (resume: (value: unknown) => void, fail: (error: unknown) => void) => void;
@@ -13,7 +14,7 @@ export type Task<T = void> = Generator<Wait, T, unknown>;
 export function perform<T>(task: Task<T>): MaybePromise<T> {
   const first = task.next();
   if (first.done) return first.value;
-  return new Promise<T>((resolve, reject) => {
+  return new NativePromise<T>((resolve, reject) => {
     const advance = (how: 'next' | 'throw', value: unknown): void => {
       try {
         const step = task[how](value);
@@ -31,7 +32,7 @@ export function perform<T>(task: Task<T>): MaybePromise<T> {
 
 /** `await`, inside a task. */
 export function* awaited<T>(value: MaybePromise<T>): Task<T> {
-  return value instanceof Promise ? ((yield (resume, fail) => void value.then(resume, fail)) as T) : value;
+  return isThenable(value) ? ((yield (resume, fail) => void whenSettled(value, resume, fail)) as T) : value;
 }
 
 /** Lets tasks wait until something that they watch has changed. */
@@ -40,7 +41,7 @@ export class Changes {
   #announce: (() => void) | undefined;
 
   *until(holds: () => boolean): Task {
-    while (!holds()) yield* awaited((this.#next ??= new Promise((announce) => (this.#announce = announce))));
+    while (!holds()) yield* awaited((this.#next ??= new NativePromise((announce) => (this.#announce = announce))));
   }
 
   announce(): void {

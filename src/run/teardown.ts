@@ -1,18 +1,29 @@
 import type { Failure } from '../model/events';
 import { width, type Scope } from '../model/scope';
-import { isThenable } from '../model/values';
+import { entryOf, isThenable } from '../model/values';
+import { allSettled, whenSettled } from '../platform/promises';
+import { now } from '../platform/timers';
 import { deadlineOf } from './deadline';
 import type { CleanUp, Instance } from './instance';
 import type { Lifetime } from './lifetime';
 import { callAs } from './origin';
 import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
-import { withinGrace } from './waits';
+import { GRACE_MS, withinGrace } from './waits';
+
+/** What an instance has left running: a set-up that was cut short, and the clean-ups that came after its teardown. */
+interface LateWork {
+  setUp?: Promise<unknown>;
+  readonly cleanUps: Set<Promise<unknown>>;
+  /** What it was given, once it is down. */
+  needs: readonly Instance[];
+  /** When the set-up last let a grace pass. */
+  gaveUpAt?: number;
+}
 
 /** How the instances of a store go down: users first, and every clean-up whatever the others throw. */
 export class Teardown {
-  /** Set-ups that were cut short, and the clean-ups that came after their teardown. */
-  readonly #late = new Set<Promise<unknown>>();
+  readonly #late = new Map<Instance, LateWork>();
 
   constructor(private readonly store: Store) {}
 
@@ -33,22 +44,25 @@ export class Teardown {
     lifetime.end();
   }
 
-  /** Whatever was given its value goes first. */
+  /** Whatever was given its value goes first, also a set-up that finishes late. */
   *takeDown(instance: Instance): Task {
     const { definition, info } = instance;
     if (instance.state === 'starting') yield* this.store.changes.until(() => instance.state !== 'starting');
     if (instance.inFlight?.size) yield* awaited(withinGrace(instance.inFlight));
-    while (instance.users?.size) for (const user of instance.dependents()) yield* this.takeDown(user);
+    do {
+      while (instance.users?.size) for (const user of instance.dependents()) yield* this.takeDown(user);
+    } while (this.#late.size && (yield* this.awaitLate(instance)));
     if (instance.state === 'closing') yield* this.store.changes.until(() => instance.state !== 'closing');
     if (instance.state === 'down') return;
 
     instance.state = 'closing';
     // The host tells of its own instances.
-    if (!instance.hosted) this.store.environment.emit({ type: 'teardown-start', instance: info });
+    if (!instance.hosted) this.store.emit({ type: 'teardown-start', instance: info });
     const failed = yield* this.#cleanUp(instance);
     const used = instance.release();
+    if (this.#late.has(instance)) this.#lateWorkOf(instance).needs = [...used];
     this.store.remove(instance);
-    if (!instance.hosted) this.store.environment.emit({ type: 'teardown-end', instance: info, failed });
+    if (!instance.hosted) this.store.emit({ type: 'teardown-end', instance: info, failed });
     this.store.changes.announce();
     if (definition.scope === 'function') return;
     // So that a fixture's next param starts with an empty folder and no patches.
@@ -62,9 +76,8 @@ export class Teardown {
     for (let cleanUp; (cleanUp = instance.cleanUps.pop());) {
       try {
         const result = callAs(instance, instance.context, cleanUp.call);
-        const { waits, environment } = this.store;
         if (!isThenable(result)) cleanUp.accept?.(result);
-        else yield waits.for(result, instance, deadlineOf(instance, environment.settings), cleanUp.accept);
+        else yield this.store.waits.for(result, instance, deadlineOf(instance, this.store), cleanUp.accept);
       } catch (error) {
         failed = true;
         if (!instance.stray || instance.stray.error !== error) this.fail(instance, error);
@@ -76,8 +89,7 @@ export class Teardown {
   /** A function fixture's error fails its test. Any other fails the run. */
   fail({ lifetime, info }: Instance, error: unknown): void {
     const failure: Failure = { phase: 'teardown', error, fixture: info };
-    if (!lifetime.attempt || lifetime.attempt.phase === 'ended')
-      return this.store.environment.emit({ type: 'failure', failure });
+    if (!lifetime.attempt || lifetime.attempt.phase === 'ended') return this.store.emit({ type: 'failure', failure });
     lifetime.attempt.fail(failure);
     lifetime.record({ status: 'failed', error });
   }
@@ -87,21 +99,37 @@ export class Teardown {
     instance.cleanUps.push(cleanUp);
     if (instance.state !== 'down' || instance.abandon) return;
     const work = perform(this.#cleanUp(instance));
-    if (work instanceof Promise) this.expectLate(work);
+    if (!isThenable(work)) return;
+    const { cleanUps } = this.#lateWorkOf(instance);
+    cleanUps.add(work);
+    void whenSettled(work, () => cleanUps.delete(work));
   }
 
-  expectLate(work: Promise<unknown>): void {
-    const forget = (): unknown => this.#late.delete(work);
-    this.#late.add(work);
-    work.then(forget, forget);
+  /** Takes note of a set-up that was cut short. It may yet bring something up. */
+  expectLate(instance: Instance, setUp: Promise<unknown>): void {
+    const late = this.#lateWorkOf(instance);
+    const forget = (): void => (late.setUp = undefined);
+    late.setUp = setUp;
+    void whenSettled(setUp, forget, forget);
   }
 
-  /** Gives set-ups that were cut short a last chance to finish, and then waits for their clean-ups. */
-  *awaitLate(): Task {
-    if (!this.#late.size) return;
-    const setUps = [...this.#late];
-    yield* awaited(withinGrace(setUps));
-    for (const work of setUps) this.#late.delete(work);
-    yield* awaited(Promise.allSettled(this.#late));
+  #lateWorkOf(instance: Instance): LateWork {
+    return entryOf(this.#late, instance, () => ({ cleanUps: new Set(), needs: [] }));
+  }
+
+  /**
+   * Gives set-ups that were cut short a grace to finish, and then waits for their clean-ups: all of them, or those that
+   * were given `need`. One that has just let a grace pass gets no other. Says whether there was anything to wait for.
+   */
+  *awaitLate(need?: Instance): Task<boolean> {
+    for (const [instance, { setUp, cleanUps }] of this.#late) if (!setUp && !cleanUps.size) this.#late.delete(instance);
+    const works = [...this.#late.values()].filter(({ needs }) => !need || needs.includes(need));
+    const starting = works.filter(({ setUp, gaveUpAt = -Infinity }) => setUp && now() - gaveUpAt > GRACE_MS);
+    if (starting.length) yield* awaited(withinGrace(starting.map(({ setUp }) => setUp!)));
+    for (const late of starting) late.gaveUpAt = now();
+    const cleanUps = works.flatMap((late) => [...late.cleanUps]);
+    if (cleanUps.length) yield* awaited(allSettled(cleanUps));
+    for (const late of need ? works : []) late.needs = late.needs.filter((other) => other !== need);
+    return starting.length + cleanUps.length > 0;
   }
 }

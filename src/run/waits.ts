@@ -1,4 +1,6 @@
-import { clearTimeout, now, setTimeout } from '../platform/timers';
+import { isA, UsageError, withCauses } from '../model/errors';
+import { allSettled, NativePromise, whenSettled } from '../platform/promises';
+import { clearTimeout, now, setTimeout, timersAreFake } from '../platform/timers';
 import type { Wait } from './task';
 
 /** Whoever waits. While it does, `abandon` ends the wait with an error and leaves the user's code running. */
@@ -12,10 +14,12 @@ export interface Deadline {
   readonly stated: boolean;
   /** Called when it passes, and gives the error. */
   expire(): unknown;
+  /** Is given what the promise rejects with after that, which often says what it was waiting for. */
+  onLateError?(error: unknown): void;
 }
 
 /** How long work that nobody awaits any more may hold up a teardown. */
-const GRACE_MS = 3000;
+export const GRACE_MS = 3000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The promises of user code that the engine is waiting for. */
@@ -30,6 +34,7 @@ export class Waits {
   for(promise: PromiseLike<unknown>, waiter: Waiter, deadline?: Deadline, accept?: (value: unknown) => unknown): Wait {
     return (resume, fail) => {
       let waiting = true;
+      let timeout: unknown;
       const stop = (): boolean => {
         if (!waiting) return false;
         waiting = false;
@@ -42,9 +47,12 @@ export class Waits {
         if (!stop()) return;
         this.hasAbandoned = true;
         // The caller may be the user's own code, which must unwind before any teardown runs.
-        void Promise.resolve(error).then(fail, fail);
+        void whenSettled(undefined, () => fail(error));
       };
-      const rejected = (error: unknown): void => void (stop() && fail(error));
+      const rejected = (error: unknown): void => {
+        if (stop()) fail(error);
+        else if (timeout && !withCauses(error).has(timeout)) deadline!.onLateError?.(error);
+      };
       const fulfilled = (value: unknown): void => {
         try {
           value = accept ? accept(value) : value;
@@ -54,30 +62,45 @@ export class Waits {
         if (stop()) resume(value);
       };
 
-      const expire = (): void => abandon(deadline!.expire());
+      const expire = (): void => abandon((timeout = mentionFakeTimers(deadline!.expire())));
       const timed = deadline && deadline.ms <= LONGEST_TIMER_MS;
       const timer = timed && deadline.stated ? setTimeout(expire, deadline.ms) : undefined;
       if (timed && !timer) this.#defaultLimit.add(expire, deadline.ms);
       waiter.abandon = abandon;
       this.#waiters.add(waiter);
       this.begun++;
-      void Promise.resolve(promise).then(fulfilled, rejected);
+      try {
+        void whenSettled(promise, fulfilled, rejected);
+      } catch (error) {
+        // A promise's `constructor` is the user's to define.
+        abandon(error);
+      }
     };
   }
 
   /** Ends every wait, and says whether there was one. */
   abandonAll(error: unknown): boolean {
     const waiters = [...this.#waiters];
+    mentionFakeTimers(error);
     for (const waiter of waiters) waiter.abandon?.(error);
     return waiters.length > 0;
   }
 }
 
+/** A fake clock that nobody advances is a common reason why a wait never ends. */
+function mentionFakeTimers(error: unknown): unknown {
+  if (!timersAreFake() || !isA(error, UsageError)) return error;
+  const { message } = error;
+  error.message += '\nThe timers are fake, so none fires by itself. Advance them, or reset them before this runs.';
+  error.stack = error.stack!.replace(message, () => error.message);
+  return error;
+}
+
 /** Waits for all of `work` to settle, but no longer than the grace. */
 export function withinGrace(work: Iterable<PromiseLike<unknown>>): Promise<void> {
-  return new Promise((done) => {
+  return new NativePromise((done) => {
     const timer = setTimeout(done, GRACE_MS);
-    void Promise.allSettled(work).then(() => {
+    void whenSettled(allSettled(work), () => {
       clearTimeout(timer);
       done();
     });

@@ -50,7 +50,10 @@ it('rejects where the test would have failed, had it asked in a parameter', asyn
   assert.match(messages.unknown, /^Wrong\.unknown asks for "narow".*\n {2}at <unknown>\nDid you mean "narrow"/);
   assert.match(messages.narrower, /"wide", which Wrong\.narrower needs, has class scope and asks for "narrow"/);
   assert.match(messages.cycle, /ask for each other: hen -> egg -> hen\./);
-  assert.match(messages.params, /needs "varied", whose params Wrong\.params does not run through/);
+  assert.match(
+    messages.params,
+    /needs "varied" \(function scope, <varied>\), whose params Wrong\.params does not run through/,
+  );
 });
 
 it('finds a cycle between overlapping set-ups that ask for each other late', async () => {

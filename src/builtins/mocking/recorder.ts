@@ -1,6 +1,6 @@
 import type { Mock } from 'node:test';
 import type { AnyFunction } from '../../model/values';
-import { MockTracker } from '../../platform/node-test/mocks';
+import { newTracker } from '../../platform/node-test/mocks';
 import type { Patches } from '../patching/layers';
 
 /** One entry of `mock.calls`. */
@@ -12,7 +12,7 @@ export interface MockCall {
 
 /** Makes node:test's mock functions, and lists their calls in one order. */
 export class Recorder {
-  readonly tracker = new MockTracker();
+  readonly tracker = newTracker();
   #log: { readonly of: AnyFunction; readonly call: MockCall }[] = [];
 
   constructor(readonly patches: Patches) {

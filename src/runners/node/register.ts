@@ -1,10 +1,19 @@
 // The adapter for node:test.
 import { after, describe, it, type TestContext } from 'node:test';
+import { SubtestFailure } from '../../model/errors';
+import type { Outcome } from '../../model/request';
+import { caller } from '../../model/stack';
 import { andThen, type MaybePromise } from '../../model/values';
-import type { RunnerTest } from '../../run/environment';
+import { lazy } from '../../platform/lazy';
+import type { AttemptContext } from '../../platform/node-test/attempt-context';
+import type { AttemptInfo, RunnerTest } from '../../run/environment';
 import type { Entry, Group, Report } from '../../worker/adapter';
 import type { CallAt } from './locations';
-import { Subtests } from './subtests';
+
+const attemptContexts = lazy(
+  () =>
+    require('../../platform/node-test/attempt-context') as typeof import('../../platform/node-test/attempt-context'),
+);
 
 export interface Registering {
   run(entry: Entry, t: TestContext): MaybePromise<void>;
@@ -42,10 +51,10 @@ export function runEntry(entry: Pick<Entry, 'run'>, t: TestContext): MaybePromis
 
 class NodeTest implements RunnerTest {
   readonly #t: TestContext;
-  #watched = false;
-  #skipped: string | undefined;
-  #todo: string | undefined;
-  #subtests: Subtests | undefined;
+  #attempt: AttemptInfo | undefined;
+  /** Made when the attempt first asks for `t`, as most never do. */
+  #current: AttemptContext | undefined;
+  #earlier: AttemptContext[] | undefined;
 
   constructor(t: TestContext) {
     this.#t = t;
@@ -56,37 +65,45 @@ class NodeTest implements RunnerTest {
   }
 
   get context(): TestContext {
-    if (!this.#watched) this.#watch();
-    return this.#t;
+    this.#current ??= new (attemptContexts().AttemptContext)(this.#t, caller, this.#attempt?.prerequisite);
+    if (this.#attempt?.mayFail) this.#current.holdReports();
+    return this.#current.t;
+  }
+
+  beginAttempt(attempt: AttemptInfo): void {
+    const previous = this.#current;
+    [this.#attempt, this.#current] = [attempt, undefined];
+    if (!previous) return;
+    (this.#earlier ??= []).unshift(previous);
+    if (!attempt.isRetry) return;
+    previous.excuse('its test was retried');
+    previous.rewindSnapshots();
   }
 
   skipReason(): string | undefined {
-    return this.#skipped;
+    return this.#current?.skipReason;
   }
 
   todoReason(): string | undefined {
-    return this.#todo;
+    return this.#current?.todoReason;
   }
 
   subtests(): Promise<void> | undefined {
-    return this.#subtests?.ended();
+    return this.#current?.settle((subtest, thrown) => new SubtestFailure(subtest, thrown));
+  }
+
+  endAttempt(outcome: Outcome): Iterable<() => unknown> | undefined {
+    if (outcome.status === 'skipped') this.#current?.excuse('its test is expected to fail, or was skipped');
+    return this.#current?.end(outcome.status === 'failed' ? outcome : undefined);
   }
 
   tell({ status, error, reason, notes }: Report): void {
     const t = this.#t;
+    this.#current?.close();
+    this.#earlier?.forEach((context) => context.close());
     for (const note of notes) t.diagnostic(note);
     if (error) throw error;
-    if (status === 'skipped') Object.getPrototypeOf(t).skip.call(t, reason || undefined);
-    else if (status === 'todo') Object.getPrototypeOf(t).todo.call(t, reason || undefined);
-  }
-
-  #watch(): void {
-    this.#watched = true;
-    const t = this.#t;
-    // These two are held back until the end, since node:test would hide a teardown's error behind them.
-    t.skip = (reason = '') => void (this.#skipped ??= reason);
-    t.todo = (reason = '') => void (this.#todo ??= reason);
-    const start = t.test.bind(t);
-    t.test = ((...args: unknown[]) => (this.#subtests ??= new Subtests()).start(start, args)) as TestContext['test'];
+    if (status === 'skipped') t.skip(reason || undefined);
+    else if (status === 'todo') t.todo(reason || undefined);
   }
 }
