@@ -29,6 +29,24 @@ export interface Outline {
   readonly exported: ReadonlySet<string>;
 }
 
+/** Names the `Symbol.for` key of `globalThis` under which each compiled file leaves its outline, by its path. */
+export const OUTLINES = 'testjig.outlines';
+
+export function serializeOutline({ classes, exported }: Outline): string {
+  return JSON.stringify([classes.map((outline) => ({ ...outline, methods: [...outline.methods] })), [...exported]]);
+}
+
+/** The outline that the compiler made from a file's syntax tree. */
+export function compiledOutlineOf(file: string): Outline | undefined {
+  const json = (Reflect.get(globalThis, Symbol.for(OUTLINES)) as Record<string, string> | undefined)?.[file];
+  if (json === undefined) return undefined;
+  const [classes, exported] = JSON.parse(json) as [ClassOutline[], string[]];
+  return {
+    classes: classes.map((outline) => ({ ...outline, methods: new Map(outline.methods) })),
+    exported: new Set(exported),
+  };
+}
+
 interface OpenClass {
   readonly outline: ClassOutline;
   /** The depth of the word `class`. */
@@ -41,8 +59,8 @@ interface OpenClass {
 const BEFORE_A_METHOD = /^(?:[{};)\]*>]|(?!new$|await$|typeof$)[\w$'"`][^]*)$/;
 
 /**
- * Finds the classes of a source file and their methods. A stack cannot: compilers apply decorators far from where
- * they are written.
+ * Finds the classes and methods of a file that testjig did not compile. A stack cannot: compilers apply decorators far
+ * from where they are written.
  */
 export function outlineOf(source: string): Outline {
   const scanner = new Scanner(source);
@@ -91,7 +109,8 @@ export function outlineOf(source: string): Outline {
   return { classes, exported };
 }
 
-function docIn(gap: string): string | undefined {
+/** The text of the last doc comment among some spaces and comments. */
+export function docIn(gap: string): string | undefined {
   const start = gap.lastIndexOf('/**');
   if (start < 0) return undefined;
   return gap

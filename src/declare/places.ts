@@ -2,7 +2,14 @@ import { readFileSync } from 'node:fs';
 import type { Location } from '../model/location';
 import { entryOf } from '../model/values';
 import { original } from './call-site';
-import { outlineOf, type ClassOutline, type MemberOutline, type Outline, type Position } from './outline';
+import {
+  compiledOutlineOf,
+  outlineOf,
+  type ClassOutline,
+  type MemberOutline,
+  type Outline,
+  type Position,
+} from './outline';
 import type { ClassRecord } from './registry';
 
 interface Source extends Outline {
@@ -17,6 +24,8 @@ const matches = new WeakMap<ClassRecord, ClassOutline | null>();
 
 export function sourceOf(file: string): Source {
   return entryOf(sources, file, () => {
+    const outline = compiledOutlineOf(file);
+    if (outline) return { ...outline, compiled: false };
     let text = '';
     try {
       text = read(file, 'utf8');

@@ -6,7 +6,7 @@ import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from '../loader/comments';
 import { isTypeScript } from '../loader/files';
-import { projectOf } from '../loader/project';
+import { compilerSettingsOf } from '../loader/compiler-settings';
 import { lazy } from '../platform/lazy';
 import { emittedFrom } from './emitted';
 
@@ -91,7 +91,7 @@ function withoutEmittedTwins(files: readonly string[]): string[] {
 function isBuilt(file: string, start: string): boolean {
   if (isTypeScript(file)) return false;
   try {
-    const { outDir } = projectOf(dirname(file));
+    const { outDir } = compilerSettingsOf(file);
     return outDir !== undefined && isWithin(file, outDir) && !isWithin(start, outDir);
   } catch {
     // A broken tsconfig fails the files that need it, when they load, and no others.

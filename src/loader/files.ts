@@ -7,7 +7,16 @@ export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(f
 
 export const isOwnFile = (file: string): boolean => file.startsWith(OWN_FILES);
 
+export const isDeclarationFile = (file: string): boolean => /\.d\.[cm]?ts$/.test(file);
+
+export const isInPackage = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
+
 /** Whether a file is the user's own, as opposed to a package's. */
 export function isProjectFile(file: string): boolean {
-  return !/[\\/]node_modules[\\/]/.test(file) && !isOwnFile(file);
+  return !isInPackage(file) && !isOwnFile(file);
+}
+
+/** Spares most files the parser: their only at signs start the tags of doc comments and the names of packages. */
+export function mayHaveDecorators(text: string): boolean {
+  return /@(?<![\w'"`]@|\* *@)(?!link\s[^\n}]*\})[\p{ID_Start}$_(]/u.test(text);
 }

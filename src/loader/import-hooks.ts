@@ -1,6 +1,11 @@
 import { readFileSync } from 'node:fs';
-import type { LoadFnOutput, ResolveFnOutput } from 'node:module';
-import { dirname } from 'node:path';
+import {
+  createRequire,
+  isBuiltin,
+  type LoadFnOutput,
+  type ResolveFnOutput,
+  type ResolveHookContext,
+} from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { formatOf, type Format } from '../model/files';
 import { entryOf } from '../model/values';
@@ -8,13 +13,18 @@ import { LOAD_BY_REQUIRE } from '../platform/commonjs-loader';
 import type { ImportHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';
 import { compile, compileFile, needsCompiling } from './compile';
+import { compilerSettingsOf } from './compiler-settings';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
-import { projectOf } from './project';
+import { helperCode } from './helpers';
 import { isPath, resolveImport, sourceOf } from './resolve';
 
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
 
-const AS_REQUIRED = '?testjig=require';
+/** Starts the query of a URL that stands for a module of our making. */
+const OURS = '?testjig=';
+const AS_REQUIRED = `${OURS}require`;
+const WITHOUT_INTEROP = '-without-interop';
+const WITH_KEYS = `${OURS}json`;
 
 const pathOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
@@ -35,7 +45,7 @@ export const syncHooks: ImportHooks = {
     }
     try {
       const resolved = resolve();
-      return withRealFs(() => asTypeScriptMeans(resolved, parentURL));
+      return withRealFs(() => asTypeScriptMeans(resolved, context));
     } catch (error) {
       const source = withRealFs(() => sourceOfMissing(error));
       return next(source, context);
@@ -54,7 +64,7 @@ export const syncHooks: ImportHooks = {
  * ours, so a file of ours that has one is first asked of the next hook, in this format.
  */
 export function formatIfMarked(url: string): Format | undefined {
-  const file = url.includes('?') && !url.includes(AS_REQUIRED) ? pathOf(url) : undefined;
+  const file = url.includes('?') && !url.includes(OURS) ? pathOf(url) : undefined;
   return file && needsCompiling(file) ? formatOf(file) : undefined;
 }
 
@@ -91,16 +101,32 @@ export function redirect(specifier: string, parentURL: string | undefined): stri
   if (!importer || !isProjectFile(importer)) return specifier;
   // A path is a URL here: it may be escaped, and have a query.
   const url = isPath(specifier) || specifier.startsWith('file:') ? new URL(specifier, parentURL) : undefined;
-  const found = resolveImport(url ? fileURLToPath(url) : specifier, importer);
+  const found =
+    resolveImport(url ? fileURLToPath(url) : specifier, importer) ??
+    (url ? undefined : requiredPackage(specifier, importer));
   if (!found) return specifier;
   const query = url ? url.search + url.hash : '';
   return pathToFileURL(found).href + (meansRequire(importer, found) ? '' : query);
 }
 
-/** Between two CommonJS files, tsc turns `import()` into `require`, so that `default` is the default export. */
+/** In CommonJS, tsc turns `import()` into `require`, so that `default` is the default export. */
 function meansRequire(importer: string, file: string): boolean {
-  const isCompiledCommonJs = (path: string): boolean => isTypeScript(path) && formatOf(path) === 'commonjs';
-  return isCompiledCommonJs(importer) && isCompiledCommonJs(file) && !projectOf(dirname(importer)).importsAsNode;
+  if (!isTypeScript(importer) || formatOf(importer) !== 'commonjs') return false;
+  const { importsAsNode, emit } = compilerSettingsOf(importer);
+  if (importsAsNode || isOwnFile(file)) return false;
+  if (isTypeScript(file)) return isProjectFile(file) && formatOf(file) === 'commonjs';
+  return !emit.hoistsImports && (file.endsWith('.json') || formatOf(file) === 'commonjs');
+}
+
+/** A package may have one file for `require` and another for `import`, and static imports have loaded the first. */
+function requiredPackage(specifier: string, importer: string): string | undefined {
+  if (isBuiltin(specifier) || formatOf(importer) !== 'commonjs') return undefined;
+  try {
+    const file = createRequire(importer).resolve(specifier);
+    return meansRequire(importer, file) ? file : undefined;
+  } catch {
+    return undefined; // It may be for `import` alone.
+  }
 }
 
 /** What to ask Node for when it has not found a module. Throws `error` on when there is nothing. */
@@ -114,20 +140,28 @@ export function sourceOfMissing(error: unknown): string {
  * TypeScript lets JSON be imported without `with { type: 'json' }`, and its `import()` may mean `require`. That is
  * marked only now, since tsx would take a query in the specifier for a second instance of the module.
  */
-export function asTypeScriptMeans(resolved: ResolveFnOutput, parentURL: string | undefined): ResolveFnOutput {
+export function asTypeScriptMeans(
+  resolved: ResolveFnOutput,
+  { parentURL, importAttributes }: ResolveHookContext,
+): ResolveFnOutput {
+  const { url } = resolved;
+  if (url.includes('?') || importAttributes?.type || !isTypeScript(parentURL?.split('?')[0] ?? '')) return resolved;
   const importer = pathOf(parentURL);
-  if (!importer || !isTypeScript(importer)) return resolved;
-  if (resolved.url.endsWith('.json')) return { ...resolved, importAttributes: { type: 'json' } };
-  const file = formatOf(importer) === 'commonjs' && !resolved.url.includes('?') ? pathOf(resolved.url) : undefined;
-  const isRequired = file && isProjectFile(file) && meansRequire(importer, file);
-  return isRequired ? { ...resolved, url: resolved.url + AS_REQUIRED, format: 'module' } : resolved;
+  const file = importer && (url.endsWith('.json') || formatOf(importer) === 'commonjs') ? pathOf(url) : undefined;
+  if (!importer || !file) return resolved;
+  const marked = (query: string): ResolveFnOutput => ({ ...resolved, url: url + query, format: 'module' });
+  if (!meansRequire(importer, file)) return url.endsWith('.json') ? marked(WITH_KEYS) : resolved;
+  return marked(AS_REQUIRED + (compilerSettingsOf(importer).emit.esModuleInterop ? '' : WITHOUT_INTEROP));
 }
 
 /** The compiled file, or `undefined` when it is not ours to compile. */
 export function loadCompiled(url: string): LoadFnOutput | undefined {
   const file = pathOf(url);
+  if (file && url.includes(OURS)) {
+    const source = url.includes(WITH_KEYS) ? exportingKeys(file) : resolvingToExports(file, url);
+    return { format: 'module', source, shortCircuit: true };
+  }
   if (!file || !needsCompiling(file)) return undefined;
-  if (url.includes(AS_REQUIRED)) return { format: 'module', source: resolvingToExports(file), shortCircuit: true };
   const format = formatOf(file);
   const source = format === 'module' ? compileFile(file, format) : handOverToRequire(file);
   // Node's own step gives a `responseURL` too. Without one, tsx compiles the stand-in as an ES module.
@@ -135,14 +169,30 @@ export function loadCompiled(url: string): LoadFnOutput | undefined {
 }
 
 /** A module that exports `then` chooses what its `import()` resolves to. */
-function resolvingToExports(file: string): string {
+function resolvingToExports(file: string, url: string): string {
+  const interop = url.includes(WITHOUT_INTEROP) ? '_ts_default' : '_ts_namespace';
   const path = JSON.stringify(file);
   return `import { createRequire } from 'node:module';
     export function then(resolve) {
-      const exports = createRequire(${path})(${path});
-      resolve(exports?.__esModule ? exports : { ...exports, default: exports });
+      resolve(${interop}(createRequire(${path})(${path})));
     }
+    ${helperCode([interop])}
     //# sourceURL=testjig:commonjs`;
+}
+
+/** Node's module for JSON has only a default export. As with a bundler, each key is an export too. */
+function exportingKeys(file: string): string {
+  let keys: string[] = [];
+  try {
+    keys = Object.keys(JSON.parse(readFileSync(file, 'utf8').trim()) as object).filter((key) => key !== 'default');
+  } catch {
+    // Node reports what is wrong with it.
+  }
+  const exports = keys
+    .filter((key) => /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key))
+    .map((key) => `const $${key} = data.${key}; export { $${key} as ${key} };`);
+  const url = JSON.stringify(pathToFileURL(file).href);
+  return [`import data from ${url} with { type: 'json' }; export default data;`, ...exports].join('\n');
 }
 
 /** A stand-in that has the real loader run the file, and itself only shows Node the names of the exports. */

@@ -1,70 +1,148 @@
 import { isBuiltin } from 'node:module';
-import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { statOf } from '../model/files';
-import { isProjectFile, isTypeScript } from './files';
-import { projectOf } from './project';
+import { dirname, extname, isAbsolute, join, resolve, sep } from 'node:path';
+import { formatOf, nearestPackage } from '../model/files';
+import { compilerSettingsOf, type CompilerSettings } from './compiler-settings';
+import { isFile, isFolder } from './disk';
+import { isDeclarationFile, isInPackage, isProjectFile, isTypeScript } from './files';
+import { installedPackage, manifestIn, matchPattern, splitSpecifier, targetsOf } from './packages';
 
-const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
-const SOURCES: Readonly<Record<string, string[]>> = {
-  '.js': ['.ts', '.tsx'],
-  '.jsx': ['.tsx'],
-  '.mjs': ['.mts'],
-  '.cjs': ['.cts'],
+/** One round of looking for a file: what an extension in the specifier may stand for, and what may be added to it. */
+export interface Search {
+  readonly replaced: Readonly<Record<string, readonly string[]>>;
+  readonly added: readonly string[];
+}
+
+const SOURCES: Search = {
+  replaced: { '.js': ['.ts', '.tsx'], '.jsx': ['.tsx'], '.mjs': ['.mts'], '.cjs': ['.cts'] },
+  added: ['.ts', '.tsx'],
 };
+const OTHERS: Search = { replaced: {}, added: ['', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'] };
+const AS_NODE: Search = { replaced: {}, added: ['', '.js', '.json'] };
 
 export const isPath = (specifier: string): boolean => /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
 
-/** The file that a project's file means by a path or by an alias of its tsconfig. Packages are left to Node. */
+/** The file that a project's file means by a specifier, where tsc and Node may differ. The rest is left to Node. */
 export function resolveImport(specifier: string, importer: string): string | undefined {
   if (isBuiltin(specifier) || !isProjectFile(importer)) return undefined;
-  const folder = dirname(importer);
-  const paths = isPath(specifier) ? [resolve(folder, specifier)] : aliased(specifier, folder);
-  const sourceFirst = isTypeScript(importer);
+  // As for tsc, `./a.js` in TypeScript means a.ts even when an earlier build has left an a.js beside it.
+  const searches = isTypeScript(importer) ? [SOURCES, OTHERS] : [AS_NODE, SOURCES, OTHERS];
+  const file = findImported(specifier, importer, searches);
+  if (isPath(specifier)) return file;
+  return file && !yieldsToPackage(file, specifier, importer) ? file : throughManifest(specifier, importer);
+}
+
+/** Looks where a path or an alias leads, with each search in turn. */
+export function findImported(specifier: string, importer: string, searches: readonly Search[]): string | undefined {
+  const settings = isProjectFile(importer) ? compilerSettingsOf(importer) : undefined;
+  const paths = isPath(specifier)
+    ? inRootDirs(resolve(dirname(importer), specifier), settings?.rootDirs)
+    : aliased(specifier, settings?.aliases);
   const onlyFolder = /(^|[\\/])\.{0,2}$/.test(specifier);
   for (const path of paths) {
-    const file = (onlyFolder ? undefined : fileAt(path, sourceFirst)) ?? indexOf(path, sourceFirst);
-    if (file) return file;
+    for (const search of searches) {
+      const file =
+        (onlyFolder ? undefined : fileAt(path, search, settings?.moduleSuffixes)) ??
+        indexOf(path, search, searches, settings?.moduleSuffixes);
+      if (file) return file;
+    }
   }
   return undefined;
 }
 
 /** A package.json's `imports` or `exports` may name the .js that a .ts of the project would be built to. */
 export function sourceOf(missing: string | undefined): string | undefined {
-  return missing && isProjectFile(missing) ? fileAt(missing, true) : undefined;
+  return missing && isProjectFile(missing) ? (fileAt(missing, SOURCES) ?? fileAt(missing, OTHERS)) : undefined;
 }
 
-/** As for tsc, `./a.js` in TypeScript means a.ts even when an earlier build has left an a.js beside it. */
-function fileAt(path: string, sourceFirst: boolean): string | undefined {
+export function fileAt(
+  path: string,
+  { replaced, added }: Search,
+  suffixes: readonly string[] = [''],
+): string | undefined {
   const extension = extname(path);
-  const sources = (SOURCES[extension] ?? []).map((source) => path.slice(0, -extension.length) + source);
-  const extensions = sourceFirst ? EXTENSIONS : ['.js', '.json', ...EXTENSIONS];
-  return [...(sourceFirst ? [...sources, path] : [path, ...sources]), ...extensions.map((added) => path + added)].find(
-    isFile,
-  );
+  const stem = path.slice(0, path.length - extension.length);
+  // A specifier that names a TypeScript file means no other.
+  if (isTypeScript(path) && isFile(path)) return path;
+  for (const [start, ends] of [[stem, replaced[extension] ?? []] as const, [path, added] as const]) {
+    for (const end of ends)
+      for (const suffix of suffixes) if (isFile(start + suffix + end)) return start + suffix + end;
+  }
+  return undefined;
 }
 
-function indexOf(folder: string, sourceFirst: boolean): string | undefined {
-  if (!statOf(folder)?.isDirectory()) return undefined;
-  const manifest = join(folder, 'package.json');
-  const { main } = (isFile(manifest) ? require(manifest) : {}) as { main?: string };
-  const entries = main ? [main, join(main, 'index'), 'index'] : ['index'];
-  return entries.map((entry) => fileAt(join(folder, entry), sourceFirst)).find(Boolean);
+function indexOf(
+  folder: string,
+  search: Search,
+  all: readonly Search[],
+  suffixes?: readonly string[],
+): string | undefined {
+  if (!isFolder(folder)) return undefined;
+  const { main } = manifestIn(folder) ?? {};
+  const entries = typeof main === 'string' ? [join(folder, main), join(folder, main, 'index')] : [];
+  const named = entries.flatMap((entry) => all.map((each) => fileAt(entry, each, suffixes))).find(Boolean);
+  return named ?? fileAt(join(folder, 'index'), search, suffixes);
 }
 
-const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
+function inRootDirs(path: string, rootDirs: readonly string[] = []): string[] {
+  const [own] = rootDirs.filter((dir) => path.startsWith(dir + sep)).sort((a, b) => b.length - a.length);
+  return own ? [path, ...rootDirs.filter((dir) => dir !== own).map((dir) => dir + path.slice(own.length))] : [path];
+}
 
-/** An exact pattern wins, and then the one with the longest text before its star. */
-function aliased(specifier: string, folder: string): readonly string[] {
-  const { aliases } = projectOf(folder);
-  if (Object.hasOwn(aliases, specifier)) return aliases[specifier] ?? [];
-  const [best] = Object.keys(aliases)
-    .map((pattern) => ({ pattern, before: pattern.split('*')[0] ?? '', after: pattern.split('*')[1] }))
-    .filter(
-      ({ before, after }) =>
-        after !== undefined && specifier.startsWith(before) && specifier.slice(before.length).endsWith(after),
-    )
-    .sort((a, b) => b.before.length - a.before.length);
-  if (!best) return [];
-  const star = specifier.slice(best.before.length, specifier.length - (best.after?.length ?? 0));
-  return (aliases[best.pattern] ?? []).map((target) => target.replace('*', () => star));
+function aliased(specifier: string, aliases: CompilerSettings['aliases'] = {}): string[] {
+  const match = matchPattern(aliases, specifier);
+  return match?.value.map((target) => target.replace('*', () => match.star)) ?? [];
+}
+
+/** tsc leaves an alias in its output. So one that only leads to types, or to the package itself, means the package. */
+function yieldsToPackage(file: string, specifier: string, importer: string): boolean {
+  if (isDeclarationFile(file)) return true;
+  const { name } = splitSpecifier(specifier);
+  if (isInPackage(file)) return file.includes(join(sep, 'node_modules', name, sep));
+  if (isTypeScript(file)) return false;
+  // Under `baseUrl`, a config.json or a redis.js does not hide the package of that name.
+  const isCatchAll = matchPattern(compilerSettingsOf(importer).aliases, specifier)?.pattern === '*';
+  const mayHide = isTypeScript(importer) || file.endsWith('.json');
+  return isCatchAll && mayHide && installedPackage(name, dirname(importer)) !== undefined;
+}
+
+/** Follows `imports` and `exports` as tsc does: with its `customConditions`, and from a build back to its source. */
+function throughManifest(specifier: string, importer: string): string | undefined {
+  const settings = compilerSettingsOf(importer);
+  const { customConditions = [], hasReferences } = settings;
+  const { name, subpath } = splitSpecifier(specifier);
+  const ownManifest = nearestPackage(dirname(importer));
+  const own = ownManifest ? manifestIn(dirname(ownManifest)) : undefined;
+  const isOwn = specifier.startsWith('#') || (own?.name === name && Boolean(own.exports));
+  const mayDiffer = customConditions.length > 0 || hasReferences;
+  const folder = isOwn ? ownManifest && dirname(ownManifest) : mayDiffer && installedPackage(name, dirname(importer));
+  if (!folder) return undefined;
+
+  const { imports, exports, main = 'index.js' } = (isOwn ? own : manifestIn(folder)) ?? {};
+  const [map, key] = specifier.startsWith('#') ? [imports, specifier] : [exports, subpath];
+  const pathsFor = (...conditions: string[]): string[] =>
+    targetsOf(map, key, ['node', formatOf(importer) === 'module' ? 'import' : 'require', ...conditions])
+      .filter((target) => target.startsWith('./'))
+      .map((target) => join(folder, target));
+
+  if (isProjectFile(folder + sep) && isTypeScript(importer)) {
+    const [first] = map ? pathsFor('types', ...customConditions) : [join(folder, subpath === '.' ? main : subpath)];
+    const source = [first, ...pathsFor(...customConditions).slice(0, 1)]
+      .map((path) => path && sourceBehind(path, settings))
+      .find(Boolean);
+    if (source) return source;
+  }
+  const [custom] = pathsFor(...customConditions);
+  const canRun = custom && (isProjectFile(custom) || !isTypeScript(custom));
+  return canRun && custom !== pathsFor()[0] && isFile(custom) ? custom : undefined;
+}
+
+/** The TypeScript file that is at a path, or that tsc builds to it. */
+function sourceBehind(path: string, { builds }: CompilerSettings): string | undefined {
+  const output = path.replace(/\.d\.([cm]?)ts$/, '.$1js');
+  return builds
+    .filter(({ outDir }) => output.startsWith(outDir + sep))
+    .flatMap(({ outDir, sourceDirs }) => sourceDirs.map((dir) => dir + output.slice(outDir.length)))
+    .concat(output)
+    .map((candidate) => fileAt(candidate, SOURCES))
+    .find(Boolean);
 }

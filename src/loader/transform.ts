@@ -1,98 +1,132 @@
 import { pathToFileURL } from 'node:url';
-import {
-  parseSync,
-  transformSync,
-  type JscConfig,
-  type Output,
-  type ParserConfig,
-  type TransformConfig,
-} from '@swc/core';
-import { type Format } from '../model/files';
+import { transformSync, type Options, type Output, type TransformConfig } from '@swc/core';
+import { editCommonJs } from './commonjs';
 import type { Compiled } from './compile';
-import { isTypeScript } from './files';
+import { Editor } from './editor';
 import { withHelperNames } from './helper-names';
-import { withLiveCopies } from './live-copies';
-import { withLenientMetadata } from './metadata-imports';
-import { withSetters, withoutSetterMappings } from './setters';
-import { refuseTopLevelAwait, reportingErrors } from './syntax-error';
+import { decodeMappings, encodeMappings } from './mappings';
+import { prepare, type Job, type Prepared } from './prepare';
+import { REGISTRY } from './setters';
+import { parse, parserFor, walk, withoutBom } from './syntax';
+import { checkSyntax, mayHaveSyntaxError, reportingErrors } from './syntax-error';
 
-const JAVASCRIPT: ParserConfig = {
-  syntax: 'ecmascript',
-  jsx: true,
-  decorators: true,
-  decoratorsBeforeExport: true,
-  autoAccessors: true,
-  explicitResourceManagement: true,
-};
-
-/** Runs swc. The user's options hold, except for those without which tests could not run. */
-export function transform(source: string, file: string, format: Format, jsc: JscConfig): Compiled {
-  const text = source.replace(/^\uFEFF/, '');
-  const parser = parserFor(file, jsc.parser);
-  // Jest's CommonJS has no `import()`.
-  const hasImport = !(jsc.transform && 'hidden' in jsc.transform);
-  const run = (input: string): Output =>
-    transformSync(input, {
-      filename: file,
-      swcrc: false,
-      configFile: false,
-      sourceMaps: true,
-      inputSourceMap: false,
-      inlineSourcesContent: false,
-      isModule: format === 'module' || 'unknown',
-      module:
-        format === 'module'
-          ? { type: 'nodenext' }
-          : { type: 'commonjs', ignoreDynamic: hasImport, exportInteropAnnotation: true },
-      jsc: {
-        parser,
-        // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.
-        target: 'es2022',
-        keepClassNames: true,
-        transform: { ...defaultTransform(jsc.transform), ...jsc.transform },
-        experimental: { ...jsc.experimental, keepImportAttributes: true },
-      },
+/** Compiles one file. The user's options hold, except for those without which tests could not run. */
+export function transform(source: string, job: Job): Compiled {
+  const text = withoutBom(source);
+  const { file, format } = job;
+  const prepared = prepare(text, job);
+  const run = (input: string, as = job): Output => transformSync(input, optionsOf(as, prepared));
+  let output: Output;
+  try {
+    output = run(prepared ? prepared.edited.text + prepared.setters : text);
+  } catch (error) {
+    // The source as it was written goes first, so that the error quotes the user's own text.
+    reportingErrors(file, () => run(text));
+    return reportingErrors(file, () => {
+      throw error;
     });
+  }
+  if (mayHaveSyntaxError(output.code, format))
+    checkSyntax(
+      reportingErrors(file, () => run(text, { ...job, format: 'commonjs' })),
+      file,
+      format,
+    );
 
-  const { code, map = '{}' } = runWithSetters(text, parser, run) ?? reportingErrors(file, () => run(text));
-  if (format === 'commonjs') refuseTopLevelAwait(code, map, file);
-  const finished = withHelperNames(format === 'commonjs' ? withLiveCopies(code) : withLenientMetadata(code));
-  const { mappings, ...rest } = JSON.parse(map) as { mappings: string };
+  const map = JSON.parse(output.map ?? '{}') as { mappings: string };
+  const { code, mappings } = prepared ? finish(output.code, map.mappings, prepared, job) : { ...output, ...map };
+  const sourcesContent = prepared && sourceForAssert(text, prepared.decorators);
   return {
-    code: finished,
-    map: JSON.stringify({
-      ...rest,
-      sources: [pathToFileURL(file).href],
-      mappings: withoutSetterMappings(mappings, finished),
-    }),
+    code: withHelperNames(code),
+    map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, mappings }),
   };
 }
 
-/** A source that fails here is compiled again as it was written, so that an error quotes the user's own text. */
-function runWithSetters(source: string, parser: ParserConfig, run: (source: string) => Output): Output | undefined {
-  try {
-    return /\bexport\b/.test(source) ? run(withSetters(source, parseSync(source, parser))) : undefined;
-  } catch {
-    return undefined;
+function optionsOf({ file, format, jsc, forJest }: Job, prepared: Prepared | undefined): Options {
+  const { legacyDecorator } = jsc.transform ?? {};
+  const transformConfig = {
+    // An enum's members are otherwise inlined, and a patch of the enum would miss its own module.
+    tsEnumIsMutable: true,
+    decoratorVersion: legacyDecorator ? undefined : '2023-11',
+    ...jsc.transform,
+    decoratorMetadata: false,
+    // With this, swc lifts `jest.mock()` above the imports.
+    ...(forJest && { hidden: { jest: true } }),
+  } as TransformConfig;
+  return {
+    filename: file,
+    swcrc: false,
+    configFile: false,
+    sourceMaps: true,
+    inputSourceMap: false,
+    inlineSourcesContent: false,
+    // swc's standard decorators fail in a script.
+    isModule: format === 'module' || (!legacyDecorator && Boolean(prepared?.decorators.length)) || 'unknown',
+    // Jest's CommonJS has no `import()`.
+    module:
+      format === 'module'
+        ? { type: 'nodenext' }
+        : { type: 'commonjs', ignoreDynamic: !forJest, exportInteropAnnotation: true },
+    jsc: {
+      parser: parserFor(file, jsc.parser),
+      // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.
+      target: 'es2022',
+      keepClassNames: true,
+      transform: transformConfig,
+      experimental: { ...jsc.experimental, keepImportAttributes: true },
+    },
+  };
+}
+
+/** Edits and extends swc's output, and makes its map lead from that to the source as it was written. */
+function finish(output: string, swcMappings: string, prepared: Prepared, job: Job): { code: string; mappings: string } {
+  const tree = job.format === 'commonjs' ? parse(output, { syntax: 'ecmascript' }) : undefined;
+  const editor = tree && new Editor(tree);
+  const helpers = (editor ? editCommonJs(editor, prepared.body, job.emit) : '') + prepared.helpers;
+  const [before, after] = [prepared.edited, editor?.finish()];
+  const code = after?.text ?? output;
+
+  let mappings = swcMappings;
+  if (!before.keepsPositions || after?.keepsPositions === false) {
+    const moved = decodeMappings(mappings).map((mapping) => ({
+      ...mapping,
+      ...after?.toEdited(mapping),
+      source: mapping.source && before.toOriginal(mapping.source),
+    }));
+    mappings = encodeMappings(moved);
   }
+  const addedAt = prepared.setters ? code.lastIndexOf(REGISTRY) : code.length;
+  return { code: code + helpers, mappings: unmappedFrom(addedAt, code + helpers, mappings) };
+}
+
+/** Maps the code that we appended to no source, so that coverage does not count it as the user's. */
+function unmappedFrom(offset: number, code: string, mappings: string): string {
+  if (offset < 0 || offset === code.length) return mappings;
+  const linesBefore = code.slice(0, offset).split('\n').length - 1;
+  const linesAfter = code.slice(offset).split('\n').length - 1;
+  const mapped = mappings.split(';');
+  // `A` maps a line to nothing. `AAAA` goes back to the last position, since Node drops a module whose end is unmapped.
+  return [
+    ...Array.from({ length: linesBefore }, (_, line) => mapped[line] ?? ''),
+    ...Array<string>(linesAfter).fill('A'),
+    'AAAA',
+  ].join(';');
+}
+
+/**
+ * When `assert.ok` fails, newer Nodes read the line of the source to quote it, and throw a SyntaxError at a decorator.
+ * So where an assertion shares its line with one, the map carries a source in which that at sign is a space.
+ */
+function sourceForAssert(text: string, decorators: readonly number[]): [string] | undefined {
+  const inTheWay = new Set(decorators.filter((at) => /^.*\b(assert|ok|strict)\b/.test(text.slice(at, at + 2000))));
+  return inTheWay.size ? [text.replace(/@/g, (sign, at: number) => (inTheWay.has(at) ? ' ' : sign))] : undefined;
 }
 
 /** JavaScript that does not parse is left to Node, which reports it in its usual way. */
-export function hasDecorators(source: string): boolean {
-  try {
-    return JSON.stringify(parseSync(source, JAVASCRIPT)).includes('{"type":"Decorator"');
-  } catch {
-    return /^\s*@/m.test(source);
-  }
-}
-
-function defaultTransform({ legacyDecorator }: TransformConfig = {}): TransformConfig {
-  // An enum's members are otherwise inlined, and a patch of the enum would miss its own module.
-  const enums = { tsEnumIsMutable: true };
-  return { ...enums, decoratorVersion: legacyDecorator ? undefined : '2023-11' };
-}
-
-function parserFor(file: string, given: ParserConfig | undefined): ParserConfig {
-  if (isTypeScript(file)) return { syntax: 'typescript', decorators: true, tsx: file.endsWith('.tsx') };
-  return given?.syntax === 'ecmascript' ? { ...given, ...JAVASCRIPT } : JAVASCRIPT;
+export function hasDecorators(source: string, file: string): boolean {
+  const tree = parse(withoutBom(source), parserFor(file));
+  if (!tree) return /^\s*@/m.test(source);
+  let found = false;
+  walk(tree.program, ({ type }) => !(found ||= type === 'Decorator'));
+  return found;
 }

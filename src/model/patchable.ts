@@ -16,6 +16,8 @@ type Exports = Record<PropertyKey, unknown>;
 export const BINDINGS = 'testjig.bindings';
 /** Names the `Symbol.for` key that marks what `import *` makes of a plain CommonJS module. */
 export const COPY = 'testjig.copy';
+/** Names the `Symbol.for` key that marks the exports of a file that testjig compiled to CommonJS. */
+export const EXPORTS = 'testjig.exports';
 
 /** How to patch `target[key]` so that every importer sees it, or why not. `undefined` when `target` is no module. */
 export function findExport(target: object, key: PropertyKey): Binding | { refusal: string } | undefined {
@@ -48,6 +50,10 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
 /** Compilers give each export of a CommonJS module a getter and no setter. One with a plain value can be assigned. */
 function isCompiledExports(exports: Exports, key: PropertyKey): boolean {
   if (!Object.hasOwn(exports, '__esModule')) return false;
+  if (Object.hasOwn(exports, Symbol.for(EXPORTS))) {
+    const descriptor = Object.getOwnPropertyDescriptor(exports, key);
+    return !descriptor || 'get' in descriptor;
+  }
   const isFixed = (name: PropertyKey): boolean => {
     const { get, set, configurable } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
     return Boolean(get && !set && !configurable);

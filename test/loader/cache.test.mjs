@@ -13,7 +13,7 @@ function cachedProject(t, files = {}) {
   const box = project(t, {
     'package.json': '{}',
     'tsconfig.json': '{ "extends": "./base.json" }',
-    'base.json': '{}',
+    'base.json': '{ "compilerOptions": { "target": "es2022" } }',
     'main.ts': main('one'),
     ...files,
   });

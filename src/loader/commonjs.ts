@@ -1,0 +1,161 @@
+// Makes swc's CommonJS behave as tsc's does. It edits the output, by the tree of that output.
+import type { CallExpression, ImportDeclaration, ModuleItem } from '@swc/core';
+import type { EmitOptions } from './compiler-settings';
+import { exportedName, importedName } from './declarations';
+import { declaredNames, isType } from './declared-names';
+import type { Editor } from './editor';
+import { helperCode, type Helper } from './helpers';
+import { startOf, walk, type Node } from './syntax';
+
+/** A call of this marks the place of an import that comes after a statement. */
+const PLACE = '$import$';
+
+/** swc moves all imports to the top, and tsc leaves each where it is. Edits the source. */
+export function markLateImports(editor: Editor): void {
+  const seen = new Set<string>();
+  let isLate = false;
+  for (const item of editor.tree.program.body) {
+    const specifier = 'source' in item ? item.source?.value : undefined;
+    if (specifier === undefined) isLate ||= !isType(item) && !isDirective(item);
+    else if (!('typeOnly' in item && item.typeOnly) && !seen.has(specifier)) {
+      seen.add(specifier);
+      if (isLate) editor.insert(startOf(item), `;${PLACE}(${JSON.stringify(specifier)});`);
+    }
+  }
+}
+
+export const isDirective = (item: ModuleItem): boolean =>
+  item.type === 'ExpressionStatement' && item.expression.type === 'StringLiteral';
+
+/** Returns the code to append. `source` are the statements that the user wrote. */
+export function editCommonJs(editor: Editor, source: readonly ModuleItem[], options: EmitOptions): string {
+  const helpers = new Set<Helper>();
+  const call = (node: CallExpression, helper: Helper | ''): void => {
+    if ('span' in node.callee) editor.overwrite(node.callee.span, helper);
+    if (helper) helpers.add(helper);
+  };
+  const { body } = editor.tree.program;
+
+  walk(body, (node, parent) => {
+    if (node.type !== 'CallExpression') return;
+    const [name, specifier] = [calleeOf(node), requiredBy(node.arguments[0]?.expression)];
+    if (!name.startsWith('_interop_require_') || specifier === undefined) return;
+    const isWildcard = name.startsWith('_interop_require_wildcard');
+    if (options.esModuleInterop) return isWildcard ? call(node, '_ts_namespace') : undefined;
+    const isStatic = parent?.type === 'VariableDeclarator';
+    call(node, isWildcard && isStatic && !asksForDefault(source, specifier) ? '' : '_ts_default');
+  });
+  restoreLateImports(editor, body);
+
+  const order = exportOrder(source);
+  const definition = body.map(expressionOf).find((node) => definesExports(node, order));
+  if (!definition) return helperCode(helpers);
+  const isSingle = definition.arguments.length === 3;
+  // The name of swc's function for several is too short to be overwritten by ours.
+  if (isSingle) call(definition, '_ts_export');
+  else if ('span' in definition.callee) editor.overwrite(definition.callee.span, '$export');
+  return [
+    helperCode(helpers.add('_ts_exports')),
+    `function _ts_order() { return ${JSON.stringify(order)}; }`,
+    // Node reads the names of the exports from the text, and swc's hint for that is missing when there is only one.
+    isSingle
+      ? `0 && (exports[${JSON.stringify(literalOf(definition.arguments[1]?.expression))}] = 0);`
+      : 'function $export(...args) { _ts_exports(...args); }',
+    '_ts_exports.loaded();\n',
+  ].join('\n');
+}
+
+const expressionOf = (item: ModuleItem): Node | undefined =>
+  item.type === 'ExpressionStatement' ? item.expression : undefined;
+const literalOf = (node: Node | undefined): string | undefined =>
+  node?.type === 'StringLiteral' ? node.value : undefined;
+
+function calleeOf({ callee }: CallExpression): string {
+  const nameOf = (node: { type: string }): string =>
+    node.type === 'Identifier' ? (node as { value?: string }).value! : '';
+  return callee.type === 'MemberExpression' ? `${nameOf(callee.object)}.${nameOf(callee.property)}` : nameOf(callee);
+}
+
+function argumentOf(node: Node | undefined, callee: string): string | undefined {
+  return node?.type === 'CallExpression' && calleeOf(node) === callee
+    ? literalOf(node.arguments[0]?.expression)
+    : undefined;
+}
+
+const requiredBy = (node: Node | undefined): string | undefined => argumentOf(node, 'require');
+
+function definesExports(node: Node | undefined, names: readonly string[]): node is CallExpression {
+  if (node?.type !== 'CallExpression' || !names.length) return false;
+  const [target, second] = node.arguments.map(({ expression }) => expression);
+  if (target?.type !== 'Identifier' || target.value !== 'exports') return false;
+  return (
+    calleeOf(node) === '_export' || (calleeOf(node) === 'Object.defineProperty' && names.includes(literalOf(second)!))
+  );
+}
+
+function asksForDefault(source: readonly ModuleItem[], specifier: string): boolean {
+  return source
+    .filter((item) => 'source' in item && item.source?.value === specifier)
+    .flatMap((item) => (item as ImportDeclaration).specifiers ?? [])
+    .some((node) => ('orig' in node ? (node.orig as { value: string }).value : importedName(node)) === 'default');
+}
+
+/** The order of the keys after tsc: that of the source, but with function declarations after the rest, and then `default`. */
+function exportOrder(source: readonly ModuleItem[]): string[] {
+  const functions = new Set(
+    source
+      .map((item) => (item.type === 'ExportDeclaration' ? item.declaration : item))
+      .filter(({ type }) => type === 'FunctionDeclaration')
+      .flatMap(declaredNames),
+  );
+  const ranked = source.flatMap((item): (readonly [name: string, rank: number])[] => {
+    switch (item.type) {
+      case 'ExportDeclaration': {
+        const { declaration } = item;
+        const names = declaration.type === 'TsEnumDeclaration' ? [declaration.id.value] : declaredNames(item);
+        return names.map((name) => [name, functions.has(name) ? 1 : 0]);
+      }
+      case 'ExportNamedDeclaration':
+        return item.specifiers.map((node) => [
+          exportedName(node),
+          !item.source && 'orig' in node && functions.has(node.orig.value) ? 1 : 0,
+        ]);
+      case 'ExportDefaultDeclaration':
+        return [['default', item.decl.type === 'FunctionExpression' ? 1 : 2]];
+      case 'TsImportEqualsDeclaration':
+        return item.isExport ? [[item.id.value, 0]] : [];
+      default:
+        return item.type === 'ExportDefaultExpression' ? [['default', 2]] : [];
+    }
+  });
+  return ranked.sort((a, b) => a[1] - b[1]).map(([name]) => name);
+}
+
+function restoreLateImports(editor: Editor, body: readonly ModuleItem[]): void {
+  for (const [index, item] of body.entries()) {
+    const specifier = argumentOf(expressionOf(item), PLACE);
+    if (specifier === undefined) continue;
+    const at = body.findIndex((statement) => loads(statement, specifier));
+    const hoisted = body[at];
+    // A use above the import fails after tsc. It can only be meant for a compiler that moves imports up.
+    if (hoisted && at < index && !usesAtOnce(body.slice(at + 1, index), declaredNames(hoisted)))
+      editor.move(hoisted.span, item.span.start);
+    editor.overwrite(item.span, '');
+  }
+}
+
+/** Whether a statement is one of swc's for an import: a `require`, bare or in the calls of helpers. */
+function loads(statement: ModuleItem, specifier: string): boolean {
+  let node = statement.type === 'VariableDeclaration' ? statement.declarations[0]?.init : expressionOf(statement);
+  while (node?.type === 'CallExpression' && calleeOf(node).startsWith('_')) node = node.arguments[0]?.expression;
+  return requiredBy(node) === specifier;
+}
+
+function usesAtOnce(statements: readonly ModuleItem[], names: readonly string[]): boolean {
+  let uses = false;
+  walk(statements, (node) => {
+    uses ||= node.type === 'Identifier' && names.includes(node.value);
+    return !/Function|Method|Constructor/.test(node.type);
+  });
+  return uses;
+}

@@ -1,0 +1,102 @@
+// What tsc leaves out of imports and exports because it knows the other file, and swc would keep.
+import type { ExportSpecifier, ImportSpecifier, ModuleItem } from '@swc/core';
+import { enumValues } from './constants';
+import type { Meaning, Module } from './declarations';
+import { isType } from './declared-names';
+import type { Editor } from './editor';
+import { isProjectFile, isDeclarationFile } from './files';
+import { walk } from './syntax';
+
+const hasNoValue = (meaning: Meaning): boolean =>
+  meaning?.every(({ node, typeOnly }) => typeOnly || isType(node)) ?? false;
+
+/** Drops the exports of types that lack the word `type`. Returns the statements that are left. */
+export function dropTypeExports(editor: Editor, module: Module, looksIntoImports: boolean): ModuleItem[] {
+  return editor.tree.program.body.filter((item) => {
+    if (item.type === 'ExportDefaultExpression' && item.expression.type === 'Identifier') {
+      const locals = module.localNodes(item.expression);
+      const isImportedType = locals.some(
+        ({ node, parent }) =>
+          parent?.type === 'ImportDeclaration' && (parent.typeOnly || ('isTypeOnly' in node && node.isTypeOnly)),
+      );
+      if (!isImportedType && !hasNoValue(module.meaningOf(item.expression))) return true;
+      editor.overwrite(item.span, 'export {};');
+      return false;
+    }
+    if (item.type !== 'ExportNamedDeclaration' || item.typeOnly || !looksIntoImports) return true;
+    const types = item.specifiers.filter((specifier) => {
+      if (specifier.type !== 'ExportSpecifier') return false;
+      const { orig, isTypeOnly } = specifier;
+      return (
+        isTypeOnly || hasNoValue(item.source ? module.imported(item.source.value, orig.value) : module.meaningOf(orig))
+      );
+    });
+    if (types.length && types.length === item.specifiers.length) editor.overwrite(item.span, 'export {};');
+    else markAsTypes(editor, types);
+    return true;
+  });
+}
+
+/** Under `verbatimModuleSyntax` tsc refuses a type that is imported without the word. Here it is just left out. */
+export function dropTypeImports(editor: Editor, module: Module): void {
+  for (const item of editor.tree.program.body) {
+    if (item.type !== 'ImportDeclaration' || item.typeOnly) continue;
+    markAsTypes(
+      editor,
+      item.specifiers.filter(({ local }) => hasNoValue(module.meaningOf(local))),
+    );
+  }
+}
+
+function markAsTypes(editor: Editor, specifiers: readonly (ImportSpecifier | ExportSpecifier)[]): void {
+  for (const specifier of specifiers)
+    if ('isTypeOnly' in specifier && !specifier.isTypeOnly) editor.insert(specifier.span.start, 'type ');
+}
+
+/**
+ * tsc copies the values of an imported `const enum`, and drops the import: a package may only declare the enum. So a
+ * copy of the enum takes the place of its import.
+ */
+export function copyConstEnums(editor: Editor, module: Module): void {
+  const { program, text } = editor.tree;
+  // To look up every import would slow a first run down, so only those that are used as `Name.Member` are.
+  const used = new Set(
+    Array.from(text.matchAll(/(?<![\w$.])([A-Z][\w$]*)(?:\.[\w$]+(?![\w$(<])|\[['"])/g), ([, name]) => name),
+  );
+  const exported = new Set<string>();
+  walk(
+    program.body.filter(({ type }) => type === 'ExportNamedDeclaration'),
+    (node) => {
+      if (node.type === 'Identifier') exported.add(node.value);
+    },
+  );
+  for (const item of program.body) {
+    if (item.type !== 'ImportDeclaration' || item.typeOnly) continue;
+    for (const specifier of item.specifiers) {
+      const { value: name } = specifier.local;
+      if (specifier.type !== 'ImportSpecifier' || specifier.isTypeOnly || !used.has(name)) continue;
+      const [only, ...others] = module.meaningOf(specifier.local) ?? [];
+      if (only?.node.type !== 'TsEnumDeclaration' || !only.node.isConst || others.length) continue;
+      const isCompiled = isProjectFile(only.module.file) && !isDeclarationFile(only.module.file) && !only.node.declare;
+      const values = [...enumValues(only.node, only.module)];
+      if ((isCompiled && exported.has(name)) || values.some(([, value]) => value === undefined)) continue;
+      const members = values.map(([key, value]) => `${JSON.stringify(key)} = ${JSON.stringify(value)}`);
+      editor.replace(specifier.span, `type ${name} as $${name}$`);
+      editor.insert(item.span.end, `;const enum ${name} { ${members.join(', ')} }`);
+    }
+  }
+}
+
+/** swc takes a member whose value comes from another file for a number, and gives it a reverse mapping. */
+export function inlineEnumStrings(editor: Editor, module: Module): void {
+  if (!editor.tree.text.includes('enum')) return;
+  walk(editor.tree.program, (node) => {
+    if (node.type !== 'TsEnumDeclaration') return;
+    const values = enumValues(node, module);
+    for (const { id, init } of node.members) {
+      const value = values.get(id.value);
+      if (init && 'span' in init && init.type !== 'StringLiteral' && typeof value === 'string')
+        editor.overwrite(init.span, JSON.stringify(value));
+    }
+  });
+}

@@ -1,0 +1,77 @@
+// The functions that are appended to a compiled file that calls them. They are declarations, so they are hoisted.
+// Reports leave out the frames of functions whose names start with `_ts_`.
+import { COPY, EXPORTS } from '../model/patchable';
+
+const HELPERS = {
+  _ts_metadata: `(key, value) {
+  const { Reflect } = globalThis;
+  return (typeof Reflect.metadata === 'function' && Reflect.metadata(key, value)) || (() => {});
+}`,
+
+  _ts_class: `(value) {
+  return typeof value === 'function' ? value : globalThis.Object;
+}`,
+
+  // For a type whose declaration was not found. An object with its name is taken for an enum.
+  _ts_type: `(value) {
+  const { Object, Number, String } = globalThis;
+  if (typeof value === 'function') return value;
+  const entries = Object.entries(Object(value) === value ? value : {});
+  const values = entries.filter(([key, name]) => typeof name !== 'string' || value[name] !== +key).map(([, member]) => member);
+  const areAll = (type) => values.length > 0 && values.every((member) => typeof member === type);
+  return areAll('string') ? String : areAll('number') ? Number : Object;
+}`,
+
+  // swc's `import * as os` copies the values, and a patch of node:os would miss that importer. This copy is live.
+  _ts_namespace: `(from) {
+  const { Object, Symbol } = globalThis;
+  if (from?.__esModule || from?.[Symbol.toStringTag] === 'Module') return from;
+  const copy = { __proto__: null };
+  for (const key of Object(from) === from ? Object.getOwnPropertyNames(from) : []) {
+    const set = (value) => Object.defineProperty(copy, key, { value, writable: true });
+    const { enumerable } = Object.getOwnPropertyDescriptor(from, key);
+    if (key !== 'default') Object.defineProperty(copy, key, { get: () => from[key], set, enumerable, configurable: true });
+  }
+  copy.default = from;
+  return Object.defineProperty(copy, Symbol.for('${COPY}'), { value: true });
+}`,
+
+  // Without esModuleInterop, an import is the exports. Where tsc would find no `default`, that is the exports too.
+  _ts_default: `(from) {
+  const { Object, Proxy } = globalThis;
+  if (Object(from) !== from) return { default: from };
+  if (from.__esModule || 'default' in from) return from;
+  return new Proxy(from, { get: (_, key) => (key === 'default' ? from : from[key]) });
+}`,
+
+  _ts_export: `(exports, name, { get }) {
+  _ts_exports(exports, { get [name]() { return get(); } });
+}`,
+
+  // As after tsc, an export is undefined until its declaration has run, and can be assigned or redefined.
+  _ts_exports: `(exports, all) {
+  const { Object, Symbol } = globalThis;
+  const early = new globalThis.Map();
+  const define = (name, get) => {
+    const { get: read } = Object.getOwnPropertyDescriptor(all, name);
+    const set = (value) => define(name, Object.is(value, read()) ? read : () => value);
+    Object.defineProperty(exports, name, { get: get ?? read, set, enumerable: true, configurable: true });
+  };
+  for (const name of new globalThis.Set([..._ts_order().filter((key) => Object.hasOwn(all, key)), ...Object.keys(all)])) {
+    early.set(name, () => { try { return all[name]; } catch {} });
+    define(name, early.get(name));
+  }
+  Object.defineProperty(exports, Symbol.for('${EXPORTS}'), { value: true, configurable: true });
+  _ts_exports.loaded = () => {
+    for (const [name, get] of early) {
+      const current = Object.getOwnPropertyDescriptor(exports, name);
+      if (current?.get === get && current.configurable) define(name);
+    }
+  };
+}`,
+};
+
+export type Helper = keyof typeof HELPERS;
+
+export const helperCode = (names: Iterable<Helper>): string =>
+  [...names].map((name) => `function ${name}${HELPERS[name]}\n`).join('');

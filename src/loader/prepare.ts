@@ -1,0 +1,106 @@
+// Edits a source before swc compiles it, wherever swc alone would give it another meaning than tsc does.
+import type { Decorator, JscConfig, ModuleItem } from '@swc/core';
+import { OUTLINES, serializeOutline } from '../declare/outline';
+import type { Format } from '../model/files';
+import { isDirective, markLateImports } from './commonjs';
+import type { EmitOptions } from './compiler-settings';
+import { Module } from './declarations';
+import { Editor, type Edited } from './editor';
+import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumStrings } from './elision';
+import { isTypeScript, mayHaveDecorators } from './files';
+import { helperCode } from './helpers';
+import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
+import { MetadataWriter } from './metadata';
+import { outlineOfTree } from './outline';
+import { resolveTypes } from './resolve-types';
+import { addSetters } from './setters';
+import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, type Node, type Tree } from './syntax';
+import { refuseParameterDecorator } from './syntax-error';
+import { parseTopLevel } from './top-level';
+
+export interface Job {
+  readonly file: string;
+  readonly format: Format;
+  readonly jsc: JscConfig;
+  readonly emit: EmitOptions;
+  readonly forJest: boolean;
+}
+
+export interface Prepared {
+  readonly edited: Edited;
+  /** To append to the source, and to the output. */
+  readonly setters: string;
+  readonly helpers: string;
+  /** The top-level statements as they were written. */
+  readonly body: readonly ModuleItem[];
+  /** The offsets of the at signs. */
+  readonly decorators: readonly number[];
+}
+
+/** swc does not tell its helper the base class, whose `Symbol.metadata` a class inherits. */
+const INHERIT_METADATA = `if (typeof _apply_decs_2311 === 'function') {
+    const apply = _apply_decs_2311;
+    _apply_decs_2311 = function _apply_decs(target, a, b, c, d, base = globalThis.Object.getPrototypeOf(target)) {
+      return apply(target, a, b, c, d, base);
+    };
+  }`;
+
+/** `undefined` for a source with a syntax error. */
+export function prepare(text: string, job: Job): Prepared | undefined {
+  const { file, format, jsc, emit } = job;
+  const needsClasses = text.includes('class') && (mayHaveDecorators(text) || /\baccessor\s|['"]testjig\b/.test(text));
+  const tree = (needsClasses ? parse : parseTopLevel)(text, parserFor(file, jsc.parser));
+  if (!tree) return undefined;
+  const editor = new Editor(tree);
+  const module = new Module(file, tree, resolveTypes);
+  const isTyped = isTypeScript(file);
+
+  if (isTyped && format === 'commonjs' && !emit.hoistsImports) markLateImports(editor);
+  const { helpers = '', decorators = [] } = needsClasses ? prepareClasses(editor, module, job) : {};
+  if (isTyped && decorators.length && jsc.transform?.verbatimModuleSyntax) dropTypeImports(editor, module);
+  if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
+  if (isTyped) inlineEnumStrings(editor, module);
+  const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));
+  return { edited: editor.finish(), setters, helpers, body: tree.program.body, decorators };
+}
+
+function prepareClasses(editor: Editor, module: Module, job: Job): Pick<Prepared, 'helpers' | 'decorators'> {
+  const { tree } = editor;
+  const { legacyDecorator, decoratorMetadata } = job.jsc.transform ?? {};
+  const first = tree.program.body.find((item) => item.type !== 'ImportDeclaration' && !isDirective(item));
+  if (!first) return { helpers: '', decorators: [] };
+  editor.insert(startOf(first), ';_ts_begin();');
+
+  const hasMetadata = legacyDecorator && decoratorMetadata && isTypeScript(job.file);
+  const metadata = new MetadataWriter(editor, module, { ...job, ...job.emit });
+  const decorators: Decorator[] = [];
+  walk(tree.program, (node, parent) => {
+    if (node.type === 'Decorator') decorators.push(node);
+    if (!isClass(node)) return;
+    if (!legacyDecorator) return checkStandardDecorators(node.body, tree, job.file);
+    followReplacement(
+      editor,
+      node,
+      parent?.type === 'ExportDeclaration' || parent?.type === 'ExportDefaultDeclaration' ? parent : (node as Node),
+    );
+    if (hasMetadata) metadata.write(node);
+    expandAccessors(editor, node);
+    decorateStaticsLast(editor, node);
+  });
+
+  // The outline travels in the code, which is all that reaches a test's process under every runner.
+  const outline = JSON.stringify(serializeOutline(outlineOfTree(tree)));
+  const begin = `function _ts_begin() {
+  (globalThis[globalThis.Symbol.for('${OUTLINES}')] ??= {})[${JSON.stringify(job.file)}] = ${outline};
+  ${legacyDecorator ? '' : INHERIT_METADATA}
+}\n`;
+  return {
+    helpers: begin + helperCode(metadata.helpers),
+    decorators: decorators.map(({ span }) => tree.offsetOf(span.start)),
+  };
+}
+
+function checkStandardDecorators(members: readonly Member[], tree: Tree, file: string): void {
+  const [decorator] = members.flatMap(parametersOf).flatMap(({ decorators }) => decorators ?? []);
+  if (decorator) refuseParameterDecorator(file, tree.text, tree.offsetOf(decorator.span.start));
+}

@@ -1,0 +1,47 @@
+import { isBuiltin } from 'node:module';
+import { dirname, join } from 'node:path';
+import { formatOf } from '../model/files';
+import { isFile, realPath } from './disk';
+import { isTypeScript } from './files';
+import { installedPackage, manifestIn, splitSpecifier, targetsOf } from './packages';
+import { fileAt, findImported, isPath, resolveImport, type Search } from './resolve';
+
+const TYPES: Search = {
+  replaced: { '.js': ['.ts', '.tsx', '.d.ts'], '.mjs': ['.mts', '.d.mts'], '.cjs': ['.cts', '.d.cts'] },
+  added: ['.ts', '.tsx', '.d.ts'],
+};
+
+/** The TypeScript or declaration file that has the types of an import. */
+export function resolveTypes(specifier: string, importer: string): string | undefined {
+  const file = [
+    () => resolveImport(specifier, importer),
+    () => (isBuiltin(specifier) ? undefined : findImported(specifier, importer, [TYPES])),
+    () => (isPath(specifier) ? undefined : inPackages(specifier, importer)),
+  ].reduce<string | undefined>((found, find) => (found && isTypeScript(found) ? found : find()), undefined);
+  return file && isTypeScript(file) ? realPath(file) : undefined;
+}
+
+function inPackages(specifier: string, importer: string): string | undefined {
+  const { name, subpath } = splitSpecifier(specifier);
+  const typesIn = (packageName: string, path: string): string | undefined => {
+    const folder = installedPackage(packageName, dirname(importer));
+    return folder && typesOfPackage(folder, path, importer);
+  };
+  if (isBuiltin(specifier)) return typesIn('@types/node', `./${specifier.replace('node:', '')}`);
+  return typesIn(name, subpath) ?? typesIn(`@types/${name.replace(/^@(.*)\//, '$1__')}`, subpath);
+}
+
+function typesOfPackage(folder: string, subpath: string, importer: string): string | undefined {
+  const conditions = ['types', 'node', formatOf(importer) === 'module' ? 'import' : 'require'];
+  const exported = targetsOf(manifestIn(folder)?.exports, subpath, conditions).map((target) => join(folder, target));
+  const path = join(folder, subpath);
+  const { types, typings, main } = (isFile(join(path, 'package.json')) && manifestIn(path)) || {};
+  const named = [types, typings, main, 'index'].flatMap((entry) =>
+    typeof entry === 'string' ? join(path, entry) : [],
+  );
+  for (const candidate of [...exported, ...(subpath === '.' ? [] : [path]), ...named]) {
+    const file = fileAt(candidate, TYPES);
+    if (file) return file;
+  }
+  return undefined;
+}

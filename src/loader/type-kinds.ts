@@ -1,0 +1,254 @@
+// What kind of value a named type stands for. tsc asks its checker; this follows declarations, which settles most.
+import type * as swc from '@swc/core';
+import { enumValues, memberValue, type Constant } from './constants';
+import type { Declaration, Meaning, Module } from './declarations';
+import { bindingOf, keyName, unwrapped, type Node } from './syntax';
+
+/** Named for the global that metadata has for it. */
+export type Kind =
+  | 'String'
+  | 'Number'
+  | 'Boolean'
+  | 'BigInt'
+  | 'Symbol'
+  | 'Array'
+  | 'Function'
+  | 'Object'
+  | 'undefined';
+
+/** One member of a union. */
+interface Alternative {
+  readonly kind: Kind;
+  readonly literal?: Constant;
+  /** The type of a property or an element, or without a key of any. */
+  at?(key?: Constant): Type;
+}
+
+/** A union, so `never` is empty. */
+type Type = readonly Alternative[];
+
+interface Scope {
+  readonly module: Module;
+  /** What was given for type parameters. */
+  readonly given: ReadonlyMap<string, Type>;
+  /** Ends the reading of recursive types. */
+  readonly depth: number;
+}
+
+const MAX_DEPTH = 16;
+const OBJECT: Type = [{ kind: 'Object' }];
+const STRING: Type = [{ kind: 'String' }];
+
+export const KEYWORDS: Readonly<Record<string, Kind>> = {
+  string: 'String',
+  number: 'Number',
+  boolean: 'Boolean',
+  bigint: 'BigInt',
+  symbol: 'Symbol',
+  void: 'undefined',
+  undefined: 'undefined',
+  null: 'undefined',
+  never: 'undefined',
+};
+
+export const LITERALS: Readonly<Record<string, Kind>> = {
+  StringLiteral: 'String',
+  TemplateLiteral: 'String',
+  NumericLiteral: 'Number',
+  BooleanLiteral: 'Boolean',
+  BigIntLiteral: 'BigInt',
+  NullLiteral: 'undefined',
+};
+
+/** As tsc, it does not look at the type's arguments: `Box<string>` is what `Box<T>` is. */
+export function kindOf(meaning: Meaning, module: Module, strictNullChecks: boolean): Kind {
+  const all = declaredType(meaning, [], { module, given: new Map(), depth: 0 });
+  const type = strictNullChecks ? all : withoutNull(all);
+  const [{ kind } = { kind: 'undefined' as const }] = type;
+  const isOneKind = type.every((alternative) => alternative.kind === kind);
+  return isOneKind && (type.length < 2 || isPrimitive(type[0]!)) ? kind : 'Object';
+}
+
+const isPrimitive = ({ kind }: Alternative): boolean => kind !== 'Array' && kind !== 'Function' && kind !== 'Object';
+const withoutNull = (type: Type): Type => type.filter(({ kind }) => kind !== 'undefined');
+const arrayOf = (elements: () => Type): Type => [{ kind: 'Array', at: elements }];
+const literalType = (literal: Constant | undefined): Type => [
+  { kind: typeof literal === 'string' ? 'String' : 'Number', literal },
+];
+
+function objectOf(properties: readonly (readonly [key: string | undefined, type: () => Type])[]): Alternative {
+  return {
+    kind: 'Object',
+    at(key) {
+      const found = properties.filter(([name]) => key === undefined || name === String(key));
+      return found.length ? found.flatMap(([, type]) => type()) : OBJECT;
+    },
+  };
+}
+
+function declaredType(meaning: Meaning, args: readonly Type[], outer: Scope): Type {
+  if (outer.depth > MAX_DEPTH) return OBJECT;
+  const types = (meaning ?? []).flatMap(({ node, module }): Type[] => {
+    const { parameters = [] } = (node as swc.TsInterfaceDeclaration).typeParams ?? {};
+    const given = parameters.slice(0, args.length).map(({ name }, index) => [bindingOf(name), args[index]!] as const);
+    const scope = { module, given: new Map(given), depth: outer.depth + 1 };
+    switch (node.type) {
+      case 'TsTypeAliasDeclaration':
+        return [typeOf(node.typeAnnotation, scope)];
+      case 'TsEnumDeclaration':
+        return [node.members.length ? [...enumValues(node, module).values()].flatMap(literalType) : literalType(0)];
+      case 'TsEnumMember':
+        return [literalType(memberValue(node, module))];
+      case 'TsTypeParameter': {
+        const constraint = node.constraint && typeOf(node.constraint, scope);
+        return [outer.given.get(bindingOf(node.name)) ?? (constraint?.every(isPrimitive) ? constraint : OBJECT)];
+      }
+      case 'TsInterfaceDeclaration': {
+        const own = membersType(node.body.body, scope);
+        const bases = node.extends.flatMap(({ expression }) => declaredType(module.meaningOf(expression), [], scope));
+        return [bases.some(({ kind }) => kind === 'Function') ? [{ kind: 'Function' }] : own];
+      }
+      case 'ClassDeclaration':
+        return [membersType(node.body, scope)];
+      default:
+        return [];
+    }
+  });
+  const isEnum = meaning?.some(({ node }) => node.type === 'TsEnumDeclaration');
+  return isEnum ? types.flat() : (types.find((type) => type[0]?.kind === 'Function') ?? types[0] ?? OBJECT);
+}
+
+function membersType(members: readonly Node[], scope: Scope): Type {
+  if (members.some(({ type }) => type === 'TsCallSignatureDeclaration')) return [{ kind: 'Function' }];
+  const properties = members.flatMap((member) => {
+    if (member.type !== 'TsPropertySignature' && member.type !== 'ClassProperty') return [];
+    const isOptional = member.type === 'ClassProperty' ? member.isOptional : member.optional;
+    const type = (): Type => [
+      ...(member.typeAnnotation ? typeOf(member.typeAnnotation.typeAnnotation, scope) : OBJECT),
+      ...(isOptional ? [{ kind: 'undefined' as const }] : []),
+    ];
+    return [[keyName(member.key), type] as const];
+  });
+  return [objectOf(properties)];
+}
+
+function typeOf(node: swc.TsType, scope: Scope): Type {
+  const inner = (type: swc.TsType): Type => typeOf(type, scope);
+  switch (node.type) {
+    case 'TsKeywordType':
+      return node.kind === 'never' ? [] : [{ kind: KEYWORDS[node.kind] ?? 'Object' }];
+    case 'TsLiteralType':
+      return valueType(node.literal as swc.Expression, scope);
+    case 'TsParenthesizedType':
+      return inner(node.typeAnnotation);
+    case 'TsArrayType':
+      return arrayOf(() => inner(node.elemType));
+    case 'TsTupleType':
+      return arrayOf(() => node.elemTypes.flatMap(({ ty }) => inner(ty)));
+    case 'TsFunctionType':
+      return [{ kind: 'Function' }];
+    case 'TsTypeLiteral':
+      return membersType(node.members, scope);
+    case 'TsUnionType':
+      return node.types.flatMap(inner);
+    case 'TsIntersectionType':
+      // A branded string is a string.
+      return node.types.map(inner).find((type) => type.every(isPrimitive)) ?? OBJECT;
+    case 'TsConditionalType':
+      return [node.trueType, node.falseType].flatMap(inner);
+    case 'TsTypeOperator':
+      if (node.op !== 'keyof') return inner(node.typeAnnotation);
+      // The keys of a type parameter, or of `any`, may be numbers and symbols too.
+      return inner(node.typeAnnotation).every(({ kind, at }) => kind === 'Object' && at) ? STRING : OBJECT;
+    case 'TsIndexedAccessType':
+      return inner(node.objectType).flatMap(({ at }) =>
+        inner(node.indexType).flatMap(({ literal }) => at?.(literal) ?? OBJECT),
+      );
+    case 'TsTypeQuery':
+      return node.exprName.type === 'TsImportType' ? OBJECT : namedValueType(node.exprName, scope);
+    case 'TsTypeReference': {
+      const args = node.typeParams?.params.map(inner) ?? [];
+      const meaning = scope.module.meaningOf(node.typeName);
+      return meaning || node.typeName.type !== 'Identifier'
+        ? declaredType(meaning, args, scope)
+        : globalType(node.typeName.value, args);
+    }
+    default:
+      return OBJECT;
+  }
+}
+
+function globalType(name: string, [first = OBJECT, second = OBJECT]: readonly Type[]): Type {
+  if (/^(Readonly)?Array$/.test(name)) return arrayOf(() => first);
+  if (/^((Upper|Lower)case|(C|Unc)apitalize)$/.test(name)) return STRING;
+  if (/^(Readonly|Required|Partial|Awaited|NoInfer)$/.test(name)) return first;
+  if (name === 'NonNullable') return withoutNull(first);
+  if (name === 'Record') return [{ kind: 'Object', at: () => second }];
+  const isInSecond = ({ kind, literal }: Alternative): boolean =>
+    second.some((other) => other.kind === kind && (other.literal === undefined || other.literal === literal));
+  if (name === 'Extract') return first.filter(({ kind }) => second.some((other) => other.kind === kind));
+  return name === 'Exclude'
+    ? first.filter((alternative) => !isPrimitive(alternative) || !isInSecond(alternative))
+    : OBJECT;
+}
+
+function namedValueType(name: Node, outer: Scope): Type {
+  if (outer.depth > MAX_DEPTH) return OBJECT;
+  const ofDeclaration = ({ node, module }: Declaration): Type | undefined => {
+    const scope = { module, given: new Map(), depth: outer.depth + 1 };
+    if (node.type === 'FunctionDeclaration') return [{ kind: 'Function' }];
+    if (node.type === 'TsEnumMember') return literalType(memberValue(node, module));
+    if (node.type === 'TsEnumDeclaration')
+      return [objectOf([...enumValues(node, module)].map(([key, value]) => [key, () => literalType(value)]))];
+    if (node.type !== 'VariableDeclarator' || node.id.type !== 'Identifier') return undefined;
+    const { typeAnnotation } = node.id as swc.BindingIdentifier;
+    return typeAnnotation ? typeOf(typeAnnotation.typeAnnotation, scope) : node.init && valueType(node.init, scope);
+  };
+  const declared = outer.module.meaningOf(name)?.map(ofDeclaration).find(Boolean);
+  if (declared) return declared;
+  const [object, key] =
+    name.type === 'TsQualifiedName'
+      ? [name.left, name.right]
+      : name.type === 'MemberExpression'
+        ? [name.object, name.property]
+        : [];
+  return object ? namedValueType(object, outer).flatMap(({ at }) => at?.(keyName(key!)) ?? OBJECT) : OBJECT;
+}
+
+function valueType(written: swc.Expression, scope: Scope): Type {
+  const value = unwrapped(written);
+  const spread = (from: swc.Expression): Type => valueType(from, scope).flatMap(({ at }) => at?.() ?? OBJECT);
+  switch (value.type) {
+    case 'StringLiteral':
+    case 'NumericLiteral':
+      return literalType(value.value);
+    case 'UnaryExpression':
+      return value.operator === '-' ? literalType(undefined) : OBJECT;
+    case 'ArrowFunctionExpression':
+    case 'FunctionExpression':
+      return [{ kind: 'Function' }];
+    case 'ArrayExpression':
+      return arrayOf(() =>
+        value.elements.flatMap((item) =>
+          !item ? [] : item.spread ? spread(item.expression) : valueType(item.expression, scope),
+        ),
+      );
+    case 'ObjectExpression':
+      return [
+        objectOf(
+          value.properties.map((property) => {
+            if (property.type === 'KeyValueProperty')
+              return [keyName(property.key), () => valueType(property.value, scope)];
+            if (property.type === 'Identifier') return [property.value, () => valueType(property, scope)];
+            return [undefined, () => (property.type === 'SpreadElement' ? spread(property.arguments) : OBJECT)];
+          }),
+        ),
+      ];
+    case 'CallExpression': {
+      const isFreeze = value.callee.type === 'MemberExpression' && keyName(value.callee.property) === 'freeze';
+      return isFreeze && value.arguments[0] ? valueType(value.arguments[0].expression, scope) : OBJECT;
+    }
+    default:
+      return LITERALS[value.type] ? [{ kind: LITERALS[value.type]! }] : namedValueType(value, scope);
+  }
+}
