@@ -10,12 +10,12 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { formatOf, type Format } from '../model/files';
 import { entryOf } from '../model/values';
 import { LOAD_BY_REQUIRE } from '../platform/commonjs-loader';
+import { lazy } from '../platform/lazy';
 import type { ImportHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';
 import { compile, compileFile, needsCompiling } from './compile';
 import { compilerSettingsOf } from './compiler-settings';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
-import { helperCode } from './helpers';
 import { isPath, resolveImport, sourceOf } from './resolve';
 
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
@@ -25,6 +25,8 @@ const OURS = '?testjig=';
 const AS_REQUIRED = `${OURS}require`;
 const WITHOUT_INTEROP = '-without-interop';
 const WITH_KEYS = `${OURS}json`;
+
+const helpers = lazy(() => require('./helpers') as typeof import('./helpers'));
 
 const pathOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
@@ -176,7 +178,7 @@ function resolvingToExports(file: string, url: string): string {
     export function then(resolve) {
       resolve(${interop}(createRequire(${path})(${path})));
     }
-    ${helperCode([interop])}
+    ${helpers().helperCode([interop])}
     //# sourceURL=testjig:commonjs`;
 }
 

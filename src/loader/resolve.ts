@@ -107,6 +107,8 @@ function yieldsToPackage(file: string, specifier: string, importer: string): boo
 
 /** Follows `imports` and `exports` as tsc does: with its `customConditions`, and from a build back to its source. */
 function throughManifest(specifier: string, importer: string): string | undefined {
+  // Even in its own repository, testjig is the copy that is running.
+  if (splitSpecifier(specifier).name === 'testjig') return undefined;
   const settings = compilerSettingsOf(importer);
   const { customConditions = [], hasReferences } = settings;
   const { name, subpath } = splitSpecifier(specifier);

@@ -96,7 +96,7 @@ for (const type of ['module', 'commonjs']) {
           class A { @mark('the Store') m(store: Store, key: Key, db: Db, used: Used): Store {} }
           log(Used.name + one);`,
       };
-      assert.deepEqual(await traceOf(t, files), ['Object,Object,Db,Used', 'Used1']);
+      assert.deepEqual(await traceOf(t, files), ['Object,String,Db,Used', 'Used1']);
     });
 
     it('takes `import = require`, a folder with a package.json, and a query', async (t) => {
