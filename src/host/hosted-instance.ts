@@ -1,7 +1,7 @@
 import type { Outcome } from '../model/request';
 import type { Hosted } from '../run/host';
 import { applyEnv, type EnvChanges } from './env-changes';
-import { isUnchanged, unpack, type Packed } from '../ipc/plain';
+import { Snapshot, type Packed } from '../ipc/plain';
 import type { Opened, WireOutcome } from './protocol';
 import { packThrown, unpackThrown } from '../ipc/thrown';
 
@@ -18,7 +18,7 @@ export class HostedInstance implements Hosted {
   packed: Packed | undefined;
   readonly #env: EnvChanges;
   #envBefore: EnvChanges = [];
-  #copy: { readonly value: unknown } | undefined;
+  #copy: Snapshot | undefined;
 
   constructor(
     readonly id: number,
@@ -34,12 +34,12 @@ export class HostedInstance implements Hosted {
   }
 
   copy(): unknown {
-    return (this.#copy ??= { value: unpack(this.packed!) }).value;
+    return (this.#copy ??= Snapshot.from(this.packed!)).value;
   }
 
   detach(outcome: Outcome | undefined): void {
     applyEnv(this.#envBefore);
-    const changed = this.#copy && !isUnchanged(this.#copy.value, this.packed!);
+    const changed = this.#copy?.hasChanged();
     this.#copy = undefined;
     if (changed) this.listeners?.onChanged();
     if (outcome) this.listeners?.onDetached({ status: outcome.status, error: packThrown(outcome.error) });

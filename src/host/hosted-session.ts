@@ -4,9 +4,10 @@ import { messageOf } from '../model/errors';
 import { paramIdentity } from '../model/identity';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf } from '../model/values';
+import { allSettled, NativePromise, toPromise, whenSettled } from '../platform/promises';
 import type { Environment } from '../run/environment';
 import type { Channel } from '../ipc/channel';
-import { NotPlain, pack, unpack } from '../ipc/plain';
+import { NotPlain, unpack } from '../ipc/plain';
 import type { ClientMethods, Local, Opened, OpenRequest, WireParam } from './protocol';
 import { definitionAt } from './reference';
 import { packThrown } from '../ipc/thrown';
@@ -93,12 +94,12 @@ export class HostedSession {
   }
 
   #answer(variant: Variant, family: Family, { receive }: OpenRequest, client: WorkerChannel): Opened | Local {
-    const { state, value, error } = variant.instance!;
+    const { state, error } = variant.instance!;
     const opened = { id: variant.id, env: variant.env, askedLate: variant.late.size > 0 };
     variant.holders.add(client);
     if (state === 'failed') return { ...opened, error: packThrown(error) };
     try {
-      return { ...opened, value: receive ? pack(value) : undefined };
+      return { ...opened, value: receive ? variant.pack() : undefined };
     } catch (refusal) {
       if (!(refusal instanceof NotPlain)) throw refusal;
       return { local: true, why: (family.notPlain ??= `its ${refusal.message}, which cannot be copied`) };
@@ -110,7 +111,7 @@ export class HostedSession {
     const ms = this.#collector.settings.fixtureTimeout;
     const deadline = { ms, stated: false, expire: () => new Error(`its module did not load in ${ms} ms`) };
     const wait = this.variants.store.waits.for(work, { abandon: undefined }, deadline);
-    return new Promise((resolve, reject) => wait((value) => resolve(value as T), reject));
+    return new NativePromise((resolve, reject) => wait((value) => resolve(value as T), reject));
   }
 
   /** The fixture's own param where it has an equal one, so that `request.param === PARAMS[0]` holds. */
@@ -127,7 +128,8 @@ export class HostedSession {
 async function firstThatFits(variants: readonly Variant[], askLate: AskLate): Promise<Variant | 'local' | undefined> {
   next: for (const variant of variants) {
     for (const [name, before] of variant.late) {
-      const now = await askLate(name).then<LateAnswer, LateAnswer>(
+      const now = await whenSettled<Awaited<ReturnType<AskLate>>, LateAnswer>(
+        askLate(name),
         (answer) => answer ?? 'local',
         () => 'failed',
       );
@@ -141,12 +143,12 @@ async function firstThatFits(variants: readonly Variant[], askLate: AskLate): Pr
 
 /** Runs work in the order in which it came, each piece alone, or together with its neighbours that may overlap too. */
 class Turns {
-  #lastAlone: Promise<unknown> = Promise.resolve();
+  #lastAlone: Promise<unknown> = toPromise();
   #overlapping: Promise<unknown>[] = [];
 
   take<T>(work: () => Promise<T>, overlap = false): Promise<T> {
     const before = overlap ? [this.#lastAlone] : [this.#lastAlone, ...this.#overlapping.splice(0)];
-    const done = Promise.allSettled(before).then(work);
+    const done = whenSettled(allSettled(before), work);
     if (overlap) this.#overlapping.push(done);
     else this.#lastAlone = done;
     return done;

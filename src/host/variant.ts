@@ -1,3 +1,4 @@
+import { Snapshot, type Packed } from '../ipc/plain';
 import type { FixtureNode, Input } from '../model/case';
 import type { Outcome } from '../model/request';
 import type { Binding, Definition } from '../model/suite';
@@ -29,6 +30,7 @@ export class Variant implements Requester {
   readonly holders = new Set<object>();
   /** The variants that it was given, early or late. */
   readonly needs = new Set<Variant>();
+  #sent: Snapshot | undefined;
 
   /** `inputs` has one entry for each ask, and last the source of a `ref()` param. */
   constructor(
@@ -61,6 +63,12 @@ export class Variant implements Requester {
 
   sourceOf(input: Input): unknown {
     return input.kind === 'fixture' ? this.opened.get(input.node) : undefined;
+  }
+
+  /** Its value as it is now, which the fixture may have changed since it was last sent. */
+  pack(): Packed {
+    if (this.#sent?.hasChanged() ?? true) this.#sent = Snapshot.of(this.instance!.value);
+    return this.#sent!.packed;
   }
 
   get isBuiltin(): boolean {

@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { isUnchanged, NotPlain, pack, packIfPlain, unpack } from '../../dist/ipc/plain.js';
+import { NotPlain, pack, packIfPlain, Snapshot, unpack } from '../../dist/ipc/plain.js';
 
 const copy = (value) => unpack(deserialize(serialize(pack(value))));
 
@@ -28,6 +28,7 @@ describe('a copy of plain data', () => {
     const anything = fc.anything({ ...kinds, withNullPrototype: true, withSparseArray: true });
     const shown = (value) => inspect(value, { depth: Infinity, maxArrayLength: Infinity });
     fc.assert(fc.property(anything, (value) => assert.equal(shown(copy(value)), shown(value))));
+    fc.assert(fc.property(anything, (value) => !Snapshot.from(deserialize(serialize(pack(value)))).hasChanged()));
   });
 
   it('keeps shared parts shared, and cycles', () => {
@@ -56,7 +57,7 @@ describe('a copy of plain data', () => {
   it('is known to be unchanged until any part of it changes', () => {
     const value = { rows: [{ id: 1 }, { id: NaN }], at: new Date(1), bytes: Buffer.from('a'), tags: new Set([/a/]) };
     const packed = deserialize(serialize(pack(value)));
-    assert.equal(isUnchanged(unpack(packed), packed), true);
+    assert.deepEqual([Snapshot.from(packed).hasChanged(), Snapshot.of(value).hasChanged()], [false, false]);
     const changes = [
       ({ rows }) => rows[0].id++,
       ({ rows }) => rows.pop(),
@@ -64,14 +65,16 @@ describe('a copy of plain data', () => {
       ({ rows }) => (rows[0].more = undefined),
       ({ rows }) => delete rows[1].id,
       ({ rows }) => (rows[0].id = () => {}),
+      ({ rows }) => (rows.total = 2),
+      ({ rows }) => Object.defineProperty(rows[0], 'id', { get: assert.fail }),
       ({ at }) => at.setTime(2),
       ({ bytes }) => bytes.fill(0),
       ({ tags }) => tags.clear(),
     ];
     for (const change of changes) {
-      const changed = unpack(packed);
-      change(changed);
-      assert.equal(isUnchanged(changed, packed), false, String(change));
+      const snapshot = Snapshot.from(packed);
+      change(snapshot.value);
+      assert.equal(snapshot.hasChanged(), true, String(change));
     }
   });
 
