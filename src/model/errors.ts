@@ -86,18 +86,19 @@ export function reportable(thrown: unknown): unknown {
 }
 
 const MAX_NESTING = 100;
-const NESTED = ['cause', 'error', 'suppressed', 'actual', 'expected'];
 
 /** Does to a value what reports do. */
 function readAll(value: unknown, seen: Set<unknown>, depth: number): void {
   if (Object(value) !== value || seen.has(value)) return;
   if (depth > MAX_NESTING) throw new Error(`it has more than ${MAX_NESTING} nested causes`);
   seen.add(value);
-  const fields: Record<string, unknown> = value as never;
-  const { name, message, stack, errors } = fields;
+  const { name, message, stack, cause, error, suppressed, errors, actual, expected } = value as Record<string, unknown>;
   if (value instanceof Error || typeof stack === 'string') void `${name}${message}${stack}`;
-  if (depth === 0 || value instanceof Error) void [{ ...fields }, fields.code];
-  inspect(value);
-  for (const inner of [...NESTED.map((key) => fields[key]), ...(Array.isArray(errors) ? errors : [])])
+  for (const shown of [value, actual, expected]) {
+    inspect(shown);
+    if (typeof shown === 'object' && shown && !(Symbol.iterator in shown)) Object.values(shown);
+  }
+  Reflect.get(value as object, 'code');
+  for (const inner of [cause, error, suppressed, ...(Array.isArray(errors) ? errors : [])])
     readAll(inner, seen, depth + 1);
 }
