@@ -1,11 +1,15 @@
 // Type-checks the examples, and runs each under every runner: all of them, or those named.
-import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { execSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { join, relative } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
-const COMMAND = 'dist/entry/cli.js';
-const RUNNERS = [['--require', 'testjig/register', '--test', '--test-reporter=spec'], [COMMAND], [COMMAND, '-n', '2']];
+const TSC = 'node_modules/typescript/bin/tsc';
+const runners = (command) => [
+  ['--require', 'testjig/register', '--test', '--test-reporter=spec'],
+  [command],
+  [command, '-n', '2'],
+];
 
 const all = readdirSync(join(root, 'examples'), { withFileTypes: true })
   .filter((entry) => entry.isDirectory() && /^(?!node_modules$)\w/.test(entry.name))
@@ -17,15 +21,23 @@ if (unknown !== undefined) {
   process.exit(1);
 }
 
-const commands = [
-  ['node_modules/typescript/bin/tsc', '-p', 'examples'],
-  ...names.flatMap((name) => RUNNERS.map((runner) => [...runner, `examples/${name}`])),
-];
+/** An example with a package.json is a project of its own, with its own packages and compiler. */
+function commandsOf(name) {
+  const cwd = join(root, 'examples', name);
+  if (!existsSync(join(cwd, 'package.json')))
+    return runners('dist/entry/cli.js').map((runner) => ({ cwd: root, args: [...runner, `examples/${name}`] }));
+  execSync('npm ci --ignore-scripts --no-audit --no-fund', { cwd, stdio: 'inherit' });
+  symlinkSync(root, join(cwd, 'node_modules/testjig'), 'junction');
+  const check = [TSC, '-p', 'tsconfig.check.json'];
+  return [check, ...runners('node_modules/testjig/dist/entry/cli.js')].map((args) => ({ cwd, args }));
+}
+
+const commands = [{ cwd: root, args: [TSC, '-p', 'examples'] }, ...names.flatMap(commandsOf)];
 const failed = [];
-for (const args of commands) {
-  const line = `node ${args.join(' ')}`;
+for (const { cwd, args } of commands) {
+  const line = `${cwd === root ? '' : `cd ${relative(root, cwd)} && `}node ${args.join(' ')}`;
   console.log(`\n$ ${line}`);
-  if (spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status !== 0) failed.push(line);
+  if (spawnSync(process.execPath, args, { cwd, stdio: 'inherit' }).status !== 0) failed.push(line);
 }
 console.log(failed.length ? `\nFailed:\n  ${failed.join('\n  ')}` : `\nNone of ${commands.length} commands failed.`);
 process.exitCode = failed.length ? 1 : 0;

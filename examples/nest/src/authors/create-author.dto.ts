@@ -1,0 +1,7 @@
+import { IsNotEmpty, IsString } from 'class-validator';
+
+export class CreateAuthorDto {
+  @IsString()
+  @IsNotEmpty()
+  name: string;
+}
