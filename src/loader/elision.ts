@@ -1,7 +1,7 @@
 // What tsc leaves out of imports and exports because it knows the other file, and swc would keep.
-import type { ExportSpecifier, ImportSpecifier, ModuleItem } from '@swc/core';
+import type { ExportSpecifier, Identifier, ImportSpecifier, ModuleItem } from '@swc/core';
 import { enumValues } from './constants';
-import type { Meaning, Module } from './declarations';
+import type { Declaration, Meaning, Module } from './declarations';
 import { isType } from './declared-names';
 import type { Editor } from './editor';
 import { isProjectFile, isDeclarationFile } from './files';
@@ -87,16 +87,38 @@ export function copyConstEnums(editor: Editor, module: Module): void {
   }
 }
 
-/** swc takes a member whose value comes from another file for a number, and gives it a reverse mapping. */
-export function inlineEnumStrings(editor: Editor, module: Module): void {
+/** swc does not know a value that comes from another file: it maps a string in reverse, and cannot count on from a number. */
+export function inlineEnumValues(editor: Editor, module: Module): void {
   if (!editor.tree.text.includes('enum')) return;
   walk(editor.tree.program, (node) => {
     if (node.type !== 'TsEnumDeclaration') return;
     const values = enumValues(node, module);
     for (const { id, init } of node.members) {
       const value = values.get(id.value);
-      if (init && 'span' in init && init.type !== 'StringLiteral' && typeof value === 'string')
-        editor.overwrite(init.span, JSON.stringify(value));
+      if (
+        !init ||
+        !('span' in init) ||
+        init.type === 'NumericLiteral' ||
+        init.type === 'StringLiteral' ||
+        value === undefined
+      )
+        continue;
+      editor.overwrite(init.span, typeof value === 'string' ? JSON.stringify(value) : String(value));
+      walk(init, (inner) => void (inner.type === 'Identifier' && keepImportOf(inner, editor, module)));
     }
   });
 }
+
+/** tsc loads the module of a value that is mentioned, even where it writes something else for it. */
+export function keepImportOf(name: Identifier, editor: Editor, module: Module): void {
+  const statement = module.localNodes(name).find(({ parent }) => parent?.type === 'ImportDeclaration')?.parent;
+  if (statement?.type !== 'ImportDeclaration') return;
+  const isValue = ({ node, typeOnly, module: { file } }: Declaration): boolean =>
+    !typeOnly && !isType(node) && !(node.type === 'TsEnumDeclaration' && node.isConst) && !isTypesAlone(file);
+  if (!module.meaningOf(name)?.some(isValue)) return;
+  const { source, span } = statement;
+  editor.insert(span.end, `;import ${editor.textOf({ start: source.span.start, end: span.end })};`);
+}
+
+/** A declaration file of the project may have no JavaScript beside it. */
+const isTypesAlone = (file: string): boolean => isDeclarationFile(file) && isProjectFile(file);

@@ -19,11 +19,9 @@ export function followReplacement(editor: Editor, node: ClassNode, statement: No
     // Decorators run outside the class, and types not at all.
     if (/^(Decorator|TsTypeAnnotation|TsTypeParameter.*)$/.test(inner.type)) return false;
     if (inner.type !== 'Identifier' || bindingOf(inner) !== binding) return true;
-    const { start } = inner.span;
-    editor.replace(
-      { start, end: inner.span.end },
-      parent?.type === 'ObjectExpression' && parent.properties.includes(inner) ? `${name}: ${alias}` : alias,
-    );
+    // tsc leaves the shorthand `{ Name }` alone.
+    if (parent?.type === 'ObjectExpression') return true;
+    editor.replace(inner.span, alias);
     return (isUsed = true);
   });
   if (!isUsed) return;

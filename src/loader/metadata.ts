@@ -3,6 +3,7 @@ import type * as swc from '@swc/core';
 import type { Format } from '../model/files';
 import { importedName, isTypeOnlyImport, type Declaration, type Module } from './declarations';
 import type { Editor } from './editor';
+import { keepImportOf } from './elision';
 import { isDeclarationFile } from './files';
 import type { Helper } from './helpers';
 import { decoratorsOf, isClass, keyName, parametersOf, type ClassNode, type Member } from './syntax';
@@ -14,6 +15,9 @@ const VOID = 'void 0';
 export class MetadataWriter {
   /** The name of the namespace that was added for each import. */
   readonly #namespaces = new Map<swc.ImportDeclaration, string>();
+
+  /** tsc looks names up from the class, and so does not see the type parameters of a method. */
+  readonly #ofMethods = new Set<object>();
 
   /** Those that the added decorators call. */
   readonly helpers = new Set<Helper>();
@@ -42,11 +46,12 @@ export class MetadataWriter {
   }
 
   #entriesOf(member: Member, members: readonly Member[]): Record<string, string> {
-    if (!('function' in member)) return { type: this.#serialized(annotationOf(member)) };
-    const { returnType, async, generator } = member.function;
+    if (!('function' in member)) return { type: this.#annotated(annotationOf(member)) };
+    const { returnType, async, generator, typeParameters } = member.function;
+    for (const parameter of typeParameters?.parameters ?? []) this.#ofMethods.add(parameter);
     if (member.kind === 'method') {
       const implied = async && !generator ? 'Promise' : VOID;
-      const returntype = returnType ? this.#serialized(returnType.typeAnnotation) : implied;
+      const returntype = returnType ? this.#annotated(returnType.typeAnnotation) : implied;
       return { type: 'Function', paramtypes: this.#parameterTypes(member), returntype };
     }
     const half = (kind: string): swc.ClassMethod | undefined =>
@@ -59,18 +64,37 @@ export class MetadataWriter {
       );
     const [getter, setter] = [half('getter'), half('setter')];
     const type = annotationOf(setter?.function.params[0]?.pat) ?? getter?.function.returnType?.typeAnnotation;
-    return { type: this.#serialized(type), paramtypes: this.#parameterTypes(setter ?? member) };
+    return { type: this.#annotated(type), paramtypes: this.#parameterTypes(setter ?? member) };
   }
 
   #parameterTypes(member: Member): string {
     const types = parametersOf(member).map((parameter) => {
       const pattern = parameter.type === 'Parameter' ? parameter.pat : parameter.param;
       const type = annotationOf(pattern);
-      if (pattern.type !== 'RestElement') return this.#serialized(type);
+      if (pattern.type !== 'RestElement') return this.#annotated(type);
       const args = type?.type === 'TsTypeReference' ? type.typeParams?.params : undefined;
-      return this.#serialized(type?.type === 'TsArrayType' ? type.elemType : args?.length === 1 ? args[0] : undefined);
+      return this.#annotated(type?.type === 'TsArrayType' ? type.elemType : args?.length === 1 ? args[0] : undefined);
     });
     return `[${types.join(', ')}]`;
+  }
+
+  #annotated(type: swc.TsType | undefined): string {
+    const name = type && this.#nameIn(type);
+    if (name) keepImportOf(rootOf(name), this.editor, this.module);
+    return this.#serialized(type);
+  }
+
+  /** The one name that a type consists of, if it does. */
+  #nameIn(type: swc.TsType): swc.TsEntityName | undefined {
+    if (type.type === 'TsParenthesizedType') return this.#nameIn(type.typeAnnotation);
+    if (type.type !== 'TsUnionType') return type.type === 'TsTypeReference' ? type.typeName : undefined;
+    const names = this.#significant(type.types, 'never').map((member) => this.#nameIn(member));
+    return names.every((name) => name && pathOf(name).join() === pathOf(names[0]!).join()) ? names[0] : undefined;
+  }
+
+  #significant(types: readonly swc.TsType[], neutral: string): swc.TsType[] {
+    const ignored = [neutral, ...(this.options.strictNullChecks ? [] : ['null', 'undefined'])];
+    return types.filter((type) => !ignored.includes(keywordOf(type)));
   }
 
   /** The expression that stands for a type when the program runs. */
@@ -105,14 +129,9 @@ export class MetadataWriter {
   }
 
   #common(types: readonly swc.TsType[], isIntersection: boolean): string {
-    const keywords = types.map((type) => (type.type === 'TsKeywordType' ? type.kind : ''));
-    if (isIntersection && keywords.includes('never')) return VOID;
-    const ignored = [
-      isIntersection ? 'unknown' : 'never',
-      ...(this.options.strictNullChecks ? [] : ['null', 'undefined']),
-    ];
+    if (isIntersection && types.map(keywordOf).includes('never')) return VOID;
     const all = new Set(
-      types.filter((_, index) => !ignored.includes(keywords[index]!)).map((type) => this.#serialized(type)),
+      this.#significant(types, isIntersection ? 'unknown' : 'never').map((type) => this.#serialized(type)),
     );
     return all.size > 1 ? OBJECT : ([...all][0] ?? VOID);
   }
@@ -120,6 +139,7 @@ export class MetadataWriter {
   #named(name: swc.TsEntityName): string {
     const meaning = this.module.meaningOf(name);
     if (!meaning) return this.#byValue(name, '_ts_type');
+    if (meaning.some(({ node }) => this.#ofMethods.has(node))) return OBJECT;
     const declared = meaning.find(({ node }) => isClass(node));
     if (declared?.typeOnly) return 'Function';
     if (declared && !isAmbient(declared)) return pathOf(name).join('.');
@@ -130,10 +150,8 @@ export class MetadataWriter {
 
   /** Leaves it to the value that the name has when the program runs, if it has one. `helper` judges that value. */
   #byValue(name: swc.TsEntityName, helper?: Helper): string {
-    let root = name;
-    while (root.type === 'TsQualifiedName') root = root.left;
     const [first = '', ...rest] = pathOf(name);
-    const [{ node, parent } = { node: undefined, parent: undefined }] = this.module.localNodes(root);
+    const [{ node, parent } = { node: undefined, parent: undefined }] = this.module.localNodes(rootOf(name));
     if (!node && first === 'ReadonlyArray') return 'Array';
     if (!node && (first === 'Symbol' || first === 'BigInt')) return OBJECT;
     if (node && isTypeOnlyImport(node, parent ?? node)) return OBJECT;
@@ -164,6 +182,10 @@ export class MetadataWriter {
 }
 
 const expressionOf = (kind = OBJECT): string => (kind === 'undefined' ? VOID : kind);
+
+const keywordOf = (type: swc.TsType): string => (type.type === 'TsKeywordType' ? type.kind : '');
+
+const rootOf = (name: swc.TsEntityName): swc.Identifier => (name.type === 'Identifier' ? name : rootOf(name.left));
 
 const pathOf = (name: swc.TsEntityName): string[] =>
   name.type === 'Identifier' ? [name.value] : [...pathOf(name.left), name.right.value];

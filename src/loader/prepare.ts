@@ -6,7 +6,7 @@ import { isDirective, markLateImports } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module } from './declarations';
 import { Editor, type Edited } from './editor';
-import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumStrings } from './elision';
+import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
 import { isTypeScript, mayHaveDecorators } from './files';
 import { helperCode } from './helpers';
 import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
@@ -59,7 +59,7 @@ export function prepare(text: string, job: Job): Prepared | undefined {
   const { helpers = '', decorators = [] } = needsClasses ? prepareClasses(editor, module, job) : {};
   if (isTyped && decorators.length && jsc.transform?.verbatimModuleSyntax) dropTypeImports(editor, module);
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
-  if (isTyped) inlineEnumStrings(editor, module);
+  if (isTyped) inlineEnumValues(editor, module);
   const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));
   return { edited: editor.finish(), setters, helpers, body: tree.program.body, decorators };
 }
