@@ -143,7 +143,8 @@ for (const width of ['function', 'module'] as const) {
         await new Promise((done) => request.signal.addEventListener('abort', done));
         await tick();
         yield;
-        await tick();
+        // No timer, since the clean-up has the same short limit.
+        for (let turn = 0; turn < 100; turn++) await undefined;
         log('schema down');
       }
       @test waits({ schema, client }) {}
