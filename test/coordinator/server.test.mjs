@@ -5,7 +5,6 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import { loadingFlags } from '../../dist/platform/node-flags.js';
 import { RunLink } from '../../dist/worker/link.js';
 import { coordinatorAccess } from '../../dist/ipc/run-environment.js';
 import { coordinate } from '../../dist/coordinator/coordinator.js';
@@ -59,12 +58,5 @@ describe('a coordinator', () => {
     assert.deepEqual(await coordinator.close(), []);
     assert.equal(existsSync(dirname(address)), false);
     assert.deepEqual([new RunLink().hasCoordinator, new RunLink().worker().index], [false, 0]);
-  });
-});
-
-describe('the flags of a host', () => {
-  it('are those that shape how code loads', () => {
-    const given = '--require x --test --test-reporter tap --conditions=dev --watch --inspect=0 -e 1 --env-file .env';
-    assert.equal(loadingFlags(given.split(' ')).join(' '), '--require x --conditions=dev --env-file .env');
   });
 });

@@ -5,7 +5,9 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, symli
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { after, before, it } from 'node:test';
-import { packageRoot, project } from '../support/project.mjs';
+import { packageRoot, project, withoutCoverage } from '../support/project.mjs';
+
+withoutCoverage();
 
 const manifest = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8'));
 const folder = mkdtempSync(join(tmpdir(), 'testjig-pack-'));

@@ -14,6 +14,11 @@ const STARTING_FILES = {
     exports.log = (line) => appendFileSync(__dirname + '/trace.txt', line + '\\n');`,
 };
 
+/** For a test file whose processes reach no line that others miss: under c8, each costs half as much again. */
+export function withoutCoverage() {
+  delete process.env.NODE_V8_COVERAGE;
+}
+
 /** Writes `files` to a new folder, which goes when the test `t` ends. Sources trace with `log` of `./log.cjs`. */
 export function project(t, files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'testjig-test-')));

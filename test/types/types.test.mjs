@@ -3,7 +3,9 @@ import assert from 'node:assert/strict';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
-import { packageRoot, project } from '../support/project.mjs';
+import { packageRoot, project, withoutCoverage } from '../support/project.mjs';
+
+withoutCoverage();
 
 const tsc = process.env.TSC ?? join(packageRoot, 'node_modules/typescript/bin/tsc');
 const STRICTEST = {

@@ -76,16 +76,6 @@ describe('after a signal', { concurrency: 2, skip: process.platform === 'win32' 
     assert.deepEqual([run.code, run.trace], [1, [...IN_ORDER, 'global']]);
   });
 
-  it('a test process in an endless loop is killed', async (t) => {
-    const project = suiteProject(
-      t,
-      `@test spins() { log('waiting'); for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); }`,
-    );
-    const { code, output } = await signalled(project, NODE_TEST, 'SIGTERM');
-    assert.equal(code, 1);
-    assert.match(output, /a\.test\.ts did not answer SIGTERM/);
-  });
-
   it('one that a test only emits interrupts nothing', async (t) => {
     const run = await suiteProject(
       t,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { commandProject, numbered, SHOP } from './support.mjs';
+import { commandProject, numbered, SHOP } from '../cli/support.mjs';
 
 const PIDS = numbered(3, () => `@suite class A { @test t() { log(process.pid); } }`);
 const KILL = `process.kill(process.pid, 'SIGKILL')`;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { commandProject } from './support.mjs';
+import { commandProject } from '../cli/support.mjs';
 
 const plain = (text) => `import { after, afterEach, before, beforeEach, describe, it } from 'node:test'; ${text}`;
 

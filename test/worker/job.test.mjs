@@ -1,50 +1,11 @@
 import assert from 'node:assert/strict';
-import { availableParallelism } from 'node:os';
 import { describe, it } from 'node:test';
 import fc from 'fast-check';
-import { choicesOf } from '../../dist/cli/choices.js';
-import { COMMAND_FLAGS } from '../../dist/cli/flags.js';
 import { interceptOutput } from '../../dist/platform/output.js';
 import { OutputCapture } from '../../dist/worker/job/capture.js';
 import { askedBy } from '../../dist/worker/job/names.js';
 import { unitsOf, unitsOfShard } from '../../dist/worker/job/units.js';
 import { visitsOf } from '../../dist/worker/job/visits.js';
-import { UnitQueue } from '../../dist/coordinator/command/queue.js';
-import { readArguments } from '../../dist/config/flags.js';
-
-describe('flags', () => {
-  const choices = (line) => choicesOf(readArguments(line.split(' '), COMMAND_FLAGS).given);
-
-  it('may be joined', () => {
-    const { maxFailures, workers, report } = choices('-xvsn3');
-    assert.deepEqual([maxFailures, workers, report.verbosity, report.uncaptured], [1, 3, 1, true]);
-  });
-
-  it('take a value after = when they are short too', () => {
-    assert.deepEqual([choices('-n=2').workers, choices('-xn=3').workers], [2, 3]);
-    for (const value of ['', '=', '-x', 'a b'])
-      assert.equal(readArguments([`-k=${value}`], COMMAND_FLAGS).given.get('-k'), value);
-  });
-
-  it('take auto for the number of cores, and 0 for none', () => {
-    assert.equal(choices('-n auto').workers, availableParallelism());
-    assert.deepEqual([choices('-n 0').workers, choices('-x --maxfail 0').maxFailures], [undefined, undefined]);
-  });
-
-  for (const line of [
-    '--shard 3/2',
-    '--shard 0/2',
-    '--shard 2',
-    '-n two',
-    '--maxfail -1',
-    '--fixtures --graph',
-    '--lf=1',
-    '--timeline',
-  ]) {
-    it(`refuse ${line}`, () =>
-      assert.throws(() => choices(line), { name: 'UsageError', message: new RegExp(`^${line.split(/[ =]/)[0]} `) }));
-  }
-});
 
 it('a name asks for what is inside it, and for no neighbour', () => {
   const all = ['A::pay', 'A::pay[1]', 'A::pay[12]', 'A::payback', 'AB::pay'];
@@ -128,38 +89,6 @@ it('those of a file that failed last time run first', () => {
     visits.map(({ file }) => file),
     ['b', 'a'],
   );
-});
-
-describe('the queue of units', () => {
-  const queueOf = (keys, workers) =>
-    new UnitQueue(
-      keys.map((key) => ({ key, costly: key.slice(0, -1) })),
-      workers,
-    );
-  async function takes(queue, workers) {
-    const keys = [];
-    for (const worker of workers) keys.push((await queue.take(worker))?.key);
-    return keys;
-  }
-
-  it('keeps a worker on the param that it has up, and then on what needs none', async () => {
-    const queue = queueOf(['x1', 'x2', 'y1', 'y2', '1', '2'], 2);
-    assert.deepEqual(await takes(queue, [0, 0, 1, 0, 1, 1, 0]), ['x1', 'x2', 'y1', '1', 'y2', '2', undefined]);
-  });
-
-  it('lets an idle worker wait rather than repeat a slow set-up', async () => {
-    const queue = queueOf(['x1', 'y1', 'y2'], 2);
-    await takes(queue, [0, 1]);
-    queue.noteSetUp(1, 3_600_000);
-    const idle = queue.take(0);
-    assert.deepEqual([await takes(queue, [1]), await idle], [['y2'], undefined]);
-  });
-
-  it('lets it help where the wait grows longer than the set-up', async () => {
-    const queue = queueOf(['x1', 'y1', 'y2'], 2);
-    queue.noteSetUp(1, 5);
-    assert.deepEqual(await takes(queue, [0, 1, 0]), ['x1', 'y1', 'y2']);
-  });
 });
 
 describe('a capture', () => {

@@ -1,0 +1,16 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { it } from 'node:test';
+import { withRealFs } from '../../dist/platform/real-fs.js';
+
+it('sets aside the mocks that the real functions would call, and puts them back after an error too', (t) => {
+  const refuse = () => assert.fail('mocked');
+  const { readFileSync } = fs;
+  const read = () => readFileSync(import.meta.filename);
+  const whole = read();
+  t.mock.method(fs, 'openSync', refuse);
+  assert.throws(read, /mocked/);
+  assert.deepEqual(withRealFs(read), whole);
+  assert.throws(() => withRealFs(() => assert.fail('inside')), /inside/);
+  assert.throws(read, /mocked/);
+});
