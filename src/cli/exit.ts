@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
-import type { Verdict } from '../coordinator/command/run';
+import type { RunStatus } from '../coordinator/command/run';
 import { UsageError } from '../model/errors';
 import { setImmediate } from '../platform/timers';
 
-export const EXIT: Record<Verdict, number> = { passed: 0, failed: 1, interrupted: 2, wrongUsage: 4, noTests: 5 };
+export const EXIT: Record<RunStatus, number> = { passed: 0, failed: 1, interrupted: 2, wrongUsage: 4, noTests: 5 };
 
 // Taken at import, because a capture or a test may replace them.
 const { exit } = process;

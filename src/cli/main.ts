@@ -41,10 +41,10 @@ async function runCommand(argv: readonly string[]): Promise<number> {
   await runProjects(projects, run, startHere);
   process.stdout.write(run.listings.join('\n'));
   // A wrong name is sometimes found only after other tests have run.
-  const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.verdict !== 'failed';
+  const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.status !== 'failed';
   if (!isQuiet) await reporter.end({ stopped: run.stopped });
   for (const text of run.wrongUsage) writeError(`${text}\n`);
-  return EXIT[run.verdict];
+  return EXIT[run.status];
 }
 
 async function giveUp({ coordinator }: CommandRun): Promise<void> {

@@ -6,7 +6,7 @@ import { packThrown, unpackThrown, type Thrown } from './thrown';
 /** What one side can be asked: each method takes one argument. */
 export type Methods<Side> = { [Name in keyof Side]: (argument: never) => unknown };
 
-type Message =
+type Envelope =
   | { readonly type: 'call'; readonly id?: number; readonly method: string; readonly argument: unknown }
   | { readonly type: 'result'; readonly id: number; readonly result: unknown }
   | { readonly type: 'error'; readonly id: number; readonly error: Thrown }
@@ -35,7 +35,7 @@ export class Channel<Theirs extends Methods<Theirs>> {
     socket.on('data', (chunk: Buffer) => {
       if (this.#whyClosed !== undefined) return;
       try {
-        for (const message of read(chunk)) this.#receive(message as Message | undefined);
+        for (const message of read(chunk)) this.#receive(message as Envelope | undefined);
       } catch (error) {
         this.#send({ type: 'refusal', reason: messageOf(error) });
         this.#whyClosed = messageOf(error);
@@ -84,11 +84,11 @@ export class Channel<Theirs extends Methods<Theirs>> {
     return this.closed;
   }
 
-  #send(message: Message): void {
+  #send(message: Envelope): void {
     for (const chunk of toFrame(message)) this.#write(chunk);
   }
 
-  #receive(message: Message | undefined): void {
+  #receive(message: Envelope | undefined): void {
     if (message?.type === 'call' && Object.hasOwn(this.#ours, message.method)) {
       void this.#answer(message);
     } else if ((message?.type === 'result' || message?.type === 'error') && this.#awaited.has(message.id)) {
@@ -104,7 +104,7 @@ export class Channel<Theirs extends Methods<Theirs>> {
     }
   }
 
-  async #answer({ id, method, argument }: Message & { type: 'call' }): Promise<void> {
+  async #answer({ id, method, argument }: Envelope & { type: 'call' }): Promise<void> {
     try {
       const result: unknown = await Reflect.get(this.#ours, method)(argument);
       if (id !== undefined) this.#send({ type: 'result', id, result });

@@ -4,7 +4,7 @@ import type { Failure, InstanceInfo } from '../model/events';
 import { userFrames } from '../model/stack';
 import type { ErrorRecord, FailureRecord, FixtureRecord } from './records';
 
-type Thrown = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
+type ErrorLike = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
 
 const MAX_DEPTH = 8;
 const MAX_PROPERTY = 300;
@@ -35,14 +35,14 @@ function thrownText(value: unknown): string {
 }
 
 /** By its shape, since a runner's sandbox has its own `Error`, and some runners make errors of plain objects. */
-export function isError(value: unknown): value is Thrown {
+export function isError(value: unknown): value is ErrorLike {
   const { stack, message } = Object(value) as Error;
   return (
     types.isNativeError(value) || value instanceof Error || (typeof stack === 'string' && typeof message === 'string')
   );
 }
 
-function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
+function recordOf(error: ErrorLike, chain: readonly unknown[]): ErrorRecord {
   const isNew = (inner: unknown): boolean => chain.length < MAX_DEPTH && !chain.includes(inner);
   const errors = heldBy(error).filter(isNew);
   const message = stripVTControlCharacters(messageOf(error));
@@ -61,18 +61,18 @@ function recordOf(error: Thrown, chain: readonly unknown[]): ErrorRecord {
   };
 }
 
-function heldBy(error: Thrown): unknown[] {
+function heldBy(error: ErrorLike): unknown[] {
   if (isSuppressed(error)) return [error.suppressed, error.error];
   return 'errors' in error && Array.isArray(error.errors) ? error.errors : [];
 }
 
 /** Where Node has no `SuppressedError`, the compiler makes one whose two errors are enumerable. */
-function isSuppressed(error: Thrown): error is Thrown & Record<'suppressed' | 'error', unknown> {
+function isSuppressed(error: ErrorLike): error is ErrorLike & Record<'suppressed' | 'error', unknown> {
   return 'suppressed' in error && 'error' in error;
 }
 
 /** Those of a failed assertion only repeat its message. */
-function propertiesOf(error: Thrown): string[] {
+function propertiesOf(error: ErrorLike): string[] {
   if (error.name === 'AssertionError' || 'matcherResult' in error) return [];
   const isHeld = (key: string, value: unknown): boolean =>
     isSuppressed(error) ? key === 'suppressed' || key === 'error' : value === heldBy(error);
@@ -84,7 +84,7 @@ function propertiesOf(error: Thrown): string[] {
     );
 }
 
-function comparedBy(error: Thrown): ErrorRecord['compared'] {
+function comparedBy(error: ErrorLike): ErrorRecord['compared'] {
   if (!('actual' in error && 'expected' in error && EQUALITIES.has(error.operator))) return undefined;
   // This is how `assert.ok` fails, and its own message quotes the expression.
   if (error.operator === '==' && error.expected === true) return undefined;
@@ -99,7 +99,7 @@ function printed(value: unknown): string {
 }
 
 /** node:assert puts a diff of its own in the message, which varies with the version of Node. */
-function withoutDiff(error: Thrown, message: string): string {
+function withoutDiff(error: ErrorLike, message: string): string {
   if (error.code !== 'ERR_ASSERTION') return message;
   if (error.generatedMessage) return /^Expected .*(?=:\n)/.exec(message)?.[0] ?? 'Expected values to be equal';
   return message.replace(/\n\+ actual - expected\n[^]*$|\n\n.* !== .*\n$/, '');

@@ -32,13 +32,13 @@ export function errorLines(error: ErrorRecord, paint: Paint, fallback?: Location
     });
   }
 
-  function linesOf(one: ErrorRecord, frames = one.frames.map(parseFrame)): string[] {
-    const [headline = '', ...rest] = messageLines(one);
+  function linesOf(shown: ErrorRecord, frames = shown.frames.map(parseFrame)): string[] {
+    const [headline = '', ...rest] = messageLines(shown);
     return paragraphs(
-      [paint(['bold', 'red'], headline), ...rest, ...propertyLines(one)],
-      one.compared ? diffLines(one.compared.actual, one.compared.expected, paint) : [],
+      [paint(['bold', 'red'], headline), ...rest, ...propertyLines(shown)],
+      shown.compared ? diffLines(shown.compared.actual, shown.compared.expected, paint) : [],
       stackLines(frames, rest),
-      ...innerErrors(one).map(([label, inner]) => [paint('dim', label), ...indented(linesOf(inner))]),
+      ...innerErrors(shown).map(([label, inner]) => [paint('dim', label), ...indented(linesOf(inner))]),
     );
   }
 

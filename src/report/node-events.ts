@@ -13,7 +13,7 @@ export interface NodeEvent {
 type Result = Pick<TestEnd, 'status' | 'reason' | 'notes' | 'failures' | 'location' | 'output'>;
 
 /** A suite or a test that has started and not ended. */
-interface Open {
+interface OpenTest {
   readonly name: string;
   readonly file: string | undefined;
   readonly start: number;
@@ -26,7 +26,7 @@ interface Open {
 export class NodeEvents {
   readonly #started = now();
   readonly #inOrder = new WholeSuites((test) => this.#add(test));
-  readonly #open: Open[] = [];
+  readonly #open: OpenTest[] = [];
   readonly #errors: RunFailure[] = [];
   readonly #warnings = new Set<string>();
   readonly #counts = { tests: 0, suites: 0, passed: 0, failed: 0, cancelled: 0, skipped: 0, todo: 0, topLevel: 0 };

@@ -115,7 +115,7 @@ export interface RunFailure {
 }
 
 /** How many tests are going to run. Several of these add up, so each process may send its own. */
-export interface Planned {
+export interface PlanRecord {
   readonly type: 'planned';
   readonly tests: number;
   readonly deselected?: number;
@@ -148,7 +148,7 @@ export type ReportRecord =
   | TestEnd
   | InstanceRecord
   | RunFailure
-  | Planned
+  | PlanRecord
   | Deselected
   | Message
   | LaneEnd;

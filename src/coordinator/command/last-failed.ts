@@ -5,7 +5,7 @@ import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
 import type { JobFile, JobMessage } from '../../worker/job/job';
-import { askedBy, nameOf } from '../../worker/job/names';
+import { askedBy, nameOf } from '../../worker/job/job';
 
 /** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
 export class LastFailed {

@@ -20,7 +20,7 @@ export interface Choices {
   readonly report: Omit<ReportOptions, 'stream'>;
 }
 
-export type Verdict = 'passed' | 'failed' | 'interrupted' | 'wrongUsage' | 'noTests';
+export type RunStatus = 'passed' | 'failed' | 'interrupted' | 'wrongUsage' | 'noTests';
 
 /** A run of the command. It passes the records of all its processes to the reporter, and knows how the run stands. */
 export class CommandRun {
@@ -54,7 +54,7 @@ export class CommandRun {
     return this.choices.maxFailures && this.choices.maxFailures - this.#failures;
   }
 
-  get verdict(): Verdict {
+  get status(): RunStatus {
     if (this.coordinator.interrupted) return 'interrupted';
     if (this.wrongUsage.size > 0) return 'wrongUsage';
     return this.#failures > 0 ? 'failed' : this.foundTests ? 'passed' : 'noTests';

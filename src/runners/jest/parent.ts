@@ -3,17 +3,17 @@ import { openRun } from '../../coordinator/open-run';
 import { setImmediate, setTimeout } from '../../platform/timers';
 import type { CircusHandler, TestFile } from './sandbox';
 
-interface Test {
+interface JestTest {
   readonly path: string;
 }
 
-interface Runner {
+interface JestRunner {
   readonly _globalConfig: { readonly watch: boolean; readonly watchAll: boolean };
   on(event: string, listener: (args: unknown) => unknown): unknown;
-  runTests(tests: readonly Test[], watcher: unknown, options: { serial: boolean }): Promise<void>;
+  runTests(tests: readonly JestTest[], watcher: unknown, options: { serial: boolean }): Promise<void>;
 }
 
-type TestRunner = (
+type CircusRunner = (
   globalConfig: unknown,
   config: unknown,
   environment: { handleTestEvent?: CircusHandler },
@@ -26,8 +26,8 @@ type TestRunner = (
 let hasAbandoned = false;
 
 /** Makes each call of `runTests` a run, so each round of --watch is one. */
-export function runnerFrom(JestRunner: new (...args: unknown[]) => Runner): unknown {
-  return class extends JestRunner {
+export function runnerFrom(Base: new (...args: unknown[]) => JestRunner): unknown {
+  return class extends Base {
     #onFailure: ((args: unknown) => unknown) | undefined;
 
     override on(event: string, listener: (args: unknown) => unknown): unknown {
@@ -35,7 +35,7 @@ export function runnerFrom(JestRunner: new (...args: unknown[]) => Runner): unkn
       return super.on(event, listener);
     }
 
-    override async runTests(tests: readonly Test[], watcher: unknown, options: { serial: boolean }): Promise<void> {
+    override async runTests(tests: readonly JestTest[], watcher: unknown, options: { serial: boolean }): Promise<void> {
       const run = openRun();
       // Without workers, the session of the file that is running answers a signal.
       if (!options.serial) run.guard();
@@ -57,7 +57,7 @@ function exitOnceJestIsDone(): void {
 }
 
 /** Wraps jest-circus. `sandboxFile` exports the other half. */
-export function testRunnerFrom(circus: TestRunner, sandboxFile: string): TestRunner {
+export function testRunnerFrom(circus: CircusRunner, sandboxFile: string): CircusRunner {
   return async (globalConfig, config, environment, runtime, file, ...rest) => {
     // After the previous file, --bail may have put off its `process.exit()`, which this file's guard would refuse.
     await new Promise((next) => setImmediate(next));

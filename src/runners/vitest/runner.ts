@@ -5,28 +5,28 @@ import { connectHost } from '../../host/connect';
 import { Session } from '../../worker/session';
 import type { Entry, Group } from '../../worker/adapter';
 
-interface Task {
-  readonly file?: Task;
+interface VitestTask {
+  readonly file?: VitestTask;
   location?: Omit<Location, 'file'>;
   result?: { state: string; errors?: unknown[] };
 }
 
-interface Context {
+interface VitestContext {
   readonly signal: AbortSignal;
   skip(condition?: unknown, note?: string): void;
 }
 
-interface TestRunner {
+interface VitestRunner {
   readonly config: { testTimeout: number; includeTaskLocation?: boolean };
   importFile(file: string, source: 'collect' | 'setup'): unknown;
-  onAfterRunSuite(suite: Task): unknown;
+  onAfterRunSuite(suite: VitestTask): unknown;
 }
 
 /** The module `vitest`, as a worker sees it. */
 export interface VitestApi {
-  readonly TestRunner: { new (config: unknown): TestRunner; getCurrentSuite(): { tasks: Task[] } };
+  readonly TestRunner: { new (config: unknown): VitestRunner; getCurrentSuite(): { tasks: VitestTask[] } };
   describe(name: string, options: object, body: () => void): void;
-  it(name: string, options: object, body: (context: Context) => unknown): void;
+  it(name: string, options: object, body: (context: VitestContext) => unknown): void;
   afterAll(hook: () => unknown, timeout: number): void;
 }
 
@@ -55,18 +55,18 @@ export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => u
     }
 
     /** Not an `afterAll`, which another hook's error would cancel. */
-    override async onAfterRunSuite(suite: Task): Promise<void> {
+    override async onAfterRunSuite(suite: VitestTask): Promise<void> {
       if (suite.file === suite) await this.#session!.close().catch((error: Error) => fail(suite, error));
       await super.onAfterRunSuite(suite);
     }
   };
 }
 
-function fail(file: Task, { name, message, stack }: Error): void {
+function fail(file: VitestTask, { name, message, stack }: Error): void {
   file.result = { ...file.result, state: 'fail', errors: [...(file.result?.errors ?? []), { name, message, stack }] };
 }
 
-function addGroup(vitest: VitestApi, group: Group, session: Session, config: TestRunner['config']): void {
+function addGroup(vitest: VitestApi, group: Group, session: Session, config: VitestRunner['config']): void {
   vitest.describe(group.name, { concurrent: false }, () => {
     for (const entry of group.entries) {
       const marks = { skip: entry.marked === 'skipped', todo: entry.marked === 'todo' };
@@ -83,7 +83,7 @@ function addGroup(vitest: VitestApi, group: Group, session: Session, config: Tes
   });
 }
 
-async function runEntry(entry: Entry, context: Context, timeout: number): Promise<void> {
+async function runEntry(entry: Entry, context: VitestContext, timeout: number): Promise<void> {
   const { skip, signal } = context;
   // Vitest's own would hide a teardown's error.
   context.skip = (condition, note) => {

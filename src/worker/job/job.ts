@@ -97,3 +97,22 @@ export interface WorkerMethods {
 export function isFailure(message: JobMessage): boolean {
   return message.type === 'failure' || (message.type === 'test-end' && message.status === 'failed');
 }
+
+/** Whether the test of this name, such as `Orders::places[tea]`, is asked for. */
+export type NameTest = (name: string) => boolean;
+
+/** A name asks for all that is inside it. The name of a subtest asks for the test around it. */
+export function askedBy(names: readonly string[]): NameTest {
+  const asked = new Set(names);
+  const around = new Set(names.flatMap((name) => startsOf(name, /::/g)));
+  return (name) => asked.has(name) || around.has(name) || startsOf(name, /^|::|\[/g).some((start) => asked.has(start));
+}
+
+function startsOf(name: string, cuts: RegExp): string[] {
+  return [...name.matchAll(cuts)].map(({ index }) => name.slice(0, index));
+}
+
+/** A test's id without its path. */
+export function nameOf({ suites, name }: { suites: readonly string[]; name: string }): string {
+  return [...suites, name].join('::');
+}

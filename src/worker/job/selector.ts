@@ -6,7 +6,7 @@ import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
 import { isSelected, withPrerequisites } from '../../plan/select';
 import type { Job, JobFile } from './job';
-import { askedBy, type NameTest } from './names';
+import { askedBy, type NameTest } from './job';
 import { unitsOf, unitsOfShard } from './units';
 
 /** The command's say in which tests run, and which go first: its targets, `--shard`, `--lf` and `--ff`. */
