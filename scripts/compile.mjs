@@ -14,7 +14,15 @@ const names = readdirSync(src, { recursive: true }).map((name) => name.replaceAl
  * dist/ too, where it re-exports from here. `__dirname` in a joined module is dist/joined.
  */
 const JOINED = {
-  preload: ['loader/install', 'loader/import-hooks', 'runners/node/preload', 'platform/main-file'],
+  preload: [
+    'loader/install',
+    'loader/import-hooks',
+    'runners/node/preload',
+    'platform/main-file',
+    'platform/runner-children',
+    'model/copies',
+    'config/environment',
+  ],
   decorators: [
     'declare/roles',
     'declare/marks',

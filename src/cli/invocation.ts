@@ -1,5 +1,6 @@
 // From the words of the command line to what is to be run.
 import { existsSync } from 'node:fs';
+import { argsOfEnvironment } from '../config/environment';
 import { findConfigFile, findConfigFiles } from '../config/find-config';
 import { readArguments, SETTINGS_FLAGS, splitWords, unknownFlag, type Arguments, type Flags } from '../config/flags';
 import { configsOfProcess } from '../config/settings';
@@ -18,7 +19,7 @@ export type Invocation =
 
 export async function invocationOf(argv: readonly string[]): Promise<Invocation> {
   const configs = configsOfProcess();
-  const words = [...splitWords(process.env.TESTJIG_ARGS ?? ''), ...argv];
+  const words = [...splitWords(argsOfEnvironment()), ...argv];
   const read = (options: Flags): Arguments => readArguments(words, { ...COMMAND_FLAGS, ...options });
 
   // Only the options tell a flag's value from a path, and only the paths tell whose options apply.

@@ -1,11 +1,11 @@
 import { runProjects, type StartJob } from '../coordinator/command/dispatch';
 import { CommandRun } from '../coordinator/command/run';
-import { claimTests } from '../declare/registry';
 import { beginRun } from '../ipc/run-environment';
 import { lazy } from '../platform/lazy';
 import { loadNodeTest } from '../platform/node-test/root';
 import { ignoreWriteErrors, SignalWatch } from '../platform/signals';
 import { openReporter } from '../report/open';
+import { becomeWorker } from '../worker/setup';
 import { openInspector } from './debugger';
 import { EXIT, exitAfter, exitWith, failOnLostOutput, writeError } from './exit';
 import { invocationOf } from './invocation';
@@ -18,7 +18,7 @@ export function main(argv: readonly string[]): void {
   ignoreWriteErrors();
   failOnLostOutput();
   beginRun();
-  claimTests();
+  becomeWorker();
   loadNodeTest();
   exitAfter(() => runCommand(argv));
 }

@@ -4,6 +4,7 @@ import { andThen, entryOf, settledEntryOf, type MaybePromise } from '../model/va
 import { lazy } from '../platform/lazy';
 import { defaultSettings } from './defaults';
 import type { Config } from './define-config';
+import { argsOfEnvironment } from './environment';
 import { findConfigFile } from './find-config';
 import type { Flags } from './flags';
 
@@ -43,7 +44,7 @@ export class Configs {
   settingsOf(file: string | undefined, flags: GivenFlags | undefined = this.flags): MaybePromise<Settings> {
     const ofFlags = entryOf(this.#settings, flags, () => new Map());
     return settledEntryOf(ofFlags, file, () => {
-      const given = flags ?? process.env.TESTJIG_ARGS ?? '';
+      const given = flags ?? argsOfEnvironment();
       const hasFlags = typeof given === 'string' ? given !== '' : given.size > 0;
       return file || hasFlags ? building().buildSettings(file, given, this) : defaultSettings();
     });

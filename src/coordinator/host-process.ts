@@ -30,14 +30,18 @@ export class HostProcess {
     const { NODE_TEST_CONTEXT: _, ...env } = process.env;
     const output = pipeOutput ? (text: string) => onRecord({ type: 'output', text }) : ([2, 2] as const);
     // Detached, so that neither Ctrl-C nor a SIGKILL of the runner's group reaches it.
-    this.#child = new OwnChild('host', { cwd, env, output, flags: loadingFlags(process.execArgv), detached: true }, {
-      report: (record) => {
-        if (record.type === 'setup-start') this.#up.set(record.instance, record.fixture);
-        if (record.type === 'teardown-end') this.#up.delete(record.instance);
-        if ('instance' in record) this.#stepsInFlight += record.type.endsWith('start') ? 1 : -1;
-        onRecord(record);
-      },
-    } satisfies HostReports);
+    this.#child = new OwnChild(
+      'host',
+      { cwd, env, output, flags: loadingFlags(start.execArgv ?? process.execArgv), detached: true },
+      {
+        report: (record) => {
+          if (record.type === 'setup-start') this.#up.set(record.instance, record.fixture);
+          if (record.type === 'teardown-end') this.#up.delete(record.instance);
+          if ('instance' in record) this.#stepsInFlight += record.type.endsWith('start') ? 1 : -1;
+          onRecord(record);
+        },
+      } satisfies HostReports,
+    );
     this.#child.process.unref();
     this.#ended = this.#child.ended();
     this.ready = this.#child.channel.call('start', start).then(() => {

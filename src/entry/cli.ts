@@ -7,8 +7,8 @@ import { installLoader } from '../loader/install';
 const command = commandOfProject() ?? __filename;
 if (command === __filename) {
   installLoader();
-  // Only now, so that it comes from cached bytecode.
-  (require('../cli/main') as typeof import('../cli/main')).main(process.argv.slice(2));
+  // Only now, so that it comes from cached bytecode. Code under test that reads `process.argv` must not find our flags.
+  (require('../cli/main') as typeof import('../cli/main')).main(process.argv.splice(2));
 } else require(command);
 
 /** Test files import the project's copy of testjig, and a command that was installed globally would not see their suites. */

@@ -1,4 +1,5 @@
 import { connectHost } from '../host/connect';
+import { exportsOfFirstCopy } from '../model/copies';
 import type { Class } from '../model/values';
 import { lazy } from '../platform/lazy';
 import { compileForRunner } from '../runners/compile';
@@ -57,3 +58,6 @@ export function compile(source: string, file: string, format: 'module' | 'common
 
 // swc keeps the import of a type that appears in decorator metadata, so each needs a name at run time.
 exports.Session = exports.Run = exports.Group = exports.Entry = exports.Report = exports.RunnerTest = undefined;
+
+const ofFirstCopy = exportsOfFirstCopy('core');
+if (ofFirstCopy) module.exports = ofFirstCopy;

@@ -1,12 +1,12 @@
 // The host of a run's session fixtures. A coordinator starts it.
-import { claimTests } from '../declare/registry';
 import { HostServer } from '../host/server';
 import { installLoader } from '../loader/install';
 import { ignoreWriteErrors, SignalWatch } from '../platform/signals';
 import { Guard } from '../worker/guard';
+import { becomeWorker } from '../worker/setup';
 
 installLoader();
-claimTests();
+becomeWorker();
 ignoreWriteErrors();
 
 const server = new HostServer();

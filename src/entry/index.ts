@@ -1,5 +1,6 @@
 import { prepareMetadata } from '../platform/decorator-metadata';
 import { runTestsByDefault } from '../declare/registry';
+import { exportsOfFirstCopy } from '../model/copies';
 import { startNodeTest } from './node-test';
 
 export { defineConfig } from '../config/define-config';
@@ -21,5 +22,9 @@ export type { Fixtures, Outer, WithParam } from './types';
 exports.Config = exports.Uses = exports.Register = exports.FixtureRequest = exports.Scope = undefined;
 exports.Fixtures = exports.Outer = exports.WithParam = undefined;
 
-prepareMetadata();
-runTestsByDefault(startNodeTest);
+const ofFirstCopy = exportsOfFirstCopy('index');
+if (ofFirstCopy) module.exports = ofFirstCopy;
+else {
+  prepareMetadata();
+  runTestsByDefault(startNodeTest);
+}

@@ -1,18 +1,38 @@
 // The preload: `node --require testjig/register --test`.
+import { hideArgs } from '../config/environment';
+import { variablesOfRun } from '../ipc/run-environment';
 import { installLoader } from '../loader/install';
+import { exportsOfFirstCopy } from '../model/copies';
+import { lazy } from '../platform/lazy';
 import { beforeMainFile } from '../platform/main-file';
-import { isRunnerParent, nodeFlags } from '../platform/node-flags';
+import { hasNodeFlag, isRunnerParent, isRunnersChild, nodeFlags } from '../platform/node-flags';
+import { beforeTestProcesses } from '../platform/runner-children';
 import { runSetupForMain, setUpInRunner } from '../runners/node/preload';
 
-installLoader();
-if (isRunnerParent()) {
-  const { configOf } = require('./config-files') as typeof import('./config-files');
-  const { handFilesToRunner } = require('../runners/node/test-files') as typeof import('../runners/node/test-files');
-  const files = handFilesToRunner(configOf);
-  if (runsTestsItself()) setUpInRunner();
-  else (require('../runners/node/parent') as typeof import('../runners/node/parent')).coordinateTestRunner(files);
-} else beforeMainFile(runSetupForMain);
+const parent = lazy(() => ({
+  ...(require('./config-files') as typeof import('./config-files')),
+  ...(require('../runners/node/test-files') as typeof import('../runners/node/test-files')),
+  ...(require('../runners/node/parent') as typeof import('../runners/node/parent')),
+}));
 
-function runsTestsItself(): boolean {
-  return /test-isolation[= ]none/.test(nodeFlags()) && !process.execArgv.includes('--watch');
+if (!exportsOfFirstCopy('register')) preload();
+
+function preload(): void {
+  installLoader();
+  if (isRunnerParent()) {
+    const files = parent().handFilesToRunner(parent().configOf);
+    if (!/test-isolation[= ]none/.test(nodeFlags()) || hasNodeFlag('--watch'))
+      return parent().coordinateTestRunner(files);
+    hideArgs();
+    return setUpInRunner();
+  }
+  beforeMainFile(runSetupForMain);
+  if (isRunnersChild) return hideArgs();
+  // Inside another run, such as the command's, a `run()` gets no coordinator of its own.
+  if (process.env.TESTJIG_RUN_ID) return;
+  const onStart = lazy(() => parent().coordinateRuns());
+  beforeTestProcesses((child) => {
+    process.nextTick(onStart(), child);
+    return variablesOfRun();
+  });
 }

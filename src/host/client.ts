@@ -3,6 +3,7 @@ import type { Case } from '../model/case';
 import { interruptedBy, messageOf } from '../model/errors';
 import { describeFixture } from '../model/failure';
 import { paramIdentity } from '../model/identity';
+import { isRunnersChild } from '../platform/node-flags';
 import { withRealFs } from '../platform/real-fs';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf, type MaybePromise } from '../model/values';
@@ -108,7 +109,8 @@ export class HostClient implements Host {
       engine,
       settings: { configFile, flags },
     } = this.pipeline;
-    const channel = await this.link.dialHost<HostMethods>({ configFile, flags }, {
+    const execArgv = isRunnersChild ? [...process.execArgv] : undefined;
+    const channel = await this.link.dialHost<HostMethods>({ configFile, flags, execArgv }, {
       resolveLate: async ({ ticket, name }) => {
         const resolved = await this.#requests.get(ticket)!.resolveLate(name);
         return resolved && { input: toWire(resolved.input) };

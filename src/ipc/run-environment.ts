@@ -62,3 +62,8 @@ export function markSetUp(configFile: string | undefined): void {
 export function inheritsSetup(configFile: string): boolean {
   return configFile === inheritedSetup;
 }
+
+/** What a worker must find in its environment. */
+export function variablesOfRun(): NodeJS.ProcessEnv {
+  return { ...remembered, TESTJIG_SET_UP: undefined };
+}

@@ -11,6 +11,24 @@ export function listenForChildren(listener: (child: ChildProcess) => void): () =
   return () => void unsubscribe('child_process', onMessage);
 }
 
+/**
+ * Calls `prepare` before each process that node:test starts for a test file, and adds the variables that it gives to
+ * that process's. By the time that the channel speaks, Node has copied ours.
+ */
+export function beforeTestProcesses(prepare: (child: ChildProcess) => NodeJS.ProcessEnv): void {
+  subscribe('child_process', (message) => {
+    const child = (message as { process: ChildProcess & { spawn(options: { envPairs?: string[] }): unknown } }).process;
+    const { spawn } = child;
+    child.spawn = (options) => {
+      if (!options.envPairs?.includes('NODE_TEST_CONTEXT=child-v8')) return spawn.call(child, options);
+      const added = Object.entries(prepare(child));
+      const kept = options.envPairs.filter((pair) => !added.some(([name]) => pair.startsWith(`${name}=`)));
+      const envPairs = [...kept, ...added.flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`))];
+      return spawn.call(child, { ...options, envPairs });
+    };
+  });
+}
+
 /** A child that its runner has `unref`ed runs no tests: it is a helper, such as Vitest's watchdog. */
 export function isWaitedFor(child: ChildProcess): boolean {
   return (child as { _handle?: { hasRef?(): boolean } })._handle?.hasRef?.() ?? true;

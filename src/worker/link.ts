@@ -10,6 +10,8 @@ const sockets = lazy(() => require('../ipc/sockets') as typeof import('../ipc/so
 export interface HostName {
   readonly configFile: string | undefined;
   readonly flags: GivenFlags;
+  /** Node's, from a child of node:test. They include what the runner's config file, or its `run()`, has added. */
+  readonly execArgv?: readonly string[];
 }
 
 /** What a worker asks of its coordinator, under any runner. */

@@ -1,6 +1,5 @@
 import { configsOfProcess, type Configs } from '../config/settings';
 import { callSite } from '../declare/call-site';
-import { claimTests } from '../declare/registry';
 import { UsageError } from '../model/errors';
 import type { Failure, RunEvent } from '../model/events';
 import { realPathOf } from '../model/location';
@@ -16,7 +15,7 @@ import { CaseEntry, placeholderGroup } from './entries';
 import { Guard } from './guard';
 import { linkToRun } from './link';
 import { Pipeline, type PipelineOptions } from './pipeline';
-import { runSetup } from './setup';
+import { becomeWorker, runSetup } from './setup';
 import { Standalones } from './standalone';
 
 /** What our own runners can ask of a session, beside what `testjig/core` offers. */
@@ -42,7 +41,7 @@ export class Session implements Adaptable {
 
   constructor(private readonly options: SessionOptions = {}) {
     this.#configs = configsOfProcess(options.loadModule);
-    if (options.runsSuites) claimTests();
+    if (options.runsSuites) becomeWorker();
   }
 
   get engines(): Engine[] {

@@ -1,19 +1,31 @@
-// The config's `setup`, which has to be done before the first test file of a process loads.
+// What has to be done before the first test file of a process loads.
+import { hideArgs } from '../config/environment';
 import { configsOfProcess } from '../config/settings';
+import { claimTests } from '../declare/registry';
 import { markSetUp } from '../ipc/run-environment';
+import { claimProcess } from '../model/copies';
 import { UsageError } from '../model/errors';
 import type { Settings } from '../model/settings';
 import { andThen, entryOf, isThenable, type MaybePromise } from '../model/values';
+import { passPreloadOn } from '../platform/inherit-preload';
 import { linkToRun } from './link';
 
 const done = new WeakMap<Settings, { result: MaybePromise<void> }>();
 
+/** For a process that loads test files or their fixtures without node:test's preload. */
+export function becomeWorker(): void {
+  claimProcess();
+  claimTests();
+  hideArgs();
+  passPreloadOn();
+}
+
 /** Calls the config's `setup`, once for this process. A runner's adapter awaits it before it loads a test file. */
 export function runSetup(settings: Settings): MaybePromise<void> {
   const { setup, options, configFile } = settings;
+  markSetUp(configFile);
   if (!setup) return;
   const run = (): MaybePromise<void> => {
-    markSetUp(configFile);
     return andThen(linkToRun().worker(), (worker) => {
       const result = setup({ options, worker });
       return isThenable(result) ? mustSettle(result) : undefined;

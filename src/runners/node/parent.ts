@@ -1,9 +1,11 @@
 // The process that `node --test` started. Left alone, it exits at once on a signal, before its workers.
+import type { ChildProcess } from 'node:child_process';
 import { resolve } from 'node:path';
 import { AdoptedWorkers } from '../../coordinator/adopted';
 import { coordinate } from '../../coordinator/coordinator';
 import { splitIntoRounds } from '../../coordinator/rounds';
 import { Child } from '../../ipc/child';
+import { hasNodeFlag } from '../../platform/node-flags';
 import { listenForChildren } from '../../platform/runner-children';
 import { failRun } from '../../report/for-runners';
 import { closeBeforeReport } from './last-file';
@@ -13,7 +15,7 @@ export function coordinateTestRunner(files: readonly string[]): void {
   const root = process.cwd();
   const testFiles = new Set(files);
   const coordinator = coordinate();
-  const onStart = process.execArgv.includes('--watch')
+  const onStart = hasNodeFlag('--watch')
     ? splitIntoRounds(coordinator.listen())
     : closeBeforeReport(coordinator, files.length);
   let hasReported = false;
@@ -41,4 +43,15 @@ export function coordinateTestRunner(files: readonly string[]): void {
     hasReported = true;
     void coordinator.close().then(failRun);
   });
+}
+
+/**
+ * For a program that calls `run()` of node:test, as editors do. It may call it many times, and does not say when a run
+ * ends. Gives the function to call for each worker, once that has been started.
+ */
+export function coordinateRuns(): (child: ChildProcess) => void {
+  const coordinator = coordinate();
+  const onStart = splitIntoRounds(coordinator.listen());
+  process.once('beforeExit', () => void coordinator.close().then(failRun));
+  return (child) => onStart(new Child(child), child.spawnargs.at(-1)!);
 }

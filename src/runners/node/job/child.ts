@@ -1,10 +1,10 @@
-import { claimTests } from '../../../declare/registry';
 import { channelToParent } from '../../../ipc/child';
 import { lazy } from '../../../platform/lazy';
 import { loadNodeTest } from '../../../platform/node-test/root';
 import { ignoreWriteErrors, SignalWatch } from '../../../platform/signals';
 import { setImmediate } from '../../../platform/timers';
 import type { CommandMethods, Dispatcher, WorkerMethods } from '../../../worker/job/job';
+import { becomeWorker } from '../../../worker/setup';
 import type { JobRun } from './job-run';
 
 /** It imports node:test, which has to be loaded in our way first. */
@@ -13,7 +13,7 @@ const jobs = lazy(() => require('./job-run') as typeof import('./job-run'));
 /** Does the job that the command gives this process. Resolves when the process is to end. */
 export function work(): Promise<void> {
   ignoreWriteErrors();
-  claimTests();
+  becomeWorker();
   loadNodeTest();
   return new Promise((resolve, reject) => {
     let jobRun: JobRun | undefined;
