@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import type { RunStatus } from '../coordinator/command/run';
 import { UsageError } from '../model/errors';
+import { failForGood } from '../platform/exit-code';
 import { setImmediate } from '../platform/timers';
 
 export const EXIT: Record<RunStatus, number> = { passed: 0, failed: 1, interrupted: 2, wrongUsage: 4, noTests: 5 };
@@ -18,8 +19,9 @@ let isOutputLost = false;
 /** Ends the process with the code that `work` gives, whatever a test has left open, and never with 0 before that. */
 export function exitAfter(work: () => Promise<number>): void {
   process.on('exit', () => {
-    if (decided === undefined) writeError('\nThe process was ended before its tests were done.\n');
-    process.exitCode = decided ?? EXIT.failed;
+    if (decided !== undefined) return;
+    writeError('\nThe process was ended before its tests were done.\n');
+    process.exitCode = EXIT.failed;
   });
   void work().catch(explain).then(exitWith);
 }
@@ -34,7 +36,11 @@ export function failOnLostOutput(): void {
 }
 
 export function exitWith(code: number): void {
-  const leave = (): void => exit((decided = code || (isOutputLost ? EXIT.failed : code)));
+  function leave(): void {
+    decided = code || (isOutputLost ? EXIT.failed : code);
+    if (decided) failForGood(decided);
+    exit(decided);
+  }
   decided = code;
   // A write's error is told after its callback.
   writeOut('', () => setImmediate(() => writeError('', leave)));

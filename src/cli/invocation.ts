@@ -7,7 +7,9 @@ import { configsOfProcess } from '../config/settings';
 import type { Project } from '../coordinator/command/dispatch';
 import type { Choices } from '../coordinator/command/run';
 import { groupsOf } from '../model/lists';
+import { UsageError } from '../model/errors';
 import type { GivenFlags } from '../model/settings';
+import { nodeFlags } from '../platform/node-flags';
 import { startedIn } from '../platform/real-process';
 import { choicesOf } from './choices';
 import { COMMAND_FLAGS, helpText } from './flags';
@@ -39,9 +41,12 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   for (const file of parsed.unknown.length > 0 ? candidates : []) await configs.load(file);
   refuseUnknown(parsed, options);
 
+  refuseNodeFilters();
   const found = await filesOf(parsed.positionals);
   const groups = groupsOf(parsed.given.has('--shard') ? withTurns(found) : found, ({ path }) => findConfigFile(path));
-  const configFiles = groups.map(([first]) => findConfigFile(first!.path));
+  // The built-ins, and the fixtures of the config, are there before the first test file is.
+  if (groups.length === 0 && asks('--fixtures')) groups.push([]);
+  const configFiles = groups.map(([first]) => findConfigFile(first?.path ?? startedIn));
   if (configFiles.length > 0) options = await configs.flagsOf(configFiles);
   parsed = read(options);
   refuseUnknown(parsed, options);
@@ -64,4 +69,13 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
 function refuseUnknown({ unknown: [first] }: Arguments, options: Flags): void {
   if (first !== undefined)
     throw unknownFlag(first, { ...COMMAND_FLAGS, ...options }, 'testjig --help lists the flags.');
+}
+
+/** They would leave out tests that the command has selected, and counts on. */
+function refuseNodeFilters(): void {
+  const [flag] = /--test-(name|skip)-pattern/.exec(nodeFlags()) ?? [];
+  if (flag === undefined) return;
+  throw new UsageError(`Node was started with ${flag}, and testjig chooses the tests itself.`, {
+    remedy: 'Take it out of NODE_OPTIONS, and use -k.',
+  });
 }

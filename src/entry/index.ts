@@ -1,7 +1,6 @@
 import { prepareMetadata } from '../platform/decorator-metadata';
-import { runTestsByDefault } from '../declare/registry';
 import { exportsOfFirstCopy } from '../model/copies';
-import { startNodeTest } from './node-test';
+import { runUnderNodeTest } from './node-test';
 
 export { defineConfig } from '../config/define-config';
 export { mark, only, retry, skip, skipIf, timeout, todo, xfail } from '../declare/marks';
@@ -26,5 +25,5 @@ const ofFirstCopy = exportsOfFirstCopy('index');
 if (ofFirstCopy) module.exports = ofFirstCopy;
 else {
   prepareMetadata();
-  runTestsByDefault(startNodeTest);
+  runUnderNodeTest();
 }

@@ -1,11 +1,15 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { TestContext } from 'node:test';
 import { callSite } from '../declare/call-site';
-import { testRunner, type TestRunner } from '../declare/registry';
+import { runTestsByDefault, testRunner, type TestRunner } from '../declare/registry';
 import { UsageError } from '../model/errors';
 import { caller } from '../model/stack';
 import type { Class } from '../model/values';
 import { lazy } from '../platform/lazy';
+import { isRunnerParent, isRunnersChild } from '../platform/node-flags';
+import { deferEnd, whenRootIsKnown } from '../platform/node-test/root-end';
+import type { NodeAdapter } from '../runners/node/adapter';
+import { whenLoaded } from '../runners/node/loading';
 import type { Fixtures } from './types';
 
 const adapters = lazy(() => require('../runners/node/adapter') as typeof import('../runners/node/adapter'));
@@ -13,10 +17,26 @@ const adapters = lazy(() => require('../runners/node/adapter') as typeof import(
 // Bound at import, which is outside any test. It keeps its context when destroyed, and Jest sees no open handle.
 const root = new AsyncResource('testjig').emitDestroy();
 
-/** @internal Loads the engine and node:test, when the first test is declared. */
-export function startNodeTest(): TestRunner {
+let adapter: NodeAdapter | undefined;
+
+/** @internal */
+export function runUnderNodeTest(): void {
+  runTestsByDefault(startNodeTest);
+  // Any other process may never make a test, and would pay for the watch.
+  if (isRunnersChild) awaitSuitesAtEnd();
+}
+
+/** Loads the engine and node:test, when the first test is declared. */
+function startNodeTest(): TestRunner {
   refuseBareMocha();
-  return new (adapters().NodeAdapter)(root);
+  if (!isRunnersChild && !isRunnerParent()) awaitSuitesAtEnd();
+  return (adapter = new (adapters().NodeAdapter)(root));
+}
+
+/** Plain tests may finish while the file still awaits something at its top level, with suites to come. */
+function awaitSuitesAtEnd(): void {
+  const allDeclared = (): Promise<unknown> => whenLoaded().then(() => adapter?.registered);
+  whenRootIsKnown((rootTest) => deferEnd(rootTest, allDeclared));
 }
 
 /** node:test would run the suites beside Mocha, which then exits with 0 whatever they do. */

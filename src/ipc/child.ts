@@ -1,7 +1,8 @@
 import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { writeSync as realWriteSync } from 'node:fs';
-import { Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { entryPath } from '../platform/node-flags';
+import { realSocket } from '../platform/real-net';
 import { clearTimeout, setTimeout } from '../platform/timers';
 import { Channel, type Methods } from './channel';
 
@@ -88,7 +89,7 @@ export class OwnChild<Theirs extends Methods<Theirs>> extends Child {
 
 /** Each message is written before the call returns, so the parent knows which test was running if we die next. */
 export function channelToParent<Theirs extends Methods<Theirs>>(ours: object): Channel<Theirs> {
-  return new Channel(new Socket({ fd: TO_CHILD, writable: false }), ours, (chunk) => {
+  return new Channel(realSocket({ fd: TO_CHILD, writable: false }), ours, (chunk) => {
     try {
       for (let written = 0; written < chunk.length;) written += writeSync(TO_PARENT, chunk, written);
     } catch {

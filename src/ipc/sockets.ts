@@ -1,5 +1,6 @@
 // Local sockets that only the processes of one run can use: a connection begins with the run's secret.
-import { connect, createServer, type Server, type Socket } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
+import { realSocket } from '../platform/real-net';
 import { Channel, type Methods } from './channel';
 import type { Access } from './run-environment';
 
@@ -21,7 +22,7 @@ export function listen({ address, secret }: Access, accept: (socket: Socket) => 
 }
 
 export function dial<Theirs extends Methods<Theirs>>({ address, secret }: Access, ours: object): Channel<Theirs> {
-  const socket = connect(address);
+  const socket = realSocket().connect(address);
   socket.write(secret);
   return new Channel(socket, ours);
 }

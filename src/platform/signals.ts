@@ -1,5 +1,6 @@
 // Signals, in a process whose runner and tests have listeners of their own, most of which end in `process.exit()`.
 import type { EventEmitter } from 'node:events';
+import { keepListening } from './process-events';
 import { realProcess } from './real-process';
 import { now } from './timers';
 
@@ -22,11 +23,12 @@ export const signals = { stage: 'running' as 'running' | 'winding down' | 'given
 
 export class SignalWatch {
   readonly #silenced: [NodeJS.Signals, NodeJS.SignalsListener][] = [];
+  readonly #stops: (() => void)[];
   #interrupted = false;
   #firstCtrlC: number | undefined;
 
   constructor(private readonly listeners: SignalListeners) {
-    for (const signal of SIGNALS) emitter.prependListener(signal, this.#onSignal);
+    this.#stops = SIGNALS.map((signal) => keepListening(signal, this.#onSignal));
   }
 
   /** Takes away the other listeners, until `stop`. */
@@ -46,7 +48,7 @@ export class SignalWatch {
 
   stop(): void {
     for (const [signal, listener] of this.#silenced.splice(0)) emitter.on(signal, listener);
-    for (const signal of SIGNALS) emitter.off(signal, this.#onSignal);
+    for (const stop of this.#stops) stop();
   }
 
   readonly #onSignal = (signal: NodeJS.Signals, number?: number): void => {

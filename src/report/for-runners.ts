@@ -3,6 +3,7 @@ import { stackAt, UsageError } from '../model/errors';
 import type { Failure } from '../model/events';
 import { describeFailure, describeFixture } from '../model/failure';
 import { userStack } from '../model/stack';
+import { failForGood } from '../platform/exit-code';
 import { lazy } from '../platform/lazy';
 import { failureRecord, isError } from './error-record';
 import type { ErrorRecord, FailureRecord, FixtureRecord, Message } from './records';
@@ -53,7 +54,7 @@ export function printMessage({ type, text }: Message): void {
 /** For a failure that no runner will report. */
 export function failProcess({ message }: Error): void {
   process.stderr.write(`${message}\n`);
-  process.exitCode = 1;
+  failForGood(1);
 }
 
 /** `failProcess` for the failures of the hosts, if there are any. */

@@ -1,7 +1,8 @@
 // An uncaught error, `process.exit()` or a wait that can never settle fails its test, and a signal tears down first.
 import { interruptedBy, messageOf, UsageError } from '../model/errors';
+import { failForGood } from '../platform/exit-code';
 import { isRunnersChild } from '../platform/node-flags';
-import { replaceExit, standInFront } from '../platform/process-events';
+import { keepListening, replaceExit, standInFront } from '../platform/process-events';
 import { realProcess } from '../platform/real-process';
 import { signals, SignalWatch } from '../platform/signals';
 import { setImmediate, setInterval, setTimeout } from '../platform/timers';
@@ -24,6 +25,7 @@ export class Guard {
   readonly #undo: (() => void)[];
   readonly #exit = realProcess.exit;
   readonly #refusedExits = new WeakSet<object>();
+  #isExiting = false;
   #stalledAt: number | undefined;
 
   /**
@@ -34,9 +36,8 @@ export class Guard {
     private readonly engines: () => readonly Guarded[],
     onIdle?: () => void,
   ) {
-    realProcess.on('exit', this.#onExit);
     this.#undo = [
-      () => realProcess.off('exit', this.#onExit),
+      keepListening('exit', this.#onExit),
       standInFront('uncaughtException', this.#blame, rethrow),
       standInFront('unhandledRejection', this.#blame, rethrow),
       standInFront('beforeExit', () => this.#onStall() || (onIdle?.(), onIdle !== undefined)),
@@ -93,6 +94,7 @@ export class Guard {
     await linkToRun().close();
     for (const step of this.#undo.splice(0)) step();
     try {
+      failForGood(1);
       realProcess.exit(1);
     } catch {
       // Vitest's stand-in throws.
@@ -110,8 +112,8 @@ export class Guard {
 
   readonly #refuseExit = (code?: unknown): void => {
     // Another listener of the signal, which wants to end the process before the teardown has.
-    if (signals.stage === 'winding down') return;
-    if (signals.stage === 'given up') return this.#exit(code as number);
+    if (signals.stage === 'winding down' && !this.#isExiting) return;
+    if (signals.stage === 'given up' || this.#isExiting) return this.#exit(code as number);
     const error = new Error(`process.exit(${code ?? ''}) was called. It would have ended the run with no teardown.`);
     Error.captureStackTrace(error, this.#refuseExit);
     // Blamed here too, because the caller may catch it.
@@ -121,10 +123,11 @@ export class Guard {
 
   /** Code that took hold of the real `process.exit` before we came can still call it. */
   readonly #onExit = (code: number): void => {
+    this.#isExiting = true;
     const left = this.describeLeft();
     if (!left && !this.engines().some(({ isRunning }) => isRunning)) return;
     realProcess.stderr.write(`The process exited in the middle of its tests.\n${left}`);
-    realProcess.exitCode = code || 1;
+    failForGood(code || 1);
   };
 
   /** Says whether there is still hope for the waits, or one of them has just been failed. */

@@ -3,6 +3,8 @@ import { coordinatorAccess, runId } from '../ipc/run-environment';
 import type { GivenFlags, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import { lazy } from '../platform/lazy';
+// Now, before a test can mock what it holds.
+import '../platform/real-net';
 
 const sockets = lazy(() => require('../ipc/sockets') as typeof import('../ipc/sockets'));
 

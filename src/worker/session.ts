@@ -6,6 +6,7 @@ import { realPathOf } from '../model/location';
 import { groupsOf, runsOf } from '../model/lists';
 import { andThen, entryOf, type AnyFunction, type Class } from '../model/values';
 import type { Schedule, Selection } from '../plan/schedule';
+import { restoreListeners } from '../platform/process-events';
 import { realProcess } from '../platform/real-process';
 import { errorOf, failProcess, printMessage } from '../report/for-runners';
 import type { Engine } from '../run/engine';
@@ -137,6 +138,7 @@ export class Session implements Adaptable {
   }
 
   #onEvent(event: RunEvent): void {
+    if (event.type === 'case-start' || event.type === 'case-end') restoreListeners();
     if (this.options.onEvent) this.options.onEvent(event);
     else if ('text' in event) printMessage(event);
     else if (event.type === 'failure' && this.#closed) failProcess(errorOf([event.failure]));

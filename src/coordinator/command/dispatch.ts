@@ -9,6 +9,7 @@ import type { Dispatcher, Job, JobFile } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import { LastFailed } from './last-failed';
 import type { Choices, CommandRun } from './run';
+import { endWhenStuck } from './stuck';
 
 const children = lazy(() => require('./pool') as typeof import('./pool'));
 
@@ -54,7 +55,25 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
     };
     run.lastFailed = listing || job.dry ? undefined : lastFailed;
     await dispatch(job, placement, run, startHere);
+    if (job.lastFailed === 'only' && !shard && run.lastFailed) await runRenamed(job, lastFailed, run);
     run.lastFailed?.save(run.stopped || shard ? [] : files);
+  }
+  run.failIfIncomplete();
+}
+
+/** A plain test that failed may have another name now, which shows only once its file has had its turn. */
+async function runRenamed(job: Job, lastFailed: LastFailed, run: CommandRun): Promise<void> {
+  for (const file of job.files) {
+    const done = lastFailed.reportedIfOneIsMissing(file);
+    if (!done || run.stopped) continue;
+    const rest = { ...job, files: [file], lastFailed: undefined };
+    const dispatcher = run.wholeJob({ done });
+    // Its tests have been counted, as deselected.
+    await children().runInChild(
+      rest,
+      { ...dispatcher, send: (message) => message.type === 'loaded' || dispatcher.send(message) },
+      run,
+    );
   }
 }
 
@@ -95,6 +114,7 @@ async function dispatch(job: Job, placement: Placement, run: CommandRun, startHe
     await children().runInChild(job, run.wholeJob(), run);
   } else {
     const worker = startHere(job, run.wholeJob());
+    endWhenStuck();
     coordinator.workers.add(worker);
     await worker.run();
     coordinator.workers.delete(worker);

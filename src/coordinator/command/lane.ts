@@ -1,11 +1,21 @@
 import { OwnChild, type ChildOptions } from '../../ipc/child';
 import { underDebugger } from '../../platform/node-flags';
-import { now } from '../../platform/timers';
+import { clearTimeout, now, setTimeout } from '../../platform/timers';
 import { failureRecord } from '../../report/error-record';
 import type { Lane, TestStart } from '../../report/records';
 import type { Assignment, CommandMethods, Dispatcher, Job, JobMessage, WorkerMethods } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import type { CommandRun } from './run';
+
+/** A child that has not ended a test this long after its time limit is stuck in synchronous code. */
+const STUCK_MS = 3000;
+
+/** How a child ended that did not finish its job. */
+interface Death {
+  readonly how: string;
+  /** The test for which it was killed. */
+  readonly stuck?: { readonly id: string; readonly ms: number };
+}
 
 /** Gets a job done in a child process. When the child dies, its test fails and another child goes on from there. */
 export async function runInChild(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<void> {
@@ -23,17 +33,26 @@ export async function runInChild(job: Job, dispatcher: Dispatcher, run: CommandR
 }
 
 /** Resolves when the child is gone: to how it died, or to nothing if it had finished its job. */
-async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<string | undefined> {
+async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<Death | undefined> {
+  const limits = new Map<number, NodeJS.Timeout>();
+  let stuck: Death['stuck'];
   let finished = false;
   // What goes past the capture, such as Node's last words. But Node prints the debugger's address on stderr.
   const output: ChildOptions['output'] =
     job.captures && !underDebugger() ? (text) => dispatcher.send({ type: 'output', text }) : [1, 2];
   const child = new OwnChild<WorkerMethods>('worker', { flags: process.execArgv, output }, {
     job: () => (run.stopped ? undefined : { ...job, maxFailures: run.failuresLeft }),
-    send: (message) => dispatcher.send(message),
+    send: (message) => (message.type === 'limit' ? setLimit(message.key, message.test) : dispatcher.send(message)),
     next: () => dispatcher.next(),
     finished: () => void (finished = true),
   } satisfies CommandMethods);
+  function setLimit(key: number, test: Death['stuck']): void {
+    clearTimeout(limits.get(key));
+    limits.delete(key);
+    if (!test || underDebugger()) return;
+    const kill = (): unknown => (stuck ??= test) && child.process.kill('SIGKILL');
+    limits.set(key, setTimeout(kill, Math.min(test.ms + STUCK_MS, 2 ** 31 - 1)));
+  }
   const { channel } = child;
   const worker: Worker = {
     stop: () => channel.tell('stop', undefined),
@@ -52,7 +71,13 @@ async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promi
   run.coordinator.workers.add(worker);
   const how = await child.ended();
   run.coordinator.workers.delete(worker);
-  return finished ? undefined : how;
+  limits.forEach(clearTimeout);
+  // An `exit` listener may check something, as it can under `node --test`.
+  if (finished && child.process.exitCode !== 0 && !run.coordinator.interrupted) {
+    const error = `The process of ${job.lane} ended with ${how} after its tests.`;
+    dispatcher.send({ type: 'failure', failure: failureRecord({ phase: 'process', error }) });
+  }
+  return finished ? undefined : { how, stuck };
 }
 
 /** Follows what a child does, to know where it was when it died. */
@@ -95,14 +120,17 @@ class Progress implements Dispatcher {
   }
 
   /** Fails the tests that were running, or else the run. */
-  blame(death: string, lane: Lane): void {
+  blame({ how: death, stuck }: Death, lane: Lane): void {
     const fail = (phase: 'load' | 'process', error: string, file?: string): void =>
       this.send({ type: 'failure', file, failure: failureRecord({ phase, error }) });
     if (this.#loading) return fail('load', `The process died (${death}) while this file was loading.`, this.#loading);
     if (this.#running.size === 0) return fail('process', `The process of ${lane} died (${death}) outside any test.`);
-    const error = `The process died (${death}) while this test was running.`;
-    const failures = [failureRecord({ phase: 'body', error })];
     for (const test of this.#running.values()) {
+      const error =
+        test.id === stuck?.id
+          ? `It timed out after ${stuck.ms} ms, stuck in synchronous code, so its process was killed with no teardown.`
+          : `The process died (${death}) while this test was running.`;
+      const failures = [failureRecord({ phase: 'body', error })];
       this.send({ ...test, type: 'test-end', at: now(), duration: now() - test.at, status: 'failed', failures });
     }
   }

@@ -13,8 +13,15 @@ export class LastFailed {
   readonly #store: string;
   readonly #before = new Map<string, Set<string>>();
   readonly #now = new Map<string, Set<string>>();
+  /** For each file, the ids of the tests that this run has reported, by their names. */
+  readonly #reported = new Map<string, Map<string, string>>();
+  readonly #withPlainTests = new Set<string>();
+  /** Whether a failure belongs to no one file, as the teardown of a wide fixture does. */
+  #failedAtLarge = false;
   /** Whether a test that was not heard of may still exist. */
   #isPartial = false;
+  /** Whether a file that failed is gone. It may be any other now. */
+  #hasLostFile = false;
 
   constructor(settings: Settings) {
     // Without a config, a run that starts in a subfolder belongs to the package around it.
@@ -25,6 +32,7 @@ export class LastFailed {
       const stored = JSON.parse(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
       for (const [path, names] of Object.entries(stored))
         this.#before.set(resolve(root, path), new Set(names.map(String)));
+      this.#hasLostFile = ![...this.#before.keys()].every((path) => existsSync(path));
     } catch {
       // Without a record, or with a damaged one, nothing has failed.
     }
@@ -32,20 +40,34 @@ export class LastFailed {
 
   /** What failed among the tests that are asked for. */
   of({ path, names = [''] }: JobFile): string[] | undefined {
+    if (this.#hasLostFile) return [''];
     const isAsked = askedBy(names);
     const failed = [...(this.#before.get(path) ?? [])].filter((name) => name === '' || isAsked(name));
     return failed.length > 0 ? failed : undefined;
+  }
+
+  /** The ids of a file's reported tests, if something that failed in it before was not among them. */
+  reportedIfOneIsMissing({ path, failed = [] }: JobFile): string[] | undefined {
+    const reported = this.#reported.get(path) ?? new Map<string, string>();
+    const isMissing = (name: string): boolean => name !== '' && ![...reported.keys()].some(askedBy([name]));
+    const isWhole = failed.includes('') || this.#now.get(path)?.has('');
+    return !this.#isPartial && !isWhole && this.#withPlainTests.has(path) && failed.some(isMissing)
+      ? [...reported.values()]
+      : undefined;
   }
 
   note(message: JobMessage): void {
     const add = (file: string, name: string) => entryOf(this.#now, file, () => new Set()).add(name);
     if (message.type === 'loaded') {
       this.#isPartial ||= message.narrowed;
+      for (const path of message.plainFiles) this.#withPlainTests.add(path);
     } else if (message.type === 'failure') {
       if (message.file) add(message.file, '');
+      else this.#failedAtLarge = true;
       // The config's `setup` or a shared hook, for instance, which keeps every test from running.
-      else this.#isPartial ||= !message.failure.fixture;
+      this.#isPartial ||= !message.file && !message.failure.fixture;
     } else if (message.type === 'test-end') {
+      entryOf(this.#reported, message.file, () => new Map()).set(nameOf(message), message.id);
       if (message.status === 'failed') add(message.file, nameOf(message));
       else this.#before.get(message.file)?.delete(nameOf(message));
     }
@@ -53,6 +75,8 @@ export class LastFailed {
 
   /** `covered` are the files that were given whole, but for their `names`, and not stopped. What else they had is gone. */
   save(covered: readonly JobFile[]): void {
+    if (this.#failedAtLarge)
+      for (const path of this.#reported.keys()) entryOf(this.#now, path, () => new Set()).add('');
     if (this.#before.size + this.#now.size === 0) return;
     for (const { path, names = [''] } of this.#isPartial ? [] : covered) {
       const [before, wasAsked] = [this.#before.get(path) ?? new Set<string>(), askedBy(names)];

@@ -14,9 +14,9 @@ export { runInChild };
 export async function runIsolated(job: Job, processes: number, run: CommandRun): Promise<void> {
   // A file's process sees no other file, so --ff has to order the files.
   const waiting = job.files.toSorted((a, b) => Number(!a.failed) - Number(!b.failed)).values();
-  async function takeTurns(): Promise<void> {
+  async function takeTurns(_: unknown, slot: number): Promise<void> {
     for (const file of waiting)
-      await runInChild({ ...job, files: [file], lane: shortPath(file.path) }, run.wholeJob(), run);
+      await runInChild({ ...job, files: [file], lane: shortPath(file.path), workerId: slot + 1 }, run.wholeJob(), run);
   }
   await Promise.all(Array.from({ length: Math.min(processes, job.files.length) }, takeTurns));
 }
@@ -56,9 +56,11 @@ export async function runInWorkers(job: Job, workers: number, run: CommandRun): 
   run.coordinator.workers.add(idleWorkers);
   await Promise.all(
     Array.from({ length: workers }, (_, worker) =>
-      runInChild({ ...job, lane: `worker ${worker + 1}`, shared: true }, dispatcherOf(worker), run).finally(() =>
-        plan?.queue.retire(worker),
-      ),
+      runInChild(
+        { ...job, lane: `worker ${worker + 1}`, workerId: worker + 1, shared: true },
+        dispatcherOf(worker),
+        run,
+      ).finally(() => plan?.queue.retire(worker)),
     ),
   );
   run.coordinator.workers.delete(idleWorkers);

@@ -1,7 +1,8 @@
+import { failureRecord } from '../../report/error-record';
 import type { Listing } from '../../report/listings/listing';
 import type { Needs, Reporter, ReportOptions, RunFailure } from '../../report/records';
 import { counted } from '../../report/text';
-import { isFailure, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
+import { isFailure, type Assignment, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
 import { Coordinator, interruptionNotice } from '../coordinator';
 import type { LastFailed } from './last-failed';
 
@@ -36,6 +37,7 @@ export class CommandRun {
   readonly wrongUsage = new Set<string>();
   readonly #failuresSeen = new Set<string>();
   #failures = 0;
+  #unreported = 0;
 
   constructor(
     private readonly reporter: Reporter,
@@ -61,8 +63,8 @@ export class CommandRun {
   }
 
   /** Assigns everything at once. */
-  wholeJob(): Dispatcher {
-    const assignments = [{}].values();
+  wholeJob(assignment: Assignment = {}): Dispatcher {
+    const assignments = [assignment].values();
     return { send: this.report, next: async () => (this.stopped ? undefined : assignments.next().value) };
   }
 
@@ -70,8 +72,10 @@ export class CommandRun {
     this.lastFailed?.note(message);
     switch (message.type) {
       case 'loading':
+      case 'limit':
         return;
       case 'loaded':
+        this.#unreported += message.tests;
         return this.reporter.report({
           type: 'planned',
           tests: message.tests,
@@ -80,6 +84,7 @@ export class CommandRun {
         });
       // Of suites that were declared late, so it is none of the awaited plans.
       case 'planned':
+        this.#unreported += message.tests;
         return this.reporter.report({ ...message, awaited: this.awaitedPlans });
       case 'listing':
         this.foundTests ||= !message.isEmpty;
@@ -93,11 +98,21 @@ export class CommandRun {
         if (this.#isRepeat(message)) return;
     }
     this.reporter.report(message);
-    if (message.type === 'test-end') this.foundTests = true;
+    if (message.type === 'test-end') {
+      this.foundTests = true;
+      if (!message.unplanned) this.#unreported--;
+    }
     if (isFailure(message) && ++this.#failures === this.choices.maxFailures) {
       this.#stop(`stopped after ${counted(this.#failures, 'failure')}`);
     }
   };
+
+  /** Whatever has kept a selected test from running, the run is not green. */
+  failIfIncomplete(): void {
+    if (this.#unreported <= 0 || this.stopped || this.hasFailed) return;
+    const error = `${counted(this.#unreported, 'selected test')} did not run. A flag of node:test may have left them out.`;
+    this.report({ type: 'failure', failure: failureRecord({ phase: 'process', error }) });
+  }
 
   interrupt(signal: string): void {
     if (this.coordinator.interrupted) return;

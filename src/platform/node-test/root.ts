@@ -22,6 +22,8 @@ export interface NodeTest {
   readonly error: unknown;
   readonly hooks: Record<HookName, unknown[]>;
   readonly abortController: AbortController;
+  /** Its own limit in ms, or that of a suite around it. */
+  readonly timeout: number | null;
   fn: TestFunction;
   skipped: boolean;
   message: string | null;

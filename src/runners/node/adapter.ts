@@ -1,12 +1,13 @@
 // Runs the suites that a process declares under node:test, with no call from the user.
 import type { AsyncResource } from 'node:async_hooks';
-import { after, before, it } from 'node:test';
+import { after, it } from 'node:test';
 import type { ClassRecord, Standalone, TestRunner } from '../../declare/registry';
 import { connectHost } from '../../host/connect';
 import { saveOwnBytecode } from '../../loader/own-modules';
 import { messageOf } from '../../model/errors';
 import { placeOfError } from '../../model/stack';
-import { clearTimeout, LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
+import { failForGood } from '../../platform/exit-code';
+import { LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
 import { failProcess } from '../../report/for-runners';
 import { firstSuiteIn } from '../../worker/declarations';
 import { Session } from '../../worker/session';
@@ -15,10 +16,9 @@ import { entryFile, whenLoaded } from './loading';
 import { callFromPlacesOf } from './locations';
 import { registerGroups, runEntry } from './register';
 
-/** How long plain tests wait for the file to load. It may be waiting for one of them, with `await it(…)`. */
-const LONGEST_HOLD_MS = 500;
-
 export class NodeAdapter implements TestRunner {
+  /** Settles when the suites that have been declared so far are known to node:test. */
+  registered: Promise<void> | undefined;
   readonly #session = new Session({ connectHost });
   #loading = false;
   #closing = false;
@@ -35,18 +35,12 @@ export class NodeAdapter implements TestRunner {
         failProcess(new Error('The process ended before the test file had loaded, so its suites have not run.'));
     };
     process.on('exit', complain);
-    const registered = this.root.runInAsyncScope(async () => {
+    this.registered = this.root.runInAsyncScope(async () => {
       const loaded = await whenLoaded(file);
       this.#loading = false;
       process.off('exit', complain);
       if (loaded) await this.#register();
     });
-    // Without this, plain tests could finish first, and node:test would take that for the end of the file.
-    const held = new Promise<void>((release) => {
-      const timer = setTimeout(release, LONGEST_HOLD_MS);
-      void registered.then(() => release(clearTimeout(timer)));
-    });
-    this.root.runInAsyncScope(before, undefined, () => held, { timeout: Infinity });
   }
 
   readonly inject = (standalone: Standalone): ReturnType<ReturnType<typeof injectInto>> => {
@@ -90,7 +84,7 @@ export class NodeAdapter implements TestRunner {
   async #failRun(error: Error): Promise<void> {
     const guard = this.#session.activeGuard;
     if (guard?.interrupted) return guard.say(error.message);
-    process.exitCode = 1;
+    failForGood(1);
     let reported = false;
     const fail = (): never => {
       reported = true;

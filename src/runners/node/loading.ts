@@ -21,7 +21,7 @@ export function entryFile(): string | undefined {
  * Resolves when the entry file has run to its end, top-level `await` included, and says whether it got there. When it
  * did not, Node reports why.
  */
-export async function whenLoaded(declaringFile: string): Promise<boolean> {
+export async function whenLoaded(declaringFile?: string): Promise<boolean> {
   const file = entryFile() ?? (isRunner ? declaringFile : undefined);
   const required = file === undefined ? undefined : require.cache[file];
   if (file === undefined || required) {

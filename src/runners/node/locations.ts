@@ -5,6 +5,7 @@ import type { AnyFunction } from '../../model/values';
 import { groupsOf } from '../../model/lists';
 
 interface Located {
+  readonly name?: string;
   locate(): Location;
 }
 
@@ -25,6 +26,7 @@ export function callFromPlacesOf(places: readonly Located[]): CallAt {
   // With this flag Node would map our lines once more, as if they were compiled code.
   const mapsAgain = /--enable-source-maps/.test(nodeFlags());
   const locations = new Map(places.map((place) => [place, place.locate()]));
+  if (/--test-rerun-failures/.test(nodeFlags())) spreadOut(locations);
   const trampolines = new Map<Location, Trampoline>();
   for (const inFile of groupsOf([...new Set(locations.values())], ({ file }) => file)) {
     let [source, line] = ['[', 1];
@@ -40,4 +42,18 @@ export function callFromPlacesOf(places: readonly Located[]): CallAt {
     inFile.forEach((location, index) => trampolines.set(location, compiled[index]!));
   }
   return (place, register, ...args) => trampolines.get(locations.get(place)!)!(register, args);
+}
+
+/**
+ * `--test-rerun-failures` knows a test by its place, and takes the result of one case of a method for that of another.
+ * So each gets a column of its own, by its name, which does not move when cases are added, filtered or shuffled.
+ */
+function spreadOut(locations: Map<Located, Location>): void {
+  const taken = new Set<string>();
+  for (const [place, { file, line, column }] of locations) {
+    const name = place.name ?? '';
+    let spread = column + [...name].reduce((hash, character) => (hash * 31 + character.charCodeAt(0)) % 65_521, 0);
+    while (taken.size === taken.add(`${line}:${spread}:${file}`).size) spread++;
+    locations.set(place, { file, line, column: spread });
+  }
 }

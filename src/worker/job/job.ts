@@ -26,6 +26,8 @@ export interface Job {
   readonly files: readonly JobFile[];
   readonly flags: GivenFlags;
   readonly needs: Needs;
+  /** Counts from 1, among the processes that run at the same time. */
+  readonly workerId?: number;
   readonly captures: boolean;
   readonly listing?: Listing;
   readonly dry?: boolean;
@@ -63,12 +65,15 @@ export type JobMessage =
       readonly units: readonly UnitOutline[];
       readonly tests: number;
       readonly deselected: number;
+      readonly plainFiles: readonly string[];
       /** `-k`, `-m` or `@only` applies. */
       readonly narrowed: boolean;
     }
   /** `isEmpty` is set for a list of tests that has none. */
   | { readonly type: 'listing'; readonly text: string; readonly isEmpty: boolean }
   | { readonly type: 'wrong-usage'; readonly text: string }
+  /** The body of a test has begun under a time limit; without `test`, it has ended. `key` pairs the two. */
+  | { readonly type: 'limit'; readonly key: number; readonly test?: { readonly id: string; readonly ms: number } }
   | { readonly type: 'signalled'; readonly signal: string };
 
 /** A job's way to whoever gave it. */

@@ -93,12 +93,13 @@ export class Selector {
     return this.job.lastFailed !== 'only' || this.#matches(this.#failedIn(file), names);
   }
 
-  /** When what failed has been renamed since, the whole file stands for it. */
+  /** When something that failed has been renamed since, the whole file stands for it. */
   #failedIn(file: JobFile): readonly string[] {
     return entryOf(this.#failed, file, () => {
       const { path, failed = [] } = file;
       if (this.#narrowed || this.withPlainTests.includes(path)) return failed;
-      return this.#casesOf.get(file)?.some((testCase) => this.#matches(failed, namesOf(testCase))) ? failed : [''];
+      const known = (this.#casesOf.get(file) ?? []).flatMap(namesOf);
+      return failed.every((name) => known.some(askedBy([name]))) ? failed : [''];
     });
   }
 

@@ -40,6 +40,7 @@ export async function serve(loaded: LoadedJob): Promise<void> {
     units: units.map((unit) => ({ key: unit.key, costly: unit.costly, cases: unit.cases.length })),
     tests: cases.length,
     deselected: collected - cases.length,
+    plainFiles: plain,
     narrowed: selector.narrowed,
   });
 

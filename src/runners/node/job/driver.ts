@@ -1,5 +1,6 @@
 import { describe, it, type TestContext } from 'node:test';
 import type { Case } from '../../../model/case';
+import { restoreListeners } from '../../../platform/process-events';
 import { now, setImmediate } from '../../../platform/timers';
 import type { MaybePromise } from '../../../model/values';
 import { runsOf } from '../../../model/lists';
@@ -28,6 +29,7 @@ export class Driver {
   readonly #shared: TopLevelHooks;
   readonly #runningPlain = new Set<NodeTest>();
   #lastTurn = now();
+  #pendingTurn: Promise<void> | undefined;
 
   constructor(
     private readonly node: NodeTestRun,
@@ -87,11 +89,15 @@ export class Driver {
       if (!mayRun || isStopped()) return false;
       if (inner.buildSuite) return true;
       this.#runningPlain.add(inner);
-      feed.plainStarted(path, inner.loc);
+      restoreListeners();
+      feed.plainStarted(path, inner);
       return true;
     };
-    mayRun =
-      (await prune(test, { keeps, mayStart, ended: (inner) => this.#runningPlain.delete(inner) })) && (await begin());
+    const ended = (inner: NodeTest): void => {
+      this.#runningPlain.delete(inner);
+      feed.setLimit(inner);
+    };
+    mayRun = (await prune(test, { keeps, mayStart, ended })) && (await begin());
     feed.results.expect();
     await this.#turn();
     await test.start();
@@ -120,11 +126,15 @@ export class Driver {
     feed.settleOutput();
   }
 
+  /** Cases that come while one is pending wait for the same, so that none overtakes another. */
   #turn(): Promise<void> | undefined {
-    if (now() - this.#lastTurn < TURN_MS) return undefined;
+    if (this.#pendingTurn || now() - this.#lastTurn < TURN_MS) return this.#pendingTurn;
     // Twice, because the first may come before the loop has polled.
-    return new Promise<void>((resolve) => setImmediate(() => setImmediate(resolve))).then(
-      () => void (this.#lastTurn = now()),
-    );
+    const turn = new Promise<void>((resolve) => setImmediate(() => setImmediate(resolve)));
+    void turn.then(() => {
+      this.#lastTurn = now();
+      this.#pendingTurn = undefined;
+    });
+    return (this.#pendingTurn = turn);
   }
 }

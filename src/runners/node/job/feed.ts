@@ -1,13 +1,12 @@
 import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import type { RunEvent } from '../../../model/events';
-import type { Location } from '../../../model/location';
 import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import { recorder } from '../../../report/recorder';
 import type { ReportRecord } from '../../../report/records';
 import { Results } from './results';
-import type { Root } from '../../../platform/node-test/root';
+import type { NodeTest, Root } from '../../../platform/node-test/root';
 import { OutputCapture } from '../../../worker/job/capture';
 import { isFailure, type Dispatcher, type Job } from '../../../worker/job/job';
 
@@ -17,6 +16,8 @@ export class Feed {
   readonly capture = new OutputCapture();
   failures = 0;
   readonly #record: (event: RunEvent) => void;
+  readonly #limits = new Map<object, number>();
+  #lastLimit = 0;
   #failuresExplained = 0;
   #ending: Case | undefined;
 
@@ -49,16 +50,28 @@ export class Feed {
       if (testCase.test.suite.standalone) return;
       if (event.type === 'case-start') this.capture.begin(testCase);
       else if (event.type === 'case-end') this.#ending = testCase;
+      else if (event.type === 'body-start') this.setLimit(testCase, testCase.marks.timeout, () => testCase.id);
+      else this.setLimit(testCase);
     }
     this.#record(event);
   };
 
-  /** `declaredAt` is in the code that runs. */
-  plainStarted(path: readonly string[], declaredAt: Location | undefined): void {
-    const location = this.job.needs.startLocations ? declaredAt && original(declaredAt) : undefined;
+  /** Tells the command of a limit that is running, or that it no longer is: this process cannot end an endless loop. */
+  setLimit(test: object, ms?: number | null, idOf?: () => string): void {
+    if (!this.job.needs.startLocations) return;
+    const key = this.#limits.get(test);
+    if (key !== undefined && this.#limits.delete(test)) this.dispatcher.send({ type: 'limit', key });
+    if (!ms || ms === Infinity) return;
+    this.#limits.set(test, ++this.#lastLimit);
+    this.dispatcher.send({ type: 'limit', key: this.#lastLimit, test: { id: idOf!(), ms } });
+  }
+
+  plainStarted(path: readonly string[], plain: NodeTest): void {
+    const location = this.job.needs.startLocations ? plain.loc && original(plain.loc) : undefined;
     const test = this.results.identify(path);
     this.capture.begin(test.id);
     this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
+    this.setLimit(plain, plain.timeout, () => test.id);
   }
 
   fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {

@@ -7,6 +7,7 @@ import { interruptedBy } from '../../../model/errors';
 import { DeferredTests } from '../../../platform/node-test/deferred';
 import { openNodeTest, type NodeTestRun } from '../../../platform/node-test/root';
 import { interceptOutput } from '../../../platform/output';
+import { startedIn } from '../../../platform/real-process';
 import { setImmediate } from '../../../platform/timers';
 import { Guard, neverSettles } from '../../../worker/guard';
 import type { Dispatcher, Job } from '../../../worker/job/job';
@@ -48,9 +49,11 @@ export class JobRun implements Worker {
   async run(): Promise<void> {
     const { job, dispatcher } = this;
     const session = this.#session;
-    const { path } = job.files[0]!;
+    const path = job.files[0]?.path ?? startedIn;
     const pipeline = await session.pipelineOf(path);
     const node = await openNodeTest();
+    // What `t.workerId` gives.
+    process.env.NODE_TEST_WORKER_ID = String(job.workerId ?? 1);
     const feed = (this.#feed = new Feed(job, dispatcher, node.root, pipeline.settings.root));
     const stopCapturing = job.captures ? interceptOutput((text) => feed.capture.add(text)) : undefined;
     this.#guard = new Guard(

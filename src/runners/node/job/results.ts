@@ -1,13 +1,19 @@
 import type { EventData } from 'node:test';
 import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
+import { show } from '../../../model/errors';
 import { shortPath } from '../../../model/location';
+import { entryOf } from '../../../model/values';
 import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
 import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
 
-type Reported = EventData.TestPass & { details: { error?: Error & { failureType?: string; cause?: unknown } } };
+type Reported = EventData.TestPass & {
+  testId?: number;
+  expectFailure?: string | boolean;
+  details: { error?: Error & { failureType?: string; cause?: unknown } };
+};
 
 /** How a suite fails because of a test inside it, or of a suite around it. */
 const TOLD_ELSEWHERE: unknown[] = ['subtestsFailed', 'cancelledByParent'];
@@ -33,6 +39,7 @@ export class Results {
   /** The cases of the suite that is running, in the order in which node:test reports them. */
   #cases: Iterator<Case, undefined> | undefined;
   readonly #fromEngine = new Map<Case, TestEnd>();
+  readonly #logs = new Map<number | undefined, string[]>();
   /** Its diagnostics come after its result. */
   #last: TestEnd | undefined;
 
@@ -43,6 +50,10 @@ export class Results {
     reporter.on('test:dequeue', () => this.flush());
     reporter.on('test:start', ({ name, nesting }: EventData.TestStart) => this.#path.splice(nesting, Infinity, name));
     for (const type of ['test:pass', 'test:fail']) reporter.on(type, (data: Reported) => this.#ended(data));
+    // From Node 26. Unlike a diagnostic, it comes while its test is running.
+    reporter.on('test:log', ({ testId, message, data }: { testId: number; message: string; data?: unknown }) => {
+      entryOf(this.#logs, testId, () => []).push(data === undefined ? message : `${message} ${show(data)}`);
+    });
     reporter.on('test:diagnostic', ({ message }: EventData.TestDiagnostic) => this.#note(message));
   }
 
@@ -90,6 +101,8 @@ export class Results {
     const record = known ? this.#amended(known, data) : this.#recordOf(data, testCase === undefined);
     const output = this.options.takeOutput(testCase ?? record.id);
     this.#last = output && (record.status === 'failed' || this.options.needs.output) ? { ...record, output } : record;
+    for (const text of this.#logs.get(data.testId) ?? []) this.#note(text);
+    this.#logs.delete(data.testId);
   }
 
   #amended(record: TestEnd, data: Reported): TestEnd {
@@ -100,7 +113,10 @@ export class Results {
     return { location, ...known, status, reason, failures };
   }
 
-  #recordOf({ name, nesting, skip, todo, details, file, line = 1, column = 1 }: Reported, unplanned: boolean): TestEnd {
+  #recordOf(data: Reported, unplanned: boolean): TestEnd {
+    const { name, nesting, skip, details, file, line = 1, column = 1 } = data;
+    // node:test passes a test that fails as its `expectFailure` says, and fails one that does not.
+    const todo = data.todo ?? (details.error ? undefined : data.expectFailure);
     const { error, duration_ms: duration } = details;
     const identity = this.identify([...this.#path.slice(0, nesting), name]);
     const status = todo ? 'todo' : error ? 'failed' : skip ? 'skipped' : 'passed';
