@@ -93,7 +93,7 @@ await build({
   ),
   platform: 'node',
   plugins: [swc, shortcuts],
-  treeshake: { moduleSideEffects: (file) => file.startsWith(src) },
+  treeshake: { commonjs: false, moduleSideEffects: (file) => file.startsWith(src) },
   checks: { commonJsVariableInEsm: false },
   preserveEntrySignatures: 'strict',
   output: {
