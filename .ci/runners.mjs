@@ -63,7 +63,8 @@ async function faultOf(runner, home, suite, isolated) {
 
   const files = isolated ? [] : suite.files.map(({ name }) => `${name}.test.ts`);
   const args = [runner.bin.replace(runner.folder, home), ...runner.args, ...runner.json, ...files];
-  const env = { ...process.env, TRACE: join(dir, 'trace') };
+  // With extra certificates, Node 20 takes twice as long to start.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, TRACE: join(dir, 'trace') };
   const child = spawn(process.execPath, args, { cwd: dir, env, stdio: ['ignore', 'pipe', 'pipe'], timeout: LIMIT_MS });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));

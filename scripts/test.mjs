@@ -9,6 +9,7 @@ import { join } from 'node:path';
 const NODE_DEPENDENT = [
   'test/platform',
   'test/loader',
+  'test/discover',
   'test/builtins/mock.test.mjs',
   'test/runners/job.test.mjs',
   'test/runners/node.test.mjs',
