@@ -47,6 +47,8 @@ export interface NodeTestRun {
   readonly root: Root;
   /** Runs `declare` where node:test sees no test around it, whatever was awaited before. */
   atTopLevel<Result>(declare: () => Result): Result;
+  /** As `atTopLevel`, for a call of `describe`. Settles when the suite has ended. */
+  runSuite(describe: () => unknown): Promise<void>;
   /** Writes the snapshots, and tells of errors that came after their tests. */
   close(): Promise<void>;
 }
@@ -66,22 +68,55 @@ export function loadNodeTest(): typeof import('node:test') {
   return asTestProcess(() => require('node:test') as typeof import('node:test'));
 }
 
+/** On Node 24.0 to 24.2, `test` and `describe` return no promise. This one settles when a test that is yet to start ends. */
+function endOf(test: Pick<NodeTest, 'start'>): Promise<void> {
+  const { start } = test;
+  return new Promise((resolve) => {
+    test.start = () => {
+      const ended = start.call(test);
+      resolve(ended);
+      return ended;
+    };
+  });
+}
+
+function runSuite(root: Root, describe: () => unknown): Promise<void> {
+  let ended!: Promise<void>;
+  root.createSubtest = (...declaration) => {
+    Reflect.deleteProperty(root, 'createSubtest');
+    const suite = root.createSubtest(...declaration);
+    ended = endOf(suite);
+    return suite;
+  };
+  describe();
+  return ended;
+}
+
 /** Starts node:test in this process, with nothing but listeners on its events. */
 export async function openNodeTest(): Promise<NodeTestRun> {
   const outside = new AsyncResource('testjig');
   let first: { root: Root } | undefined;
+  const ends: Promise<void>[] = [];
   const watch = createHook({
     init(_id, type, _trigger, resource) {
-      if (type === 'Test') first ??= resource as { root: Root };
+      if (type !== 'Test') return;
+      first ??= resource as { root: Root };
+      // The root may be made only now, before the test.
+      ends.push(endOf(resource as NodeTest));
     },
   }).enable();
   const { test } = loadNodeTest();
-  const started = asTestProcess(() => test('start'));
+  void asTestProcess(() => test('start'));
   watch.disable();
 
   const { root } = first!;
   // The stream still emits each event, and hands none to its reporter.
   root.reporter.push = () => true;
-  await started;
-  return { root, atTopLevel: (declare) => outside.runInAsyncScope(declare), close: () => root.harness.teardown(true) };
+  await ends.at(-1);
+  return {
+    root,
+    atTopLevel: (declare) => outside.runInAsyncScope(declare),
+    runSuite: (describe) => outside.runInAsyncScope(() => runSuite(root, describe)),
+    close: () => root.harness.teardown(true),
+  };
 }

@@ -116,7 +116,7 @@ export class Driver {
         void it(testCase.name, (t) => this.#turn()?.then(() => run(testCase, t)) ?? run(testCase, t));
     };
     feed.results.expect(cases);
-    await this.node.atTopLevel(() => describe(name, { concurrency }, declare));
+    await this.node.runSuite(() => describe(name, { concurrency }, declare));
     feed.results.flush();
   }
 
