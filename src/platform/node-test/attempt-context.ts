@@ -61,6 +61,7 @@ export class AttemptContext {
   #tracker: TestContext['mock'] | undefined;
   #controller: AbortController | undefined;
   #excuse: string | undefined;
+  #hasEnded = false;
 
   /** `caller` gives the place of a call of `t.test`, for which node:test would take the line in the compiled code. */
   constructor(outer: TestContext, caller: () => Place | undefined, name = outer.name) {
@@ -115,8 +116,9 @@ export class AttemptContext {
     this.#test.hooks = this.#hooksBefore;
     for (const subtest of this.#subtests.keys()) if (subtest.endTime === null) subtest.abortController.abort();
     for (let hook; (hook = this.#takeAfterHook());) yield this.#run.bind(this, hook);
-    yield () => (this.#controller ??= new AbortController()).abort();
-    yield () => this.#tracker?.reset();
+    this.#hasEnded = true;
+    if (this.#controller) yield () => this.#controller!.abort();
+    if (this.#tracker) yield () => this.#tracker!.reset();
   }
 
   /** Reports its failed subtests as todo, so that they fail neither the test nor the run. */
@@ -192,7 +194,7 @@ export class AttemptContext {
   #newController(): AbortController {
     const controller = new AbortController();
     const { signal } = this.#test;
-    if (signal.aborted) controller.abort(signal.reason);
+    if (signal.aborted || this.#hasEnded) controller.abort(signal.reason);
     else signal.addEventListener('abort', () => controller.abort(signal.reason), { signal: controller.signal });
     return controller;
   }
