@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { nearestNodeModules, statOf, textOf } from '../model/files';
 import { hashOf, isCurrent, recording, type Looks } from './disk';
 
@@ -34,7 +34,7 @@ export function cached(name: string, input: string, make: () => string): { value
  * that comparing proves a hit and finds damage. That costs less than loading node:crypto. An edit replaces its entry.
  */
 export function readCache(name: string, input: string): Buffer | undefined {
-  const entry = isTrusted() ? bytesOf(join(folder, hashOf(name))) : undefined;
+  const entry = isTrusted() ? bytesOf(fileOf(name)) : undefined;
   if (!entry) return undefined;
   const head = headOf(input);
   if (!entry.subarray(0, head.length).equals(head)) return undefined;
@@ -44,14 +44,19 @@ export function readCache(name: string, input: string): Buffer | undefined {
 }
 
 export function writeCache(name: string, input: string, output: string | Buffer): void {
-  const file = join(folder, hashOf(name));
-  const draft = `${file}.${process.pid}${Math.random()}`;
   const bytes = Buffer.from(output);
+  writeCacheFile(name, Buffer.concat([headOf(input), bytes, bytes]));
+}
+
+/** Returns the path of the file, or `undefined` when it cannot be written. */
+export function writeCacheFile(name: string, content: string | Buffer): string | undefined {
+  const file = fileOf(name);
+  const draft = `${file}.${process.pid}${Math.random()}`;
   try {
     if (!trusted) mkdirSync(folder, { recursive: true, mode: 0o700 });
-    if (!isTrusted()) return;
+    if (!isTrusted()) return undefined;
     try {
-      writeFileSync(draft, Buffer.concat([headOf(input), bytes, bytes]), { mode: 0o644 });
+      writeFileSync(draft, content, { mode: 0o644 });
       renameSync(draft, file);
     } catch (error) {
       trusted = undefined; // The folder may be gone.
@@ -59,10 +64,13 @@ export function writeCache(name: string, input: string, output: string | Buffer)
       throw error;
     }
     sweepDaily();
+    return file;
   } catch {
-    // Without a cache the next run is slower, and no less right.
+    return undefined; // Without a cache the next run is slower, and no less right.
   }
 }
+
+const fileOf = (name: string): string => folder + sep + hashOf(name);
 
 let trusted: boolean | undefined;
 

@@ -1,10 +1,10 @@
 // Makes swc's CommonJS behave as tsc's does. It edits the output, by the tree of that output.
 import type { CallExpression, ImportDeclaration, ModuleItem } from '@swc/core';
-import type { EmitOptions } from './compiler-settings';
 import { exportedName, importedName } from './declarations';
 import { declaredNames, isType } from './declared-names';
 import type { Editor } from './editor';
 import { helperCode, type Helper } from './helpers';
+import type { Job } from './prepare';
 import { startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
@@ -28,7 +28,11 @@ export const isDirective = (item: ModuleItem): boolean =>
   item.type === 'ExpressionStatement' && item.expression.type === 'StringLiteral';
 
 /** Returns the code to append. `source` are the statements that the user wrote. */
-export function editCommonJs(editor: Editor, source: readonly ModuleItem[], options: EmitOptions): string {
+export function editCommonJs(
+  editor: Editor,
+  source: readonly ModuleItem[],
+  { emit, forJest: hasLateRequires }: Job,
+): string {
   const helpers = new Set<Helper>();
   const call = (node: CallExpression, helper: Helper | ''): void => {
     if ('span' in node.callee) editor.overwrite(node.callee.span, helper);
@@ -36,14 +40,16 @@ export function editCommonJs(editor: Editor, source: readonly ModuleItem[], opti
   };
   const { body } = editor.tree.program;
 
+  // Only where `import()` is compiled too can a `require` of swc's be below the top level.
   walk(body, (node, parent) => {
-    if (node.type !== 'CallExpression') return;
+    if (node.type !== 'CallExpression') return hasLateRequires || /^(Variable|ExpressionStatement)/.test(node.type);
     const [name, specifier] = [calleeOf(node), requiredBy(node.arguments[0]?.expression)];
-    if (!name.startsWith('_interop_require_') || specifier === undefined) return;
+    if (!name.startsWith('_interop_require_') || specifier === undefined) return hasLateRequires;
     const isWildcard = name.startsWith('_interop_require_wildcard');
-    if (options.esModuleInterop) return isWildcard ? call(node, '_ts_namespace') : undefined;
-    const isStatic = parent?.type === 'VariableDeclarator';
-    call(node, isWildcard && isStatic && !asksForDefault(source, specifier) ? '' : '_ts_default');
+    const isBare = isWildcard && parent?.type === 'VariableDeclarator' && !asksForDefault(source, specifier);
+    if (!emit.esModuleInterop) call(node, isBare ? '' : '_ts_default');
+    else if (isWildcard) call(node, '_ts_namespace');
+    return false;
   });
   restoreLateImports(editor, body);
 
@@ -137,10 +143,21 @@ function restoreLateImports(editor: Editor, body: readonly ModuleItem[]): void {
     if (specifier === undefined) continue;
     const at = body.findIndex((statement) => loads(statement, specifier));
     const hoisted = body[at];
-    // A use above the import fails after tsc. It can only be meant for a compiler that moves imports up.
-    if (hoisted && at < index && !usesAtOnce(body.slice(at + 1, index), declaredNames(hoisted)))
-      editor.move(hoisted.span, item.span.start);
     editor.overwrite(item.span, '');
+    if (!hoisted || at > index) continue;
+    const [name = ''] = declaredNames(hoisted);
+    const above = body.slice(at + 1, index);
+    // A use above the import fails after tsc. Here the module is loaded for it: at the top, or when a function needs it.
+    if (!uses(above, name, { inFunctions: true })) editor.move(hoisted.span, item.span.start);
+    else if (!uses(above, name, { inFunctions: false })) {
+      const { start, end } = hoisted.span;
+      editor.replace({ start, end: editor.find(start, /=/).end }, `const $load${name} = () =>`);
+      editor.insert(
+        end,
+        ` let ${name} = new globalThis.Proxy({}, { get: (_, key) => (${name} = $load${name}())[key] });`,
+      );
+      editor.insert(item.span.start, `${name} = $load${name}();`);
+    }
   }
 }
 
@@ -151,11 +168,11 @@ function loads(statement: ModuleItem, specifier: string): boolean {
   return requiredBy(node) === specifier;
 }
 
-function usesAtOnce(statements: readonly ModuleItem[], names: readonly string[]): boolean {
-  let uses = false;
+function uses(statements: readonly ModuleItem[], name: string, { inFunctions }: { inFunctions: boolean }): boolean {
+  let isUsed = false;
   walk(statements, (node) => {
-    uses ||= node.type === 'Identifier' && names.includes(node.value);
-    return !/Function|Method|Constructor/.test(node.type);
+    isUsed ||= node.type === 'Identifier' && node.value === name;
+    return inFunctions || !/Function|Method|Constructor/.test(node.type);
   });
-  return uses;
+  return isUsed;
 }

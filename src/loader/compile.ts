@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { textOf, type Format } from '../model/files';
 import { lazy } from '../platform/lazy';
-import { cached } from './cache';
+import { nodeFlags } from '../platform/node-flags';
+import { cached, writeCacheFile } from './cache';
 import { compilerSettingsOf } from './compiler-settings';
+import { readText, sizeOf } from './disk';
 import { isProjectFile, isTypeScript, mayHaveDecorators } from './files';
+import type { Job } from './prepare';
 
 export interface Compiled {
   readonly code: string;
@@ -16,17 +20,44 @@ const swcVersion = lazy(() => (require('@swc/core/package.json') as { version: s
 
 /** Compiles the source of one file, given by its absolute path, as its tsconfig and the nearest .swcrc say. */
 export function compile(source: string, file: string, format: Format, forJest = false): Compiled {
-  const { variants, emit } = compilerSettingsOf(file);
-  const matches = (pattern: string): boolean => new RegExp(pattern).test(file);
-  const jsc = variants.find(({ test = '' }) => [test].flat().some(matches))?.jsc ?? {};
-  const input = JSON.stringify([swcVersion(), jsc, emit]) + source;
-  const { value } = cached(`${format}${forJest ? ' for Jest' : ''} ${file}`, input, () => {
-    const { code, map } = compiler().transform(source, { file, format, jsc, emit, forJest });
+  const job = jobOf(file, format, forJest);
+  const { value } = cached(`${format}${forJest ? ' for Jest' : ''} ${file}`, keyOf(job) + source, () => {
+    const { code, map } = compiler().transform(source, job);
     return `${map}\n${code}`;
   });
   const mapEnd = value.indexOf('\n');
   return { code: value.slice(mapEnd + 1), map: value.slice(0, mapEnd) };
 }
+
+/**
+ * The code that Node runs for a file. Its source map is a file in the cache, since Node goes over an inline one
+ * several times as it loads the code. Debuggers pass over maps in node_modules, so they get an inline one.
+ */
+export function compileFile(file: string, format: Format): string {
+  const job = jobOf(file, format, false);
+  const name = `${format} for ${isDebugged() ? 'a debugger' : 'Node'} ${file}`;
+  return cached(name, keyOf(job), () => {
+    const { code, map } = compiler().transform(readText(file) ?? readFileSync(file, 'utf8'), job);
+    const mapFile = isDebugged() ? undefined : writeCacheFile(`map of ${name}`, map);
+    const stored = mapFile && sizeOf(mapFile) > 0 ? pathToFileURL(mapFile) : undefined;
+    // Node reads a map from a path, but not from a `file:` URL.
+    const url =
+      stored?.host === '' ? stored.pathname : `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+    // In two parts, or tools would take this line for the map of this very file.
+    return `${code}\n//# source` + `MappingURL=${url}\n`;
+  }).value;
+}
+
+const isDebugged = lazy(() => /--inspect/.test(nodeFlags()) || 'VSCODE_INSPECTOR_OPTIONS' in process.env);
+
+function jobOf(file: string, format: Format, forJest: boolean): Job {
+  const { variants, emit } = compilerSettingsOf(file);
+  const matches = (pattern: string): boolean => new RegExp(pattern).test(file);
+  const jsc = variants.find(({ test }) => !test || [test].flat().some(matches))?.jsc ?? {};
+  return { file, format, jsc, emit, forJest };
+}
+
+const keyOf = ({ jsc, emit }: Job): string => JSON.stringify([swcVersion(), jsc, emit]);
 
 /** Whether Node needs us for this file: it is the project's own, and TypeScript or JavaScript with decorators. */
 export function needsCompiling(file: string): boolean {
@@ -37,11 +68,4 @@ export function needsCompiling(file: string): boolean {
   if (!mayHaveDecorators(text)) return false;
   const check = (): string => String(compiler().hasDecorators(text, file));
   return cached(`decorators ${file}`, swcVersion() + text, check).value === 'true';
-}
-
-/** The code that Node runs for a file, with its source map inline. */
-export function compileFile(file: string, format: Format): string {
-  const { code, map } = compile(readFileSync(file, 'utf8'), file, format);
-  // In two parts, or tools would take this line for the map of this very file.
-  return `${code}\n//# source` + `MappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`;
 }

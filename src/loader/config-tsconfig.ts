@@ -20,9 +20,10 @@ export function tsconfigNamedBy(config: string): string | undefined {
   // A config that does not parse fails when it loads.
   const tree = parse(withoutBom(readText(config) ?? ''), parserFor(config));
   if (!tree) return undefined;
-  const module = new Module(config, tree, (specifier, importer) =>
-    isPath(specifier) ? sourceOf(resolve(dirname(importer), specifier)) : undefined,
-  );
+  const module = new Module(config, tree, {
+    resolve: (specifier, importer) => (isPath(specifier) ? sourceOf(resolve(dirname(importer), specifier)) : undefined),
+    parse,
+  });
   const found = inDeclarations(memberOf([{ node: tree.program, module }], 'default'), new Set()) ?? inCommonJs(module);
   if (!found) return undefined;
 

@@ -1,9 +1,9 @@
 // Finds what a name stands for, through imports, barrels and namespaces, as far as syntax alone can tell.
-import type { ExportSpecifier, Identifier, ModuleItem } from '@swc/core';
+import type { ExportSpecifier, Identifier, ModuleItem, ParserConfig } from '@swc/core';
+import { entryOf } from '../model/values';
 import { declaredIdentifiers } from './declared-names';
 import { dependOn, readText, recording, type Looks } from './disk';
-import { isDeclarationFile } from './files';
-import { bindingOf, keyName, parse, parserFor, walk, withoutBom, type Node, type Tree } from './syntax';
+import { bindingOf, keyName, parserFor, walk, withoutBom, type Node, type Tree } from './syntax';
 
 export interface Declaration {
   /** The program itself stands for a module's namespace. */
@@ -16,17 +16,53 @@ export interface Declaration {
 /** All declarations of one name, such as a constant and a type. `undefined` when they cannot be found. */
 export type Meaning = readonly Declaration[] | undefined;
 
-type Resolve = (specifier: string, importer: string) => string | undefined;
+type Parse<Result = Tree> = (text: string, parser: ParserConfig) => Result | undefined;
 
-const parsed = new Map<string, { text: string; tree: Tree | undefined }>();
+/** How other files are found and read. */
+interface Reader {
+  resolve(specifier: string, importer: string): string | undefined;
+  readonly parse: Parse;
+}
+
+const TREES_KEPT = 500;
+const trees = new Map<string, { text: string; tree: unknown }>();
+
+/** Many files look into the same few, and a file that is looked into is often compiled next. */
+export function treeOf<Result>(file: string, text: string, parse: Parse<Result>): Result | undefined {
+  const key = `${parse.name} ${file}`;
+  const known = trees.get(key);
+  const tree = known?.text === text ? known.tree : parse(text, parserFor(file));
+  trees.delete(key);
+  trees.set(key, { text, tree });
+  if (trees.size > TREES_KEPT) trees.delete(trees.keys().next().value!);
+  return tree as Result | undefined;
+}
+
+interface Local {
+  readonly node: Node;
+  readonly parent?: Node;
+}
+
+/** Nodes whose children may declare the names of a file's top level. */
+const AROUND_TOP_LEVEL = /^(Module|Script|Export(Default)?Declaration|ImportDeclaration|VariableDeclaration)$/;
+
+function localsIn({ program }: Tree, isDeep: boolean): Map<string, Local[]> {
+  const locals = new Map<string, Local[]>();
+  walk(program, (node, parent) => {
+    for (const name of declaredIdentifiers(node)) entryOf(locals, bindingOf(name), () => []).push({ node, parent });
+    return isDeep || AROUND_TOP_LEVEL.test(node.type);
+  });
+  return locals;
+}
 
 export class Module {
-  #bindings?: Map<string, { node: Node; parent?: Node }[]>;
+  #topLevel?: Map<string, Local[]>;
+  #all?: Map<string, Local[]>;
 
   constructor(
     readonly file: string,
     readonly tree: Tree,
-    readonly resolve: Resolve,
+    readonly reader: Reader,
     /** The modules that one compilation has read, this one too. */
     readonly others = new Map<string, Module | undefined>(),
   ) {
@@ -34,15 +70,10 @@ export class Module {
   }
 
   /** The nodes of this file that declare an identifier, imports included. None for a global. */
-  localNodes(identifier: Identifier): readonly { node: Node; parent?: Node }[] {
-    if (!this.#bindings) {
-      const bindings = (this.#bindings = new Map());
-      walk(this.tree.program, (node, parent) => {
-        for (const key of declaredIdentifiers(node).map(bindingOf))
-          bindings.set(key, [...(bindings.get(key) ?? []), { node, parent }]);
-      });
-    }
-    return this.#bindings.get(bindingOf(identifier)) ?? [];
+  localNodes(identifier: Identifier): readonly Local[] {
+    const key = bindingOf(identifier);
+    const atTop = (this.#topLevel ??= localsIn(this.tree, false)).get(key);
+    return atTop ?? (this.#all ??= localsIn(this.tree, true)).get(key) ?? [];
   }
 
   /** Of a name, or of a dotted path in a type or an expression. */
@@ -134,7 +165,7 @@ export class Module {
 
   #starred(specifier: string, name: string): Meaning {
     // Spares the parser most files of a barrel.
-    const file = this.resolve(specifier, this.file);
+    const file = this.reader.resolve(specifier, this.file);
     const text = (file && readText(file)) ?? '';
     return text.includes(name) || /export\s*(type\s*)?[*=]/.test(text) ? this.imported(specifier, name) : undefined;
   }
@@ -151,16 +182,12 @@ export class Module {
   }
 
   #load(specifier: string): Module | undefined {
-    const file = this.resolve(specifier, this.file);
+    const file = this.reader.resolve(specifier, this.file);
     const text = file && readText(file);
     if (!file || text === undefined) return undefined;
     if (this.others.has(file)) return this.others.get(file);
-    if (parsed.get(file)?.text !== text) {
-      const parser = { ...parserFor(file), dts: isDeclarationFile(file) };
-      parsed.set(file, { text, tree: parse(withoutBom(text), parser) });
-    }
-    const { tree } = parsed.get(file)!;
-    return tree && new Module(file, tree, this.resolve, this.others);
+    const tree = treeOf(file, withoutBom(text), this.reader.parse);
+    return tree && new Module(file, tree, this.reader, this.others);
   }
 }
 

@@ -32,9 +32,10 @@ const LOOKS = {
     const stats = statOf(path);
     return stats ? (stats.isDirectory() ? 'folder' : 'file') : '';
   },
+  size: (file: string): string => String(statOf(file)?.size),
   real(path: string): string {
     try {
-      return realpathSync(path);
+      return realpathSync.native(path);
     } catch {
       return path;
     }
@@ -59,6 +60,7 @@ function look(kind: keyof typeof LOOKS, path: string): string {
 
 export const isFile = (path: string): boolean => look('kind', path) === 'file';
 export const isFolder = (path: string): boolean => look('kind', path) === 'folder';
+export const sizeOf = (file: string): number => Number(look('size', file));
 export const realPath = (path: string): string => look('real', path);
 /** The names of the `tsconfig.*.json` files in a folder. */
 export const tsconfigsIn = (folder: string): string[] => look('tsconfigs', folder).split('/').filter(Boolean);

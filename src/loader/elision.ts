@@ -5,7 +5,7 @@ import type { Declaration, Meaning, Module } from './declarations';
 import { isType } from './declared-names';
 import type { Editor } from './editor';
 import { isProjectFile, isDeclarationFile } from './files';
-import { walk } from './syntax';
+import { bindingOf, walk } from './syntax';
 
 const hasNoValue = (meaning: Meaning): boolean =>
   meaning?.every(({ node, typeOnly }) => typeOnly || isType(node)) ?? false;
@@ -37,15 +37,24 @@ export function dropTypeExports(editor: Editor, module: Module, looksIntoImports
   });
 }
 
-/** Under `verbatimModuleSyntax` tsc refuses a type that is imported without the word. Here it is just left out. */
+/** Under `verbatimModuleSyntax` tsc refuses a type that is imported without the word. An ES module is just spared it. */
 export function dropTypeImports(editor: Editor, module: Module): void {
-  for (const item of editor.tree.program.body) {
-    if (item.type !== 'ImportDeclaration' || item.typeOnly) continue;
-    markAsTypes(
-      editor,
-      item.specifiers.filter(({ local }) => hasNoValue(module.meaningOf(local))),
-    );
-  }
+  const { body } = editor.tree.program;
+  const [inTypes, inValues] = [new Set<string>(), new Set<string>()];
+  walk(body, (node) => {
+    if (node.type === 'Identifier') inValues.add(bindingOf(node));
+    if (node.type === 'TsTypeReference')
+      walk(node, (inner) => void (inner.type === 'Identifier' && inTypes.add(bindingOf(inner))));
+    return node.type !== 'ImportDeclaration' && node.type !== 'TsTypeReference';
+  });
+  const isOnlyType = ({ local }: ImportSpecifier): boolean => {
+    if (!inTypes.has(bindingOf(local))) return false;
+    const meaning = module.meaningOf(local);
+    // Metadata reads a name that was not found from its module's namespace.
+    return meaning ? hasNoValue(meaning) : !inValues.has(bindingOf(local));
+  };
+  for (const item of body)
+    if (item.type === 'ImportDeclaration' && !item.typeOnly) markAsTypes(editor, item.specifiers.filter(isOnlyType));
 }
 
 function markAsTypes(editor: Editor, specifiers: readonly (ImportSpecifier | ExportSpecifier)[]): void {
@@ -60,9 +69,8 @@ function markAsTypes(editor: Editor, specifiers: readonly (ImportSpecifier | Exp
 export function copyConstEnums(editor: Editor, module: Module): void {
   const { program, text } = editor.tree;
   // To look up every import would slow a first run down, so only those that are used as `Name.Member` are.
-  const used = new Set(
-    Array.from(text.matchAll(/(?<![\w$.])([A-Z][\w$]*)(?:\.[\w$]+(?![\w$(<])|\[['"])/g), ([, name]) => name),
-  );
+  const isUsed = (name: string): boolean =>
+    /^[A-Z]/.test(name) && new RegExp(`${name.replaceAll('$', '\\$')}(?:\\.[\\w$]+(?![\\w$(<])|\\[['"])`).test(text);
   const exported = new Set<string>();
   walk(
     program.body.filter(({ type }) => type === 'ExportNamedDeclaration'),
@@ -74,7 +82,7 @@ export function copyConstEnums(editor: Editor, module: Module): void {
     if (item.type !== 'ImportDeclaration' || item.typeOnly) continue;
     for (const specifier of item.specifiers) {
       const { value: name } = specifier.local;
-      if (specifier.type !== 'ImportSpecifier' || specifier.isTypeOnly || !used.has(name)) continue;
+      if (specifier.type !== 'ImportSpecifier' || specifier.isTypeOnly || !isUsed(name)) continue;
       const [only, ...others] = module.meaningOf(specifier.local) ?? [];
       if (only?.node.type !== 'TsEnumDeclaration' || !only.node.isConst || others.length) continue;
       const isCompiled = isProjectFile(only.module.file) && !isDeclarationFile(only.module.file) && !only.node.declare;
@@ -89,7 +97,7 @@ export function copyConstEnums(editor: Editor, module: Module): void {
 
 /** swc does not know a value that comes from another file: it maps a string in reverse, and cannot count on from a number. */
 export function inlineEnumValues(editor: Editor, module: Module): void {
-  if (!editor.tree.text.includes('enum')) return;
+  if (!/\benum\s+[^\s{]+\s*\{/.test(editor.tree.text)) return;
   walk(editor.tree.program, (node) => {
     if (node.type !== 'TsEnumDeclaration') return;
     const values = enumValues(node, module);

@@ -45,29 +45,28 @@ const HELPERS = {
 }`,
 
   _ts_export: `(exports, name, { get }) {
-  _ts_exports(exports, { get [name]() { return get(); } });
+  _ts_exports(exports, globalThis.Object.defineProperty({}, name, { get, enumerable: true }));
 }`,
 
   // As after tsc, an export is undefined until its declaration has run, and can be assigned or redefined.
+  // All files share the first one's copy of the inner function, so that V8 compiles it once.
   _ts_exports: `(exports, all) {
-  const { Object, Symbol } = globalThis;
-  const early = new globalThis.Map();
-  const define = (name, get) => {
-    const { get: read } = Object.getOwnPropertyDescriptor(all, name);
-    const set = (value) => define(name, Object.is(value, read()) ? read : () => value);
-    Object.defineProperty(exports, name, { get: get ?? read, set, enumerable: true, configurable: true });
-  };
-  for (const name of new globalThis.Set([..._ts_order().filter((key) => Object.hasOwn(all, key)), ...Object.keys(all)])) {
-    early.set(name, () => { try { return all[name]; } catch {} });
-    define(name, early.get(name));
-  }
-  Object.defineProperty(exports, Symbol.for('${EXPORTS}'), { value: true, configurable: true });
-  _ts_exports.loaded = () => {
-    for (const [name, get] of early) {
-      const current = Object.getOwnPropertyDescriptor(exports, name);
-      if (current?.get === get && current.configurable) define(name);
-    }
-  };
+  _ts_exports.loaded = (globalThis[globalThis.Symbol.for('${EXPORTS}')] ??= function _ts_define(exports, all, order) {
+    const { Object, Symbol } = globalThis;
+    const finishers = [...order.filter((name) => Object.hasOwn(all, name)), ...Object.keys(all).filter((name) => !order.includes(name))].map((name) => {
+      const { get: read } = Object.getOwnPropertyDescriptor(all, name);
+      const early = () => { try { return read(); } catch {} };
+      const set = (value) => define(Object.is(value, early()) ? read : () => value);
+      const define = (get) => Object.defineProperty(exports, name, { get, set, enumerable: true, configurable: true });
+      define(early);
+      return () => {
+        const { get, configurable } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
+        if (get === early && configurable) define(read);
+      };
+    });
+    Object.defineProperty(exports, Symbol.for('${EXPORTS}'), { value: true, configurable: true });
+    return () => finishers.forEach((finish) => finish());
+  })(exports, all, _ts_order());
 }`,
 };
 

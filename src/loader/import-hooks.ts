@@ -13,7 +13,7 @@ import { LOAD_BY_REQUIRE } from '../platform/commonjs-loader';
 import { lazy } from '../platform/lazy';
 import type { ImportHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';
-import { compile, compileFile, needsCompiling } from './compile';
+import { compileFile, needsCompiling } from './compile';
 import { compilerSettingsOf } from './compiler-settings';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
 import { isPath, resolveImport, sourceOf } from './resolve';
@@ -33,9 +33,21 @@ const pathOf = (url: string | undefined): string | undefined =>
 
 const ownUrls = new Map<string, ResolveFnOutput>();
 
+/**
+ * The modules of a folder import the same few neighbours again and again. While one graph of static imports is being
+ * linked no user code runs, so the answer cannot change, and Node and the other hooks are asked once.
+ */
+const linking = { modules: new Set<string>(), resolved: new Map<string, ResolveFnOutput>() };
+
 export const syncHooks: ImportHooks = {
   resolve(specifier, context, next) {
     const { parentURL } = context;
+    const isStatic = linking.modules.has(parentURL ?? '');
+    if (!isStatic) linking.resolved.clear();
+    const key = isStatic && specifier[0] === '.' && parentURL!.slice(0, parentURL!.lastIndexOf('/') + 1) + specifier;
+    const known = key && linking.resolved.get(key);
+    if (known) return known;
+
     const resolve = (): ResolveFnOutput => {
       const redirected = withRealFs(() => redirect(specifier, parentURL));
       return next(redirected, context);
@@ -47,6 +59,7 @@ export const syncHooks: ImportHooks = {
     }
     try {
       const resolved = resolve();
+      if (key && isTypeScript(resolved.url)) linking.resolved.set(key, { ...resolved, shortCircuit: true });
       return withRealFs(() => asTypeScriptMeans(resolved, context));
     } catch (error) {
       const source = withRealFs(() => sourceOfMissing(error));
@@ -57,7 +70,10 @@ export const syncHooks: ImportHooks = {
   load(url, context, next) {
     const format = withRealFs(() => formatIfMarked(url));
     const theirs = format && next(url, { ...context, format });
-    return withRealFs(() => replacement(url, theirs) ?? loadCompiled(url)) ?? withPackageBuilt(url, next(url, context));
+    const ours = withRealFs(() => replacement(url, theirs) ?? loadCompiled(url));
+    if (ours?.format === 'module' && isTypeScript(url) && !/\bimport(\(|\.meta\.resolve)/.test(sourceText(ours)))
+      linking.modules.add(url);
+    return ours ?? withPackageBuilt(url, next(url, context));
   },
 };
 
@@ -204,7 +220,7 @@ function handOverToRequire(file: string): string {
 
 /** Code that never runs, from which Node's lexer reads what a file exports, through `export *` too. */
 function exportHints(file: string, seen: Set<string>): string[] {
-  const { code } = compile(readFileSync(file, 'utf8'), file, 'commonjs');
+  const code = compileFile(file, 'commonjs').replace(/\n.*\n$/, ''); // Less the line that names its map.
   const starred = [...code.matchAll(/^_export_star\(require\("(.*)"\), exports\);$/gm)].flatMap(
     ([, specifier = '']) => {
       const found = resolveImport(specifier, file);

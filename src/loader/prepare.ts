@@ -4,10 +4,10 @@ import { OUTLINES, serializeOutline } from '../declare/outline';
 import type { Format } from '../model/files';
 import { isDirective, markLateImports } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
-import { Module } from './declarations';
+import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
 import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
-import { isTypeScript, mayHaveDecorators } from './files';
+import { isTypeScript } from './files';
 import { helperCode } from './helpers';
 import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
 import { MetadataWriter } from './metadata';
@@ -16,7 +16,7 @@ import { resolveTypes } from './resolve-types';
 import { addSetters } from './setters';
 import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, type Node, type Tree } from './syntax';
 import { refuseParameterDecorator } from './syntax-error';
-import { parseTopLevel } from './top-level';
+import { parseFile } from './top-level';
 
 export interface Job {
   readonly file: string;
@@ -48,16 +48,16 @@ const INHERIT_METADATA = `if (typeof _apply_decs_2311 === 'function') {
 /** `undefined` for a source with a syntax error. */
 export function prepare(text: string, job: Job): Prepared | undefined {
   const { file, format, jsc, emit } = job;
-  const needsClasses = text.includes('class') && (mayHaveDecorators(text) || /\baccessor\s|['"]testjig\b/.test(text));
-  const tree = (needsClasses ? parse : parseTopLevel)(text, parserFor(file, jsc.parser));
+  const isTyped = isTypeScript(file);
+  const tree = isTyped ? treeOf(file, text, parseFile) : parseFile(text, parserFor(file, jsc.parser));
   if (!tree) return undefined;
   const editor = new Editor(tree);
-  const module = new Module(file, tree, resolveTypes);
-  const isTyped = isTypeScript(file);
+  const module = new Module(file, tree, { resolve: resolveTypes, parse: tree.mayDecorate ? parse : parseFile });
 
   if (isTyped && format === 'commonjs' && !emit.hoistsImports) markLateImports(editor);
-  const { helpers = '', decorators = [] } = needsClasses ? prepareClasses(editor, module, job) : {};
-  if (isTyped && decorators.length && jsc.transform?.verbatimModuleSyntax) dropTypeImports(editor, module);
+  const { helpers = '', decorators = [] } = tree.mayDecorate ? prepareClasses(editor, module, job) : {};
+  if (isTyped && format === 'module' && decorators.length && jsc.transform?.verbatimModuleSyntax)
+    dropTypeImports(editor, module);
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
   const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));

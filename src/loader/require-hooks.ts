@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { formatOf, importFile } from '../model/files';
 import {
   hookLoading,
@@ -30,12 +31,17 @@ export function hookRequire(): void {
   );
 }
 
+const foundFiles = new Map<string, string>();
+
 function resolveRequired(specifier: string, importer: string | undefined, next: (specifier: string) => string): string {
   const own = importer && ownModuleAt(specifier, importer);
   if (own) return own;
-  const found = importer ? withRealFs(() => resolveImport(specifier, importer)) : undefined;
+  // As Node does with its own, a file that was found is not looked for again. Most files are imported by many.
+  const key = importer && specifier[0] === '.' && isTypeScript(importer) && `${dirname(importer)} ${specifier}`;
+  const found = (key && foundFiles.get(key)) || (importer && withRealFs(() => resolveImport(specifier, importer)));
+  if (key && found) foundFiles.set(key, found);
   try {
-    return next(found ?? specifier);
+    return next(found || specifier);
   } catch (error) {
     const source = withRealFs(() => sourceOf(missingFileOf(error)));
     if (!source) throw error;

@@ -42,7 +42,8 @@ export function refuseParameterDecorator(file: string, text: string, offset: num
   });
 }
 
-const MODULE_SYNTAX = /^(?:import (?!\()|export [{*]).*;$|^export (?:default )?|\bimport(?=\.meta)/gm;
+const MODULE_SYNTAX =
+  /(?:^|(?<=\*\/ ))(?:(?:import (?!\()|export [{*])[^;]*;|export (?:default )?)|\bimport(?=\.meta)/gm;
 
 /**
  * V8 can only be asked about a function's body, which an ES module is once its imports and exports are gone. Removing

@@ -1,7 +1,7 @@
 // swc's syntax tree, and the few things that every reader of it needs.
 import { parseSync } from '@swc/core';
 import type * as swc from '@swc/core';
-import { isTypeScript } from './files';
+import { isDeclarationFile, isTypeScript } from './files';
 
 /** swc's own types lack this node. */
 export interface AutoAccessor extends Omit<swc.ClassProperty, 'type' | 'key'> {
@@ -46,7 +46,8 @@ const JAVASCRIPT: swc.ParserConfig = {
 };
 
 export function parserFor(file: string, given?: swc.ParserConfig): swc.ParserConfig {
-  if (isTypeScript(file)) return { syntax: 'typescript', decorators: true, tsx: file.endsWith('.tsx') };
+  const [tsx, dts] = [file.endsWith('.tsx'), isDeclarationFile(file)];
+  if (isTypeScript(file)) return { syntax: 'typescript', decorators: true, tsx, dts } as swc.ParserConfig;
   return given?.syntax === 'ecmascript' ? { ...given, ...JAVASCRIPT } : JAVASCRIPT;
 }
 
@@ -80,7 +81,11 @@ export function walk(
   visit: (node: Node, parent: Node | undefined) => boolean | void,
   parent?: Node,
 ): void {
-  const isNode = 'type' in root;
+  if (Array.isArray(root)) {
+    for (const item of root as unknown[]) if (typeof item === 'object' && item) walk(item, visit, parent);
+    return;
+  }
+  const isNode = (root as Partial<Node>).type !== undefined;
   if (isNode && visit(root as Node, parent) === false) return;
   for (const key in root) {
     const child: unknown = root[key as keyof object];

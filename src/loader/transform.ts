@@ -72,6 +72,8 @@ function optionsOf({ file, format, jsc, forJest }: Job, prepared: Prepared | und
       // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.
       target: 'es2022',
       keepClassNames: true,
+      // Doc comments can be half of a file. Other comments stay, since coverage tools and bundlers read them.
+      minify: { format: { comments: { regex: '^[^*]|ignore|preserve' } } },
       transform: transformConfig,
       experimental: { ...jsc.experimental, keepImportAttributes: true },
     },
@@ -82,7 +84,7 @@ function optionsOf({ file, format, jsc, forJest }: Job, prepared: Prepared | und
 function finish(output: string, swcMappings: string, prepared: Prepared, job: Job): { code: string; mappings: string } {
   const tree = job.format === 'commonjs' ? parse(output, { syntax: 'ecmascript' }) : undefined;
   const editor = tree && new Editor(tree);
-  const helpers = (editor ? editCommonJs(editor, prepared.body, job.emit) : '') + prepared.helpers;
+  const helpers = (editor ? editCommonJs(editor, prepared.body, job) : '') + prepared.helpers;
   const [before, after] = [prepared.edited, editor?.finish()];
   const code = after?.text ?? output;
 

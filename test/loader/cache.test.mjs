@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, utimesSync } from 'node:fs';
+import { chmodSync, chownSync, readdirSync, rmSync, symlinkSync, unlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { project } from '../support/project.mjs';
@@ -70,4 +70,73 @@ describe('the compile cache', () => {
       ['recent'],
     );
   });
+});
+
+describe('a cache in a folder that is not ours alone', { skip: process.platform === 'win32' }, () => {
+  it('is neither read nor written when others may write to it', async (t) => {
+    const { dir, run, entries } = cachedProject(t);
+    await run();
+    chmodSync(join(dir, CACHE), 0o777);
+    assert.deepEqual(await run(), ['one field', 'compiled']);
+    for (const name of entries()) rmSync(join(dir, CACHE, name));
+    await run();
+    assert.deepEqual(entries(), []);
+  });
+
+  it('is not read when another user owns it', { skip: process.geteuid?.() !== 0 && 'needs root' }, async (t) => {
+    const { dir, run } = cachedProject(t);
+    await run();
+    chownSync(join(dir, CACHE), 12345, 12345);
+    assert.deepEqual(await run(), ['one field', 'compiled']);
+  });
+});
+
+it('leaves no drafts on a full disk, and keeps the lines of a stack', async (t) => {
+  const { run, dir } = project(t, {
+    'full.cjs': `const fs = require('node:fs'), { writeFileSync } = fs;
+      fs.writeFileSync = (file, ...rest) => {
+        if (!String(file).includes('.cache')) return writeFileSync(file, ...rest);
+        writeFileSync(file, 'part');
+        throw Object.assign(new Error('no space left on device'), { code: 'ENOSPC' });
+      };`,
+    'main.ts': 'type A = 1;\ntype B = 2;\nconsole.log(new Error().stack);',
+  });
+  const { output } = await run(['-r', './full.cjs', '-r', 'testjig/register', 'main.ts']);
+  assert.match(output, /main\.ts:3:/);
+  assert.deepEqual(readdirSync(join(dir, CACHE)), []);
+});
+
+it('compiles a file again when a type that it looked up changes or moves, and else not', async (t) => {
+  const { run, write } = cachedProject(t, {
+    'base.json': '{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true } }',
+    'types/index.ts': `export * from './other'; export * from './id';`,
+    'types/other.ts': 'export type Other = 1;',
+    'types/id.ts': 'export type Id = string;',
+    'main.ts': `import { Id } from './types';
+      Reflect.metadata = (key, type) => () => log(type.name);
+      class Row { @(() => {}) id: Id; }
+      ${main('one')}`,
+  });
+  assert.deepEqual(await run(), ['String', 'one', 'compiled']);
+  write('types/other.ts', 'export type Other = 2;');
+  assert.deepEqual(await run(), ['String', 'one']);
+  write('types/id.ts', 'export type Id = number;');
+  assert.deepEqual(await run(), ['Number', 'one', 'compiled']);
+  write('types.ts', 'export type Id = boolean;');
+  assert.deepEqual(await run(), ['Boolean', 'one', 'compiled']);
+});
+
+it('sees that the link to an extended package leads elsewhere', async (t) => {
+  const options = (useDefineForClassFields) => JSON.stringify({ compilerOptions: { useDefineForClassFields } });
+  const { dir, run } = cachedProject(t, {
+    'tsconfig.json': '{ "extends": "base/tsconfig.json" }',
+    'store/1/tsconfig.json': options(true),
+    'store/2/tsconfig.json': options(false),
+  });
+  const link = join(dir, 'node_modules/base');
+  symlinkSync(join(dir, 'store/1'), link, 'junction');
+  assert.deepEqual(await run(), ['one field', 'compiled']);
+  unlinkSync(link);
+  symlinkSync(join(dir, 'store/2'), link, 'junction');
+  assert.deepEqual(await run(), ['one', 'compiled']);
 });
