@@ -1,10 +1,11 @@
 // Format 1, as docs/builtins.md describes it. One file for each key, so that writers of different keys never meet.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import type { BuiltinContext } from '../model/builtin';
 import { messageOf, show } from '../model/errors';
 import { isObjectPrototype } from '../model/values';
+import { makeOwnFolder } from '../model/own-folder';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
 import { digest } from './digest';
@@ -83,8 +84,8 @@ function writeEntry(root: string, key: string, value: unknown): void {
     renameSync(draft, file);
   }
   try {
+    makeOwnFolder(folder);
     for (const needed of [drafts, join(folder, 'v1')]) mkdirSync(needed, { recursive: true });
-    if (!existsSync(join(folder, '.gitignore'))) replace(join(folder, '.gitignore'), '*\n');
     replace(fileOf(root, key), `${JSON.stringify({ key, value })}\n`);
   } catch (error) {
     throw unusable('store', root, key, error);

@@ -38,9 +38,14 @@ function builtin(name: keyof BuiltinValues, summary: string, load: () => Pick<Bu
 }
 
 export const BUILTINS: readonly Builtin[] = [
-  { name: 't', summary: "The runner's own test context", setUp: testContext, functionScopeOnly: true },
+  { name: 't', summary: "The runner's own test context", setUp: testContext, widestScope: 'function' },
   { name: 'options', summary: "The config's options, as given on the command line", setUp: optionValues },
-  { name: 'worker', summary: 'The index of this test process, and the id of the run', setUp: workerInfo },
+  {
+    name: 'worker',
+    summary: 'The index of this test process, and the id of the run',
+    setUp: workerInfo,
+    widestScope: 'session',
+  },
   builtin('tmpPath', 'A new empty directory, kept when a test failed', () => require('./tmp-path')),
   builtin('monkeypatch', 'Changes properties, exports and the environment', () => require('./monkeypatch')),
   builtin('mock', "node:test's mocks and fake timers, restored afterwards", () => require('./mock')),

@@ -4,6 +4,7 @@ import { membersOf } from '../collect/members';
 import { declaredClasses, lineage, recordOf, usesOf } from '../declare/registry';
 import { importFile } from '../model/files';
 import { shortPath } from '../model/location';
+import { isShared } from '../model/scope';
 import type { Definition } from '../model/suite';
 import type { Class } from '../model/values';
 import { fileOfFunction } from '../platform/function-file';
@@ -37,7 +38,7 @@ export async function definitionAt(reference: Reference, collector: Collector): 
     throw new Error(`importing ${shortPath(file)} does not give it`);
   const definition = member ? collector.definitions.ofMember(member) : collector.definitions.ofClass(owner);
   if (definition.fault) throw definition.fault;
-  if (definition.scope !== 'session') throw new Error(`it has ${definition.scope} scope there`);
+  if (!isShared(definition.scope)) throw new Error(`it has ${definition.scope} scope there`);
   return definition;
 }
 

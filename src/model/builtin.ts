@@ -1,4 +1,5 @@
 import type { Request } from './request';
+import type { Scope } from './scope';
 import type { Settings, WorkerInfo } from './settings';
 import type { MaybePromise } from './values';
 
@@ -21,8 +22,8 @@ export interface Builtin {
   readonly name: string;
   /** One line for `--fixtures`. */
   readonly summary: string;
-  /** Set when only tests and function fixtures may ask for it. */
-  readonly functionScopeOnly?: boolean;
+  /** Set when no fixture of a wider scope may ask for it. */
+  readonly widestScope?: Scope;
   /** Returns or yields the value, as any fixture does. */
   setUp(context: BuiltinContext): unknown;
 }

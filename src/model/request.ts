@@ -72,6 +72,11 @@ export interface Request {
   readonly outcome: Outcome;
   /** Registers a clean-up. Clean-ups run last first, and all of them run. */
   addFinalizer(cleanUp: () => unknown): void;
+  /**
+   * Resets or checks this instance before each later test that needs it, or in warm scope once in each later run. When
+   * `step` throws, the instance and what was built on it are set up anew. Not for function or session scope.
+   */
+  beforeReuse(step: () => unknown): void;
   /** Disposes of `resource` at teardown, and returns it. */
   use<Resource extends Disposable | AsyncDisposable | null | undefined>(resource: Resource): Resource;
   /** Asks for a fixture late. It goes down after the one that asked. */

@@ -1,6 +1,6 @@
 import { withRefsFilled } from '../collect/refs';
 import type { Builtin } from '../model/builtin';
-import type { Scope } from '../model/scope';
+import { width, type Scope } from '../model/scope';
 import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf } from '../model/values';
 
@@ -8,7 +8,8 @@ const made = new WeakMap<Builtin, Map<Scope, Definition>>();
 
 /** A built-in takes the scope of whoever asks, so it is one definition for each scope. */
 export function definitionOfBuiltin(builtin: Builtin, askerScope: Scope): Definition {
-  const scope = builtin.functionScopeOnly ? 'function' : askerScope;
+  const { widestScope = askerScope } = builtin;
+  const scope = width(widestScope) < width(askerScope) ? widestScope : askerScope;
   const byScope = entryOf(made, builtin, () => new Map());
   return entryOf(byScope, scope, () => ({
     id: nextDefinitionId(),

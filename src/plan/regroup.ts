@@ -25,7 +25,7 @@ interface Span {
 }
 
 const WIDEST_FIRST: readonly Level[] = [
-  { scopes: ['session', 'worker'], within: () => undefined },
+  { scopes: ['warm', 'session', 'worker'], within: () => undefined },
   { scopes: ['module'], within: (item) => item.case.file },
   { scopes: ['class'], within: (item) => item.case.test.suite },
 ];
@@ -107,7 +107,9 @@ function merged(spans: readonly Span[]): Span[] {
 }
 
 function isDearer(a: Span, b: Span): boolean {
-  return a.definition.scope === b.definition.scope ? a.weight > b.weight : a.definition.scope === 'session';
+  return a.definition.scope === b.definition.scope
+    ? a.weight > b.weight
+    : width(a.definition.scope) > width(b.definition.scope);
 }
 
 function setUpsIn(items: readonly Item[], { scopes }: Level): number {

@@ -1,5 +1,6 @@
 // A test may mock `Promise.resolve` or `then`, or replace the global, while the engine is waiting for it. So the engine
 // uses only what is taken here, at import.
+import { clearTimeout, setTimeout } from './timers';
 
 /** The class of what an async function returns, whatever the global is. */
 export const NativePromise = (async () => {})().constructor as PromiseConstructor;
@@ -23,4 +24,12 @@ export function whenSettled<T, U = T>(
 export async function allSettled(work: Iterable<PromiseLike<unknown>>): Promise<void> {
   const ends = Array.from(work, (promise) => whenSettled(promise, undefined, () => {}));
   for (const end of ends) await end;
+}
+
+/** Waits for all of `work` to settle, but no longer than `ms`. */
+export function within(ms: number, work: Iterable<PromiseLike<unknown>>): Promise<void> {
+  return new NativePromise((done) => {
+    const timer = setTimeout(done, ms);
+    void whenSettled(allSettled(work), () => done(clearTimeout(timer)));
+  });
 }

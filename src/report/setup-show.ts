@@ -1,4 +1,4 @@
-import { SCOPES, width, type Scope } from '../model/scope';
+import { width, type Scope } from '../model/scope';
 import { instanceName, titleOf } from './names';
 import { resultLine } from './progress';
 import { MAIN_LANE, type InstanceRecord, type Lane } from './records';
@@ -11,7 +11,7 @@ export function setupShow(terminal: Terminal): View {
   const shown = new Set<string>();
 
   function show(lane: Lane, scope: Scope | 'test', text: string): void {
-    const depth = SCOPES.length - 1 - (scope === 'test' ? -1 : width(scope));
+    const depth = Math.max(0, width('session') - (scope === 'test' ? -1 : width(scope)));
     const prefix = lane === MAIN_LANE ? '' : paint('dim', `${`[${printable(lane)}]`.padEnd(10)} `);
     terminal.line(prefix + '  '.repeat(depth) + text);
   }

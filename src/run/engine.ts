@@ -61,6 +61,7 @@ export class Engine {
     this.#stopped ??= reason.message;
     for (const attempt of this.#store.attempts) attempt.stop(reason);
     for (const instance of this.#store.live) instance.abort(reason);
+    this.#store.interruptHost(reason);
   }
 
   /** Blames an uncaught error on whoever started the code that is running, so call it where the error was thrown. */

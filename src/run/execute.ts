@@ -2,6 +2,7 @@ import type { Case, FixtureNode } from '../model/case';
 import { isA, messageOf, SubtestFailure, UsageError } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
+import { isShared } from '../model/scope';
 import type { ExpectedFailure } from '../model/suite';
 import { now } from '../platform/timers';
 import { isThenable } from '../model/values';
@@ -105,8 +106,7 @@ function* openAll(attempt: Attempt, store: Store): Task {
     if (attempt.isDecided) return;
     if (batch.length === 1) take(yield* open(batch[0]!));
     else for (const opening of batch.map((node) => perform(open(node)))) take(yield* awaited(opening));
-    if (store.fallbacks !== fallbacks && batch[0]!.definition.scope === 'session')
-      return yield* openAll(attempt, store);
+    if (store.fallbacks !== fallbacks && isShared(batch[0]!.definition.scope)) return yield* openAll(attempt, store);
   }
   if (!attempt.isDecided && inputs.some(({ kind }) => kind === 'request')) yield* store.open(REQUEST_NODE, attempt);
 }

@@ -7,8 +7,10 @@ import type { MaybePromise } from '../model/values';
 export interface Host {
   /** False for a fixture that has to be set up in this process, as far as is known yet. */
   accepts(definition: Definition, testCase: Case): boolean;
-  /** Gives `undefined` when it has turned out that the fixture cannot be hosted. `accepts` then says so too. */
+  /** Gives `undefined` when it has turned out that the fixture, or one that it needs, cannot be where it was sent. */
   open(request: HostRequest): MaybePromise<Hosted | undefined>;
+  /** Aborts the set-ups in flight, where the coordinator does not. */
+  interrupt?(reason: Error): void;
   /** Says that this process uses nothing of the host's any more. */
   close(): MaybePromise<void>;
 }

@@ -55,6 +55,8 @@ export class Instance implements Waiter {
   awaitedBy: Instance[] | undefined;
   /** What its factories are still making. */
   inFlight: Set<Promise<unknown>> | undefined;
+  /** What it has given to `request.beforeReuse`. */
+  reuse: { readonly steps: (() => unknown)[]; state: 'idle' | 'running' | 'failed' } | undefined;
   /** Set when it only stands in for an instance in the host. */
   hosted: Hosted | undefined;
   readonly context: Context | undefined;
@@ -104,7 +106,7 @@ export class Instance implements Waiter {
     this.given = [];
     // The value may have been frozen since.
     if (this.unwatch) tryTo(this.unwatch);
-    this.value = this.error = this.late = this.stray = this.unwatch = undefined;
+    this.value = this.error = this.late = this.stray = this.unwatch = this.reuse = undefined;
     return used;
   }
 

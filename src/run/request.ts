@@ -74,6 +74,20 @@ export class InstanceRequest implements Request {
     };
   }
 
+  get beforeReuse(): Request['beforeReuse'] {
+    return (step) => {
+      this.#mustBeFunction('beforeReuse', step);
+      const problem = `has ${this.scope} scope and calls request.beforeReuse()`;
+      if (this.scope === 'function')
+        this.#refuse(`${problem}, but is never reused.`, "Give it a wider scope, such as @scope('module').");
+      if (this.scope === 'session') {
+        const remedy = "Reset it in a function fixture that asks for it, or give it @scope('worker').";
+        this.#refuse(`${problem}, but other processes may be using it at any time.`, remedy);
+      }
+      (this.#instance.reuse ??= { steps: [], state: 'idle' }).steps.push(() => step());
+    };
+  }
+
   get use(): Request['use'] {
     return (resource) => {
       if (resource === null || resource === undefined) return resource;

@@ -1,4 +1,5 @@
 import type { Case, FixtureNode, Input } from '../model/case';
+import { isShared } from '../model/scope';
 import type { Definition } from '../model/suite';
 import { entryOf } from '../model/values';
 import type { Attempt } from './attempt';
@@ -53,7 +54,7 @@ export class StandIns {
   #covers(node: FixtureNode, testCase: Case): boolean {
     const all = new Set([node]);
     for (const { definition, needs } of all) {
-      if (definition.scope !== 'session' || !this.host.accepts(definition, testCase)) return false;
+      if (!isShared(definition.scope) || !this.host.accepts(definition, testCase)) return false;
       for (const need of needs) if (!isBuiltin(need)) all.add(need);
     }
     return true;
@@ -85,7 +86,8 @@ export class StandIns {
     if (!hosted) {
       this.fallbacks++;
       this.#held = new WeakMap();
-      return undefined;
+      // What the keeper does not take, the run's host may.
+      return yield* this.#hold(node, attempt, receive, askers);
     }
     const standIn = yield* this.#standIn(node, hosted, [...needs.values()], attempt);
     held.set(node, standIn);
@@ -98,7 +100,7 @@ export class StandIns {
       if (live.hosted === hosted && live.state !== 'closing') return live;
       yield* this.store.teardown.takeDown(live);
     }
-    const lifetime = this.store.lifetimeOf(attempt.testCase, 'session');
+    const lifetime = this.store.lifetimeOf(attempt.testCase, definition.scope);
     const standIn = new Instance(definition, lifetime, attempt.testCase.paramOf(definition), given, attempt);
     standIn.hosted = hosted;
     standIn.state = hosted.failure ? 'failed' : 'up';

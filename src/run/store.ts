@@ -2,7 +2,7 @@ import type { Case, FixtureNode } from '../model/case';
 import { isA, messageOf, reportable, Skip, tryTo } from '../model/errors';
 import type { RunEvent } from '../model/events';
 import { paramIdentity } from '../model/identity';
-import type { Scope } from '../model/scope';
+import { isShared, type Scope } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf } from '../model/values';
 import { lazy } from '../platform/lazy';
@@ -12,6 +12,7 @@ import { Instance, type Requester } from './instance';
 import { askedTooLate, lateRequestsHold, refusalOf } from './late';
 import { Lifetime } from './lifetime';
 import { watchEmitters } from './origin';
+import { prepareReuse } from './reuse';
 import { setUp } from './set-up';
 import type { StandIns } from './stand-ins';
 import { awaited, Changes, type Task } from './task';
@@ -72,7 +73,7 @@ export class Store {
 
   /** There are none until a session fixture is needed, and none without a host. */
   standInsFor({ definition }: FixtureNode): StandIns | undefined {
-    if (definition.scope !== 'session') return undefined;
+    if (!isShared(definition.scope)) return undefined;
     if (this.#standIns === undefined) {
       const host = this.environment.host?.();
       this.#standIns = host ? new (standInsModule().StandIns)(host, this) : null;
@@ -105,6 +106,10 @@ export class Store {
     this.#wide.delete(instance.definition);
   }
 
+  interruptHost(reason: Error): void {
+    this.#standIns?.host.interrupt?.(reason);
+  }
+
   closeHost(): Task {
     return awaited(this.#standIns?.host.close());
   }
@@ -117,7 +122,7 @@ export class Store {
   /** Gives the instance that a node means to a requester, or the failed instance of something that it needs. */
   *open(node: FixtureNode, requester: Requester, askedBy?: Instance): Task<Instance> {
     const { definition, needs } = node;
-    const standIn = definition.scope === 'session' && (yield* this.#receive(node, requester, askedBy !== undefined));
+    const standIn = isShared(definition.scope) && (yield* this.#receive(node, requester, askedBy !== undefined));
     if (standIn) return standIn;
     for (;;) {
       const { fallbacks } = this;
@@ -134,7 +139,7 @@ export class Store {
         if (askedBy) (live.awaitedBy ??= []).push(askedBy);
         yield* this.changes.until(() => live.state !== 'starting');
       } else if (yield* this.#reuse(live, node, requester)) return live;
-      else if (this.#isInUseBeside(requester, live)) return refusalOf(live, requester);
+      else if (this.isInUseBeside(requester, live)) return refusalOf(live, requester);
       else yield* this.teardown.takeDown(live);
     }
   }
@@ -146,7 +151,7 @@ export class Store {
   }
 
   /** Admission keeps apart the cases whose graphs disagree, but cannot foresee a late request. */
-  #isInUseBeside(requester: Requester, live: Instance): boolean {
+  isInUseBeside(requester: Requester, live: Instance): boolean {
     const others = [...this.attempts].filter((other) => other !== requester);
     const lost = others.length && live.state !== 'closing' ? [live, ...live.dependents()] : [];
     return others.some(({ opened }) => [...opened.values()].some((held) => lost.includes(held)));
@@ -171,7 +176,8 @@ export class Store {
       (live.state === 'up' || live.state === 'failed') &&
       live.lifetime === this.#lifetimeFor(node.definition, requester) &&
       isFedBy(live, requester.paramOf(node.definition), givenTo(node, requester)) &&
-      (!live.late || (yield* lateRequestsHold(live, requester, this)));
+      (!live.late || (yield* lateRequestsHold(live, requester, this))) &&
+      (!live.reuse || (yield* prepareReuse(live, requester, this)));
     if (!holds) return false;
     live.requester = requester;
     requester.opened.set(node, live);

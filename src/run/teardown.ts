@@ -1,7 +1,7 @@
 import type { Failure } from '../model/events';
 import { width, type Scope } from '../model/scope';
 import { entryOf, isThenable } from '../model/values';
-import { allSettled, whenSettled } from '../platform/promises';
+import { allSettled, whenSettled, within } from '../platform/promises';
 import { now } from '../platform/timers';
 import { deadlineOf } from './deadline';
 import type { CleanUp, Instance } from './instance';
@@ -9,7 +9,7 @@ import type { Lifetime } from './lifetime';
 import { callAs } from './origin';
 import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
-import { GRACE_MS, withinGrace } from './waits';
+import { GRACE_MS } from './waits';
 
 /** What an instance has left running: a set-up that was cut short, and the clean-ups that came after its teardown. */
 interface LateWork {
@@ -48,7 +48,7 @@ export class Teardown {
   *takeDown(instance: Instance): Task {
     const { definition, info } = instance;
     if (instance.state === 'starting') yield* this.store.changes.until(() => instance.state !== 'starting');
-    if (instance.inFlight?.size) yield* awaited(withinGrace(instance.inFlight));
+    if (instance.inFlight?.size) yield* awaited(within(GRACE_MS, instance.inFlight));
     do {
       while (instance.users?.size) for (const user of instance.dependents()) yield* this.takeDown(user);
     } while (this.#late.size && (yield* this.awaitLate(instance)));
@@ -125,7 +125,13 @@ export class Teardown {
     for (const [instance, { setUp, cleanUps }] of this.#late) if (!setUp && !cleanUps.size) this.#late.delete(instance);
     const works = [...this.#late.values()].filter(({ needs }) => !need || needs.includes(need));
     const starting = works.filter(({ setUp, gaveUpAt = -Infinity }) => setUp && now() - gaveUpAt > GRACE_MS);
-    if (starting.length) yield* awaited(withinGrace(starting.map(({ setUp }) => setUp!)));
+    if (starting.length)
+      yield* awaited(
+        within(
+          GRACE_MS,
+          starting.map(({ setUp }) => setUp!),
+        ),
+      );
     for (const late of starting) late.gaveUpAt = now();
     const cleanUps = works.flatMap((late) => [...late.cleanUps]);
     if (cleanUps.length) yield* awaited(allSettled(cleanUps));

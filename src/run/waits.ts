@@ -1,5 +1,5 @@
 import { isA, UsageError, withCauses } from '../model/errors';
-import { allSettled, NativePromise, whenSettled } from '../platform/promises';
+import { whenSettled } from '../platform/promises';
 import { clearTimeout, now, setTimeout, timersAreFake } from '../platform/timers';
 import type { Wait } from './task';
 
@@ -94,17 +94,6 @@ function mentionFakeTimers(error: unknown): unknown {
   error.message += '\nThe timers are fake, so none fires by itself. Advance them, or reset them before this runs.';
   error.stack = error.stack!.replace(message, () => error.message);
   return error;
-}
-
-/** Waits for all of `work` to settle, but no longer than the grace. */
-export function withinGrace(work: Iterable<PromiseLike<unknown>>): Promise<void> {
-  return new NativePromise((done) => {
-    const timer = setTimeout(done, GRACE_MS);
-    void whenSettled(allSettled(work), () => {
-      clearTimeout(timer);
-      done();
-    });
-  });
 }
 
 /**

@@ -11,7 +11,7 @@ async function outputOf(t, script) {
 
 it('lets every built-in but t into any scope', () => {
   assert.deepEqual(
-    BUILTINS.filter((builtin) => builtin.functionScopeOnly).map(({ name }) => name),
+    BUILTINS.filter((builtin) => builtin.widestScope === 'function').map(({ name }) => name),
     ['t'],
   );
 });

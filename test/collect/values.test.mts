@@ -135,7 +135,7 @@ it('fails the test whose values are wrong, and says how', async () => {
       'Wrong.indirect lists "b" as indirect, but does not parametrize it. Its names are a.',
       'Wrong.computed computes 3 for its values. Return an array or another iterable.',
       'Wrong.many has more than 1,000,000 values, and so too many cases. Give it fewer.',
-      "Wrong.scoped computes 'global' for its scope. It must be one of function, class, module, worker, session.",
+      "Wrong.scoped computes 'global' for its scope. It must be one of function, class, module, worker, session, warm.",
     ],
   );
 });

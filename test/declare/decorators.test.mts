@@ -116,7 +116,7 @@ it('refuses a decorator that stands in the wrong place', async () => {
   assert.match(messages.b, /^Misplaced\.skipped is a fixture, and @skip cannot stand on one/);
   assert.match(
     messages.c,
-    /The scope is 'sesion'\.\n {2}at <typo>\nIt must be one of function, class, module, worker, session\./,
+    /The scope is 'sesion'\.\n {2}at <typo>\nIt must be one of function, class, module, worker, session, warm\./,
   );
   assert.match(messages.scoped, /is a test, and @scope cannot stand on one/);
   assert.match(messages.lonely, /has @mark, but neither @test nor @fixture/);
