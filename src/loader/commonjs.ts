@@ -134,7 +134,7 @@ function exportOrder(source: readonly ModuleItem[]): string[] {
         return item.type === 'ExportDefaultExpression' ? [['default', 2]] : [];
     }
   });
-  return ranked.sort((a, b) => a[1] - b[1]).map(([name]) => name);
+  return [...new Set(ranked.sort((a, b) => a[1] - b[1]).map(([name]) => name))];
 }
 
 function restoreLateImports(editor: Editor, body: readonly ModuleItem[]): void {

@@ -49,6 +49,7 @@ const HELPERS = {
 }`,
 
   // As after tsc, an export is undefined until its declaration has run, and can be assigned or redefined.
+  // Redefining a property makes V8 slow to read the object, until a for-in meets that as a prototype.
   // All files share the first one's copy of the inner function, so that V8 compiles it once.
   _ts_exports: `(exports, all) {
   _ts_exports.loaded = (globalThis[globalThis.Symbol.for('${EXPORTS}')] ??= function _ts_define(exports, all, order) {
@@ -65,7 +66,10 @@ const HELPERS = {
       };
     });
     Object.defineProperty(exports, Symbol.for('${EXPORTS}'), { value: true, configurable: true });
-    return () => finishers.forEach((finish) => finish());
+    return () => {
+      for (const finish of finishers) finish();
+      for (const _ in Object.create(exports)) break;
+    };
   })(exports, all, _ts_order());
 }`,
 };

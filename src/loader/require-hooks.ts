@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import { formatOf, importFile } from '../model/files';
 import {
   hookLoading,
@@ -31,17 +30,12 @@ export function hookRequire(): void {
   );
 }
 
-const foundFiles = new Map<string, string>();
-
 function resolveRequired(specifier: string, importer: string | undefined, next: (specifier: string) => string): string {
   const own = importer && ownModuleAt(specifier, importer);
   if (own) return own;
-  // As Node does with its own, a file that was found is not looked for again. Most files are imported by many.
-  const key = importer && specifier[0] === '.' && isTypeScript(importer) && `${dirname(importer)} ${specifier}`;
-  const found = (key && foundFiles.get(key)) || (importer && withRealFs(() => resolveImport(specifier, importer)));
-  if (key && found) foundFiles.set(key, found);
+  const found = importer ? withRealFs(() => resolveImport(specifier, importer)) : undefined;
   try {
-    return next(found || specifier);
+    return next(found ?? specifier);
   } catch (error) {
     const source = withRealFs(() => sourceOf(missingFileOf(error)));
     if (!source) throw error;
