@@ -53,7 +53,7 @@ export function writeCacheFile(name: string, content: string | Buffer): string |
   const file = fileOf(name);
   const draft = `${file}.${process.pid}${Math.random()}`;
   try {
-    if (!trusted) mkdirSync(folder, { recursive: true, mode: 0o700 });
+    if (!trusted) makeFolder();
     if (!isTrusted()) return undefined;
     try {
       writeFileSync(draft, content, { mode: 0o644 });
@@ -71,6 +71,17 @@ export function writeCacheFile(name: string, content: string | Buffer): string |
 }
 
 const fileOf = (name: string): string => folder + sep + hashOf(name);
+
+function makeFolder(): void {
+  // Under the common umask 002, an earlier release made it writable by the group. It would never be used again.
+  const stats = statOf(folder);
+  if (stats && stats.uid === process.geteuid?.() && (stats.mode & 0o022) === 0o020) {
+    rmSync(folder, { recursive: true, force: true });
+    trusted = undefined;
+  }
+  mkdirSync(dirname(folder), { recursive: true });
+  mkdirSync(folder, { recursive: true, mode: 0o755 });
+}
 
 let trusted: boolean | undefined;
 

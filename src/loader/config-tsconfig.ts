@@ -7,7 +7,7 @@ import { constantOf } from './constants';
 import { memberOf, Module, type Meaning } from './declarations';
 import { isFile, readText } from './disk';
 import { Lines } from './editor';
-import { isPath, sourceOf } from './resolve';
+import { isPath, sourceOf } from './find-file';
 import { keyName, parse, parserFor, unwrapped, walk, withoutBom, type Node } from './syntax';
 
 interface Found {

@@ -16,7 +16,8 @@ import { withRealFs } from '../platform/real-fs';
 import { compileFile, needsCompiling } from './compile';
 import { compilerSettingsOf } from './compiler-settings';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
-import { isPath, resolveImport, sourceOf } from './resolve';
+import { isPath, sourceOf } from './find-file';
+import { resolveImport } from './resolve';
 
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
 

@@ -12,7 +12,8 @@ import { compileFile, needsCompiling } from './compile';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
 import { isUnbuiltPackageFile } from './import-hooks';
 import { loadOwnModule, ownModuleAt } from './own-modules';
-import { resolveImport, sourceOf } from './resolve';
+import { sourceOf } from './find-file';
+import { resolveImport } from './resolve';
 
 /** Teaches `require` our files. */
 export function hookRequire(): void {

@@ -4,7 +4,8 @@ import { formatOf } from '../model/files';
 import { isFile, realPath } from './disk';
 import { isTypeScript } from './files';
 import { installedPackage, manifestIn, splitSpecifier, targetsOf } from './packages';
-import { fileAt, findImported, isPath, resolveImport, type Search } from './resolve';
+import { fileAt, isPath, type Search } from './find-file';
+import { findImported, resolveImport } from './resolve';
 
 const TYPES: Search = {
   replaced: { '.js': ['.ts', '.tsx', '.d.ts'], '.mjs': ['.mts', '.d.mts'], '.cjs': ['.cts', '.d.cts'] },

@@ -83,6 +83,13 @@ describe('a cache in a folder that is not ours alone', { skip: process.platform 
     assert.deepEqual(entries(), []);
   });
 
+  it('is made anew when its group may write to it', async (t) => {
+    const { dir, run } = cachedProject(t);
+    await run();
+    chmodSync(join(dir, CACHE), 0o775);
+    assert.deepEqual([await run(), await run()], [['one field', 'compiled'], ['one field']]);
+  });
+
   it('is not read when another user owns it', { skip: process.geteuid?.() !== 0 && 'needs root' }, async (t) => {
     const { dir, run } = cachedProject(t);
     await run();

@@ -2,7 +2,8 @@
 import { dirname } from 'node:path';
 import { failProcess } from '../../report/for-runners';
 import { needsCompiling } from '../../loader/compile';
-import { isPath, resolveImport } from '../../loader/resolve';
+import { isPath } from '../../loader/find-file';
+import { resolveImport } from '../../loader/resolve';
 import { UsageError } from '../../model/errors';
 import type { Run } from '../../worker/adapter';
 import { compileForRunner } from '../compile';
