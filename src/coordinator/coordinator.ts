@@ -55,7 +55,8 @@ export class Coordinator {
    */
   async close(failed: boolean = Boolean(process.exitCode)): Promise<FailureRecord[]> {
     const server = this.#server;
-    const failures = (await server?.hosts.close(failed)) ?? [];
+    server?.hosts.startNoMore('the end of the run');
+    const failures = (await server?.endRound({ failed })) ?? [];
     server?.close();
     this.#server = undefined;
     return failures;

@@ -8,6 +8,8 @@ import type { FailureRecord, FixtureRecord, ReportRecord } from '../report/recor
 
 export interface HostOptions {
   readonly cwd: string;
+  /** Without it, ours. */
+  readonly env?: NodeJS.ProcessEnv;
   /** Without it, the host writes straight to our stderr: stdout belongs to the report. */
   readonly pipeOutput: boolean;
   onRecord(record: ReportRecord): void;
@@ -25,9 +27,9 @@ export class HostProcess {
 
   constructor(
     private readonly start: HostStart,
-    { cwd, pipeOutput, onRecord }: HostOptions,
+    { cwd, env: given = process.env, pipeOutput, onRecord }: HostOptions,
   ) {
-    const { NODE_TEST_CONTEXT: _, ...env } = process.env;
+    const { NODE_TEST_CONTEXT: _, ...env } = given;
     const output = pipeOutput ? (text: string) => onRecord({ type: 'output', text }) : ([2, 2] as const);
     // Detached, so that neither Ctrl-C nor a SIGKILL of the runner's group reaches it.
     this.#child = new OwnChild(

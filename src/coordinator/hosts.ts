@@ -22,9 +22,13 @@ export class Hosts {
     return (await entryOf(this.#current, name.configFile, start)).ready;
   }
 
+  startNoMore(cause: string): void {
+    this.#endedBy ??= cause;
+  }
+
   /** Aborts the set-ups in flight. */
   interrupt(signal: string): void {
-    this.#endedBy ??= signal;
+    this.startNoMore(signal);
     for (const host of this.#alive) host.interrupt(signal);
   }
 
@@ -35,11 +39,6 @@ export class Hosts {
     const finished = this.#roundBefore.then(() => Promise.all(hosts.map((host) => host.then(finishOne, () => []))));
     this.#roundBefore = finished;
     return finished.then((failures) => failures.flat());
-  }
-
-  close(failed: boolean): Promise<FailureRecord[]> {
-    this.#endedBy ??= 'the end of the run';
-    return this.finish({ failed });
   }
 
   finishBlocking(): FailureRecord[] {

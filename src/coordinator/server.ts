@@ -9,12 +9,14 @@ import { failRun } from '../report/for-runners';
 import type { FailureRecord, ReportRecord } from '../report/records';
 import type { CoordinatorMethods } from '../worker/link';
 import { Hosts } from './hosts';
+import { Loans } from './loans';
 
 /** The socket on which a coordinator answers its workers. No host starts until one of them asks for it. */
 export class RunServer {
   readonly hosts: Hosts;
   /** Is told the id of each process that has answered a signal by tearing down. One in an endless loop never does. */
   onStopping: ((pid: number) => void) | undefined;
+  readonly #loans: Loans;
   readonly #connections = new Set<Channel<object>>();
   readonly #indexes = new Set<number>();
   readonly #warnings = new Set<string>();
@@ -30,6 +32,7 @@ export class RunServer {
     const onRecord = (record: ReportRecord): void =>
       record.type === 'warning' ? this.#warn(record.text) : show(record);
     this.hosts = new Hosts({ accessTo, onRecord, pipeOutput, cwd: process.cwd() });
+    this.#loans = new Loans(onRecord);
     process.on('exit', this.#closeAtExit);
     const cannotListen = (error: unknown) =>
       this.#warn(`This run has no host for session fixtures: ${messageOf(error)}`);
@@ -45,7 +48,7 @@ export class RunServer {
   /** The hosts go down, but the run goes on: the next request starts a new one. */
   endRound(finish: Finish): Promise<FailureRecord[]> {
     this.#warnings.clear();
-    return this.hosts.finish(finish);
+    return this.#loans.giveBack(this.hosts.finish(finish));
   }
 
   close(): void {
@@ -67,6 +70,7 @@ export class RunServer {
     const connection = new Channel<object>(socket, {
       index: () => (index ??= this.#takeIndex()),
       host: (name) => this.hosts.addressOf(name),
+      borrow: (keeper) => this.#loans.borrow(keeper),
       warn: (text) => this.#warn(text),
       print: (text) => this.show({ type: 'note', text }),
       stopping: (pid) => this.onStopping?.(pid),

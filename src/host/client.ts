@@ -5,20 +5,58 @@ import { describeFixture } from '../model/failure';
 import { paramIdentity } from '../model/identity';
 import { isRunnersChild } from '../platform/node-flags';
 import { withRealFs } from '../platform/real-fs';
+import type { Settings } from '../model/settings';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf, type MaybePromise } from '../model/values';
 import type { Host, Hosted, HostInput, HostRequest } from '../run/host';
 import { Disconnected, type Channel } from '../ipc/channel';
 import { HostedInstance } from './hosted-instance';
-import type { RunLink } from '../worker/link';
+import type { HostName, RunLink } from '../worker/link';
 import { NotPlain, pack } from '../ipc/plain';
-import type { ClientMethods, HostMethods, WireInput, WireParam } from './protocol';
+import { keyOfInput, type ClientMethods, type HostMethods, type WireInput, type WireParam } from './protocol';
 import { referenceTo, type Reference } from './reference';
 import { packThrown, unpackThrown } from '../ipc/thrown';
 import type { Environment } from '../run/environment';
 import type { Pipeline } from '../worker/pipeline';
 
-/** A worker's side of one config's host. It connects when the first fixture is opened. */
+/** The way to a host, or to a keeper, which answers as one. */
+export interface Route {
+  /** For the error when it has died. */
+  readonly name: string;
+  /** Gives nothing when there is nobody to ask. */
+  connect(ours: ClientMethods): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record'>> | undefined>;
+  leave(): Promise<void>;
+  warn(text: string): void;
+  /** `why` is missing where that is no fault of the fixture's. */
+  onFallBack(definition: Definition, why: string | undefined): void;
+}
+
+export function hostNameOf({ configFile, flags }: Settings): HostName {
+  return { configFile, flags, execArgv: isRunnersChild ? [...process.execArgv] : undefined };
+}
+
+/** A client of the host that the run's coordinator starts for this config. */
+export function clientOfRunHost(link: RunLink, pipeline: Pipeline, emit: Environment['emit']): HostClient {
+  let channel: Channel<HostMethods> | undefined;
+  let hasWarned = false;
+  return new HostClient(pipeline, {
+    name: 'The host of the session fixtures',
+    connect: async (ours) =>
+      link.hasCoordinator ? (channel = await link.dialHost(hostNameOf(pipeline.settings), ours)) : undefined,
+    async leave() {
+      channel!.tell('leave', undefined);
+      await channel!.close();
+    },
+    warn: (text) => link.tell('warn', text),
+    onFallBack(definition, why) {
+      if (!link.hasCoordinator && !hasWarned) emit({ type: 'warning', text: noHost(definition) });
+      hasWarned = true;
+      if (why !== undefined) link.tell('warn', perProcess(definition, why));
+    },
+  });
+}
+
+/** A worker's side of a host. It connects when the first fixture is opened. */
 export class HostClient implements Host {
   readonly #references = new Map<Definition, Reference | null>();
   /** The definitions, each with a param, that have fallen back to this process. */
@@ -28,15 +66,19 @@ export class HostClient implements Host {
   readonly #byId = new Map<number, HostedInstance>();
   readonly #requests = new Map<number, HostRequest>();
   #lastTicket = 0;
-  #channel: Promise<Channel<HostMethods>> | undefined;
+  #channel: ReturnType<Route['connect']> | undefined;
 
   constructor(
-    private readonly link: RunLink,
     private readonly pipeline: Pipeline,
-    private readonly emit: Environment['emit'],
+    private readonly route: Route,
   ) {}
 
   accepts(definition: Definition, testCase: Case): boolean {
+    return this.canName(definition, testCase) && !this.#local.has(nameOf(definition, testCase));
+  }
+
+  /** Whether another process could find it, without loading a test file. */
+  canName(definition: Definition, testCase: Case): boolean {
     const reference = entryOf(this.#references, definition, () => {
       const found = withRealFs(() => referenceTo(definition));
       const testFiles = [
@@ -48,24 +90,28 @@ export class HostClient implements Host {
       ];
       return found && !testFiles.includes(found.file) ? found : null;
     });
-    return reference !== null && !this.#local.has(nameOf(definition, testCase));
+    return reference !== null;
+  }
+
+  owns(instance: HostedInstance): boolean {
+    return this.#byId.get(instance.id) === instance;
   }
 
   open(request: HostRequest): MaybePromise<Hosted | undefined> {
     const { definition, testCase, inputs, receive } = request;
-    const key = JSON.stringify([nameOf(definition, testCase), inputs.map(toWire)]);
+    const key = JSON.stringify([nameOf(definition, testCase), inputs.map((input) => keyOfInput(this.#toWire(input)))]);
     const known = this.#byKey.get(key);
     if (known && (!receive || known.failure || known.packed)) return known;
-    if (!this.link.hasCoordinator) {
-      if (this.#local.size === 0) this.emit({ type: 'warning', text: noHost(definition) });
-      return this.#fallBack(request);
-    }
     // No need to set it up in the host to learn that.
     if (receive && definition.maker.kind === 'class')
       return this.#fallBack(request, `its value is an instance of ${definition.name}`);
     return this.#ask(request, key).catch((error: unknown) => {
       if (error instanceof NotPlain) return this.#fallBack(request, `its param cannot be copied: ${error.message}`);
-      const failed = new HostedInstance(-this.#lastTicket, { error: packThrown(explain(error)), env: [] });
+      const failed = new HostedInstance(
+        -this.#lastTicket,
+        { error: packThrown(this.#explain(error)), env: [] },
+        request,
+      );
       this.#byKey.set(key, failed);
       return failed;
     });
@@ -76,9 +122,7 @@ export class HostClient implements Host {
     this.#channel = undefined;
     this.#byKey.clear();
     this.#byId.clear();
-    const channel = await connecting?.catch(() => undefined);
-    channel?.tell('leave', undefined);
-    await channel?.close();
+    if (await connecting?.catch(() => undefined)) await this.route.leave();
   }
 
   async #ask(request: HostRequest, key: string): Promise<Hosted | undefined> {
@@ -86,34 +130,39 @@ export class HostClient implements Host {
     const ticket = ++this.#lastTicket;
     const param = toWireParam(testCase.paramOf(definition), definition);
     const channel = await (this.#channel ??= this.#connect());
+    if (!channel) return this.#fallBack(request);
     const reference = this.#references.get(definition)!;
+    const wired = inputs.map((input) => this.#toWire(input));
     this.#requests.set(ticket, request);
     const answer = await channel
-      .call('open', { ticket, reference, param, inputs: inputs.map(toWire), receive, nested })
+      .call('open', { ticket, name: definition.name, reference, param, inputs: wired, receive, nested })
       .finally(() => this.#requests.delete(ticket));
     if ('local' in answer) return this.#fallBack(request, answer.why);
 
     const instance = entryOf(this.#byId, answer.id, () => {
-      return new HostedInstance(answer.id, answer, {
-        onChanged: () => this.link.tell('warn', changedCopy(definition)),
-        onDetached: (outcome) => channel.tell('record', { id: answer.id, ...outcome }),
-      });
+      return new HostedInstance(
+        answer.id,
+        answer,
+        { definition, inputs },
+        {
+          onChanged: () => this.route.warn(changedCopy(definition)),
+          onDetached: (outcome) => channel.tell('record', { id: answer.id, ...outcome }),
+        },
+      );
     });
     instance.packed ??= answer.value;
     if (!answer.askedLate) this.#byKey.set(key, instance);
     return instance;
   }
 
-  async #connect(): Promise<Channel<HostMethods>> {
-    const {
-      engine,
-      settings: { configFile, flags },
-    } = this.pipeline;
-    const execArgv = isRunnersChild ? [...process.execArgv] : undefined;
-    const channel = await this.link.dialHost<HostMethods>({ configFile, flags, execArgv }, {
+  async #connect(): ReturnType<Route['connect']> {
+    const { engine } = this.pipeline;
+    const channel = await this.route.connect({
       resolveLate: async ({ ticket, name }) => {
         const resolved = await this.#requests.get(ticket)!.resolveLate(name);
-        return resolved && { input: toWire(resolved.input) };
+        const { input } = resolved ?? {};
+        const isOutOfReach = input instanceof HostedInstance && !this.owns(input) && !input.packed;
+        return resolved && !isOutOfReach ? { input: this.#toWire(input) } : undefined;
       },
       end(cause) {
         engine.interrupt(interruptedBy(cause));
@@ -124,25 +173,33 @@ export class HostClient implements Host {
         const locate = fixture?.location && (() => fixture.location!);
         engine.failRunningFor(unpackThrown(error), fixture && { ...fixture, id: -1, locate });
       },
-    } satisfies ClientMethods);
-    channel.tell('join', process.pid);
+    });
+    channel?.tell('join', process.pid);
     return channel;
   }
 
   #fallBack({ definition, testCase }: HostRequest, why?: string): undefined {
     this.#local.add(nameOf(definition, testCase));
-    if (why !== undefined) this.link.tell('warn', perProcess(definition, why));
+    this.route.onFallBack(definition, why);
     return undefined;
+  }
+
+  /** An instance of another host goes as a copy. */
+  #toWire(input: HostInput): WireInput {
+    if (!(input instanceof HostedInstance)) return input as string | undefined;
+    return this.owns(input) ? input.id : { key: input.id, value: input.packed!, env: input.envWithNeeds };
+  }
+
+  #explain(error: unknown): unknown {
+    if (!(error instanceof Disconnected)) return error;
+    const gone = new Error(`${this.route.name} is gone. ${messageOf(error)}`);
+    return Object.assign(gone, { stack: `Error: ${gone.message}` });
   }
 }
 
 function nameOf(definition: Definition, testCase: Case): string {
   const param = testCase.paramOf(definition);
   return `${definition.id} ${param ? paramIdentity(param) : ''}`;
-}
-
-function toWire(input: HostInput): WireInput {
-  return typeof input === 'object' ? (input as HostedInstance).id : input;
 }
 
 /** One of the fixture's own `params` need not be plain, since the host has the same list. */
@@ -157,12 +214,6 @@ function toWireParam(param: Binding | undefined, { params }: Definition): WirePa
     if (row < 0) throw error;
     return { id, row };
   }
-}
-
-function explain(error: unknown): unknown {
-  if (!(error instanceof Disconnected)) return error;
-  const gone = new Error(`The host of the session fixtures is gone. ${messageOf(error)}`);
-  return Object.assign(gone, { stack: `Error: ${gone.message}` });
 }
 
 function perProcess(definition: Definition, why: string): string {

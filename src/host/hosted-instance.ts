@@ -1,5 +1,5 @@
 import type { Outcome } from '../model/request';
-import type { Hosted } from '../run/host';
+import type { Hosted, HostRequest } from '../run/host';
 import { applyEnv, type EnvChanges } from './env-changes';
 import { Snapshot, type Packed } from '../ipc/plain';
 import type { Opened, WireOutcome } from './protocol';
@@ -16,17 +16,27 @@ export class HostedInstance implements Hosted {
   readonly failure: Hosted['failure'];
   /** The value, once this process has asked for it. */
   packed: Packed | undefined;
+  /** Of a warm fixture whose value cannot be copied: why not. */
+  readonly notPlain: string | undefined;
   readonly #env: EnvChanges;
   #envBefore: EnvChanges = [];
   #copy: Snapshot | undefined;
 
   constructor(
     readonly id: number,
-    { error, env }: Pick<Opened, 'error' | 'env'>,
+    { error, env, notPlain }: Pick<Opened, 'error' | 'env' | 'notPlain'>,
+    readonly request: Pick<HostRequest, 'definition' | 'inputs'>,
     private readonly listeners?: HostedListeners,
   ) {
     this.failure = error && { error: unpackThrown(error) };
+    this.notPlain = notPlain;
     this.#env = env;
+  }
+
+  /** What its set-up did to the environment, after those of what it was given. */
+  get envWithNeeds(): EnvChanges {
+    const needs = this.request.inputs.filter((input) => input instanceof HostedInstance);
+    return [...needs.flatMap((need) => need.envWithNeeds), ...this.#env];
   }
 
   attach(): void {

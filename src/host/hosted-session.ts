@@ -8,7 +8,7 @@ import { allSettled, NativePromise, toPromise, whenSettled } from '../platform/p
 import type { Environment } from '../run/environment';
 import type { Channel } from '../ipc/channel';
 import { NotPlain, unpack } from '../ipc/plain';
-import type { ClientMethods, Local, Opened, OpenRequest, WireParam } from './protocol';
+import { keyOfInput, type ClientMethods, type Local, type Opened, type OpenRequest, type WireParam } from './protocol';
 import { definitionAt } from './reference';
 import { packThrown } from '../ipc/thrown';
 import type { AskLate, LateAnswer, Variant } from './variant';
@@ -52,7 +52,7 @@ export class HostedSession {
       const reason = messageOf(error).split('\n')[0];
       return { local: true, why: `the host cannot reach its class ${reference.className}: ${reason}` };
     }
-    const key = JSON.stringify([definition.id, param && paramIdentity(param), inputs]);
+    const key = JSON.stringify([definition.id, param && paramIdentity(param), inputs.map(keyOfInput)]);
     const family = entryOf(this.#families, key, () => ({ turns: new Turns(), members: [] }));
 
     // What is up already does not wait for the set-ups of others.
@@ -75,7 +75,7 @@ export class HostedSession {
     let variant = await firstThatFits(family.members, askLate);
     if (variant === 'local') return { local: true };
     if (!variant) {
-      if (request.receive && family.notPlain) return { local: true, why: family.notPlain };
+      if (request.receive === true && family.notPlain) return { local: true, why: family.notPlain };
       if (this.stoppedBy) throw this.stoppedBy;
       const inputs = await this.variants.inputsOf(definition, request.inputs);
       family.members.push((variant = await this.variants.setUp(definition, param, inputs, askLate)));
@@ -86,11 +86,15 @@ export class HostedSession {
 
     // The test process is about to set up its own, which may need the same port or lock.
     variant.holders.delete(client);
-    if (variant.holders.size === 0 && !variant.instance!.users?.size) {
-      family.members = family.members.filter((member) => member !== variant);
-      await this.variants.takeDown(variant);
-    }
+    if (variant.holders.size === 0 && !variant.instance!.users?.size) await this.takeDown(variant);
     return answer;
+  }
+
+  async takeDown(variant: Variant): Promise<void> {
+    for (const family of this.#families.values()) {
+      family.members = family.members.filter((member) => member !== variant);
+    }
+    await this.variants.takeDown(variant);
   }
 
   #answer(variant: Variant, family: Family, { receive }: OpenRequest, client: WorkerChannel): Opened | Local {
@@ -102,7 +106,8 @@ export class HostedSession {
       return { ...opened, value: receive ? variant.pack() : undefined };
     } catch (refusal) {
       if (!(refusal instanceof NotPlain)) throw refusal;
-      return { local: true, why: (family.notPlain ??= `its ${refusal.message}, which cannot be copied`) };
+      family.notPlain ??= `its ${refusal.message}, which cannot be copied`;
+      return receive === true ? { local: true, why: family.notPlain } : { ...opened, notPlain: family.notPlain };
     }
   }
 

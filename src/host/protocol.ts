@@ -8,8 +8,13 @@ import type { HostName } from '../worker/link';
 import type { EnvChanges } from './env-changes';
 import type { Reference } from './reference';
 
+/** How long workers have to tear down what they built on shared fixtures. One in an endless loop never does. */
+export const LEAVING_MS = 120_000;
+
 export interface HostStart extends Access, HostName {
   readonly lane: Lane;
+  /** Set for a host of a keeper, which serves one run after another. */
+  readonly isWarm?: boolean;
 }
 
 export interface Finish {
@@ -30,8 +35,22 @@ export interface ControlMethods {
   finish(finish: Finish): Promise<FailureRecord[]>;
 }
 
-/** The id of a hosted instance, the name of a built-in, or nothing. */
-export type WireInput = number | string | undefined;
+/** The value of a warm fixture that another host holds, with what that and its needs did to the environment. */
+export interface CopiedInput {
+  readonly key: number;
+  readonly value: Packed;
+  readonly env: EnvChanges;
+}
+
+/** The id of a hosted instance, the name of a built-in, a copy, or nothing. */
+export type WireInput = number | string | CopiedInput | undefined;
+
+/** What tells it from other inputs. */
+export function keyOfInput(input: WireInput): unknown {
+  return typeof input === 'object' ? [input.key] : input;
+}
+
+export type OptionValues = Readonly<Record<string, unknown>>;
 
 /** It has one of: the fixture that a `ref()` names, a copy, or a place among the fixture's own `params`. */
 export interface WireParam {
@@ -44,10 +63,12 @@ export interface WireParam {
 export interface OpenRequest {
   /** Names the request when the host calls back. */
   readonly ticket: number;
+  readonly name: string;
   readonly reference: Reference;
   readonly param: WireParam | undefined;
   readonly inputs: readonly WireInput[];
-  readonly receive: boolean;
+  /** Whether to send the value. With `true`, one that cannot be copied makes the fixture fall back. */
+  readonly receive: boolean | 'if plain';
   readonly nested: boolean;
 }
 
@@ -57,6 +78,10 @@ export interface Opened {
   readonly askedLate: boolean;
   readonly error?: Thrown;
   readonly value?: Packed;
+  /** In place of the value, for `'if plain'`: why it cannot be copied. */
+  readonly notPlain?: string;
+  /** From a warm host: the options that its set-up read. */
+  readonly optionsRead?: OptionValues;
 }
 
 /** The worker has to set the fixture up itself. `why` is for a warning. */
@@ -78,6 +103,18 @@ export interface HostMethods {
   record(outcome: WireOutcome & { readonly id: number }): void;
   /** A connection that closes without this is that of a process that died. */
   leave(): void;
+}
+
+/** What a keeper asks of its hosts, to which it is the one worker. */
+export interface WarmHostMethods extends HostMethods {
+  /** Before a set-up for a later run than the one that started this host. */
+  serveRun(run: { readonly env: NodeJS.ProcessEnv; readonly options: OptionValues }): void;
+  /** Readies an instance for a later run, and says what is wrong if it will not do. */
+  beforeReuse(id: number): Promise<string | undefined>;
+  takeDown(id: number): Promise<void>;
+  abortSetUps(cause: string): void;
+  /** What has failed since the last call. */
+  takeFailures(): FailureRecord[];
 }
 
 /** What a host asks of a worker. */

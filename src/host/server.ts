@@ -8,7 +8,8 @@ import { packThrown, unpackThrown } from '../ipc/thrown';
 import { interruptedBy } from '../model/errors';
 import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
-import { clearTimeout, setTimeout } from '../platform/timers';
+import { within } from '../platform/promises';
+import { setTimeout } from '../platform/timers';
 import { failureRecord, fixtureRecord } from '../report/error-record';
 import { failRun, printMessage } from '../report/for-runners';
 import { recorder } from '../report/recorder';
@@ -18,10 +19,19 @@ import { perform } from '../run/task';
 import type { Guarded } from '../worker/guard';
 import { environmentOf } from '../worker/pipeline';
 import { HostedSession, type WorkerChannel } from './hosted-session';
-import type { ControlMethods, Finish, HostMethods, HostReports, HostStart } from './protocol';
-
-/** How long workers have to tear down what they built on the session. One in an endless loop never does. */
-const LEAVING_MS = 120_000;
+import {
+  LEAVING_MS,
+  type ControlMethods,
+  type Finish,
+  type HostMethods,
+  type HostReports,
+  type HostStart,
+  type Local,
+  type Opened,
+  type OpenRequest,
+  type WarmHostMethods,
+} from './protocol';
+import { warmMethods, WarmOptions } from './warm';
 
 /** The host's process: it serves workers until its coordinator says so or dies, and then tears down. */
 export class HostServer implements Guarded {
@@ -36,6 +46,7 @@ export class HostServer implements Guarded {
   readonly #keepAlive = setInterval(() => {}, 2 ** 30);
   #inFlight = 0;
   #session: HostedSession | undefined;
+  #warm: WarmOptions | undefined;
   #finished: Promise<FailureRecord[]> | undefined;
   /** Nobody is left to show what we send. */
   #onOurOwn = false;
@@ -77,14 +88,17 @@ export class HostServer implements Guarded {
     return this.#session?.variants.store.wideInstances.map(({ info }) => info) ?? [];
   }
 
-  async #start({ configFile, flags, lane, ...access }: HostStart): Promise<void> {
+  async #start({ configFile, flags, lane, isWarm, ...access }: HostStart): Promise<void> {
     markSetUp(configFile);
     const configs = configsOfProcess();
     configs.flags = flags;
     const settings = await configs.settingsOf(configFile);
+    if (isWarm) this.#warm = new WarmOptions(settings.options);
     const record = recorder({ lane, needs: { instances: true }, send: (made) => this.#send(made) });
     const emit = (event: RunEvent): void => (event.type === 'failure' ? this.#fail(event.failure) : record(event));
-    const session = new HostedSession(environmentOf(settings, emit));
+    const session = new HostedSession(
+      environmentOf({ ...settings, options: this.#warm?.options ?? settings.options }, emit),
+    );
     this.#session = session;
     await new Promise((resolve, reject) => {
       listen(access, (socket) => this.#serve(socket, session))
@@ -101,20 +115,27 @@ export class HostServer implements Guarded {
       this.#clients.delete(client);
       this.#connections.delete(client);
     };
+    const open = async (request: OpenRequest): Promise<Opened | Local> => {
+      const answer = await session.open(request, client);
+      if (!this.#warm || 'local' in answer) return answer;
+      return { ...answer, optionsRead: this.#warm.readBy(session.variants.withId(answer.id).instance!) };
+    };
     const client: WorkerChannel = new Channel(socket, {
+      ...(this.#warm && warmMethods(session, this.#warm, (work) => this.#working(work))),
+      takeFailures: () => this.#failures.splice(0),
       join: (pid) => {
         this.#clients.set(client, pid);
         if (this.#finished) client.tell('end', 'the end of the run');
       },
       // It may have died while its fixture came up.
-      open: (request) => this.#working(() => session.open(request, client)).finally(() => socket.destroyed && forget()),
+      open: (request) => this.#working(() => open(request)).finally(() => socket.destroyed && forget()),
       record: ({ id, status, error }) =>
         session.variants.all
           .find((variant) => variant.id === id)
           ?.record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),
-    } satisfies HostMethods & Pick<ControlMethods, 'finish'>);
+    } satisfies HostMethods & Partial<WarmHostMethods> & Pick<ControlMethods, 'finish'>);
     this.#connections.add(client);
     void client.closed.then(forget);
   }
@@ -151,10 +172,10 @@ export class HostServer implements Guarded {
     const clients = [...this.#clients].flatMap(([client, pid]) => (pid === blockedPid ? [] : client));
     if (!patient)
       for (const client of clients) client.tell('end', this.#onOurOwn ? 'the end of the runner' : 'the end of the run');
-    await new Promise((resolve) => {
-      const timer = setTimeout(resolve, LEAVING_MS);
-      void Promise.all(clients.map(({ closed }) => closed)).then(() => resolve(clearTimeout(timer)));
-    });
+    await within(
+      LEAVING_MS,
+      clients.map(({ closed }) => closed),
+    );
 
     this.#session.stoppedBy ??= interruptedBy('the end of the run');
     // A test of a process that never came here counts for the session too, though for none of its params.

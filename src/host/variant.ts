@@ -85,9 +85,17 @@ export class Variant implements Requester {
     return all.add(this);
   }
 
-  /** Its built-ins have no stand-ins that could tell them. */
   record(outcome: Outcome): void {
-    for (const { instance } of [this, ...[...this.needs].filter((need) => need.isBuiltin)])
-      if (instance) instance.outcome = worseOf(instance.outcome, outcome);
+    for (const instance of this.#withBuiltins()) instance.outcome = worseOf(instance.outcome, outcome);
+  }
+
+  /** For a warm fixture, only the latest run counts. */
+  forgetOutcome(): void {
+    for (const instance of this.#withBuiltins()) instance.outcome = undefined;
+  }
+
+  /** Its built-ins have no stand-ins that could tell them of an outcome. */
+  #withBuiltins(): Instance[] {
+    return [this, ...[...this.needs].filter((need) => need.isBuiltin)].flatMap(({ instance }) => instance ?? []);
   }
 }

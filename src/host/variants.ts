@@ -1,26 +1,39 @@
 import { BUILTINS } from '../builtins';
 import type { Collector } from '../collect/collector';
+import { unpack } from '../ipc/plain';
 import type { FixtureNode } from '../model/case';
 import { UsageError } from '../model/errors';
-import type { Binding, Definition, Test } from '../model/suite';
+import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf, type Class } from '../model/values';
 import { definitionOfBuiltin } from '../plan/builtin-definitions';
 import { cycle } from '../plan/graph-errors';
 import { Resolver } from '../plan/resolver';
 import type { Environment } from '../run/environment';
-import type { Instance } from '../run/instance';
+import { Instance } from '../run/instance';
+import { Lifetime } from '../run/lifetime';
 import { Store } from '../run/store';
 import { perform } from '../run/task';
 import { EnvWatcher } from './env-changes';
-import type { WireInput } from './protocol';
+import type { CopiedInput, WireInput } from './protocol';
 import { Variant, type AskLate } from './variant';
 
 type Inputs = (Variant | undefined)[];
+
+const COPY: Definition = {
+  id: nextDefinitionId(),
+  name: 'a warm fixture',
+  scope: 'warm',
+  maker: { kind: 'class', owner: Object },
+  signature: { asks: [] },
+  autouse: false,
+  overlap: false,
+};
 
 /** The live instances of a host. They run on an ordinary store, so every rule of set-up and teardown holds here too. */
 export class Variants {
   readonly store: Store;
   readonly #byId = new Map<number, Variant>();
+  readonly #copies = new Map<number, Variant>();
   readonly #env = new EnvWatcher();
   #nextId = 0;
 
@@ -48,7 +61,7 @@ export class Variants {
     const found: Inputs = [];
     for (const input of inputs) {
       if (typeof input === 'string') found.push(await this.#builtin(input, definition, hosted));
-      else found.push(input === undefined ? undefined : this.withId(input));
+      else found.push(typeof input === 'number' ? this.withId(input) : input && this.#copyOf(input));
     }
     return found;
   }
@@ -59,8 +72,7 @@ export class Variants {
     );
     variant.askLate = askLate;
     this.#byId.set(variant.id, variant);
-    // Another param of something that it needs may have set the same variables since.
-    const restoreEnv = (): void => variant.withNeeds().forEach(({ env }) => this.#env.restore(env));
+    const restoreEnv = (): void => this.restoreEnv(variant);
     restoreEnv();
     const changesOf = this.#env.watch();
     const instance = await perform(this.store.open(variant.node, variant));
@@ -74,6 +86,25 @@ export class Variants {
   async takeDown({ id, instance }: Variant): Promise<void> {
     this.#byId.delete(id);
     await perform(this.store.teardown.takeDown(instance!));
+  }
+
+  /** Another param of something that it needs may have set the same variables since. */
+  restoreEnv(variant: Variant): void {
+    for (const { env } of variant.withNeeds()) this.#env.restore(env);
+  }
+
+  replaceEnv(env: NodeJS.ProcessEnv): void {
+    const names = Object.keys({ ...process.env, ...env }).filter((name) => name !== 'TESTJIG_SET_UP');
+    this.#env.restore(names.map((name) => [name, env[name]]));
+  }
+
+  /** Stands for an instance in another host. The store does not have it, and so never tears it down. */
+  #copyOf({ key, value, env }: CopiedInput): Variant {
+    return entryOf(this.#copies, key, () => {
+      const variant = new Variant(-1, COPY, undefined, [], undefined);
+      const instance = new Instance(variant.node.definition, new Lifetime('warm'), undefined, [], variant);
+      return Object.assign(variant, { env, instance: Object.assign(instance, { state: 'up', value: unpack(value) }) });
+    });
   }
 
   /** Fixtures share a built-in, as they do in one process. But two params of one fixture are up at once only here. */
@@ -103,7 +134,7 @@ export class Variants {
     variant.late.set(name, answer ?? 'local');
     if (!answer) throw new UsageError(`"${name}" lives in the test's process, so the set-up starts again there.`);
     const [found] = await this.inputsOf(variant.definition, [answer.input]);
-    for (const { env } of found?.withNeeds() ?? []) this.#env.restore(env);
+    if (found) this.restoreEnv(found);
     return found;
   }
 

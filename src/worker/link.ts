@@ -1,5 +1,5 @@
 import type { Channel, Methods } from '../ipc/channel';
-import { coordinatorAccess, runId } from '../ipc/run-environment';
+import { coordinatorAccess, runId, type Access } from '../ipc/run-environment';
 import type { GivenFlags, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import { lazy } from '../platform/lazy';
@@ -22,6 +22,8 @@ export interface CoordinatorMethods {
   index(): number;
   /** The address of the host, which is started if this is the first call. */
   host(name: HostName): Promise<string>;
+  /** The id under which the run borrows from this keeper, or nothing when that does not lend. */
+  borrow(keeper: Access): Promise<string | undefined>;
   /** Shown once per run, however many processes send it. */
   warn(text: string): void;
   /** For what must be seen after a signal, when the runner may no longer read a worker's report. */
@@ -56,6 +58,10 @@ export class RunLink {
   async dialHost<Theirs extends Methods<Theirs>>(name: HostName, ours: object): Promise<Channel<Theirs>> {
     const address = await this.#coordinator()!.call('host', name);
     return sockets().dial({ ...this.#access!, address }, ours);
+  }
+
+  borrow(keeper: Access): Promise<string | undefined> {
+    return this.#coordinator()!.call('borrow', keeper);
   }
 
   /** Does nothing in a process that runs on its own. */

@@ -1,9 +1,11 @@
 // Decides in which processes each project's tests run.
 import { availableParallelism } from 'node:os';
+import { findKeeper } from '../../host/keeper-record';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { lazy } from '../../platform/lazy';
 import { underDebugger } from '../../platform/node-flags';
+import { startedIn } from '../../platform/real-process';
 import { MAIN_LANE } from '../../report/records';
 import type { Dispatcher, Job, JobFile } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
@@ -12,6 +14,7 @@ import type { Choices, CommandRun } from './run';
 import { endWhenStuck } from './stuck';
 
 const children = lazy(() => require('./pool') as typeof import('./pool'));
+const borrowing = lazy(() => require('../loans') as typeof import('../loans'));
 
 /** The test files that one config applies to. */
 export interface Project {
@@ -59,6 +62,16 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
     run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
   run.failIfIncomplete();
+  if (!listing && !report.setupPlan && !run.stopped) await tidyKeeper(run);
+}
+
+/** A keeper takes down what is no longer declared after each loan, and this run may not have needed one. */
+async function tidyKeeper(run: CommandRun): Promise<void> {
+  const keeper = findKeeper(startedIn);
+  if (!keeper) return;
+  const loans = new (borrowing().Loans)((record) => 'text' in record && run.report(record));
+  await loans.borrow(keeper);
+  for (const failure of await loans.giveBack(Promise.resolve([]))) run.report({ type: 'failure', failure });
 }
 
 /** A plain test that failed may have another name now, which shows only once its file has had its turn. */

@@ -1,7 +1,7 @@
 import { configsOfProcess } from '../../../config/settings';
 import type { Worker } from '../../../coordinator/coordinator';
 import { claimTests } from '../../../declare/registry';
-import { connectHost } from '../../../host/connect';
+import { hostConnector } from '../../../host/connect';
 import { saveOwnBytecode } from '../../../loader/own-modules';
 import { interruptedBy } from '../../../model/errors';
 import { DeferredTests } from '../../../platform/node-test/deferred';
@@ -38,7 +38,7 @@ export class JobRun implements Worker {
     configsOfProcess().flags = job.flags;
     this.#session = new Session({
       dry: job.dry,
-      connectHost,
+      connectHost: hostConnector((record) => ('instance' in record && !job.needs.instances) || dispatcher.send(record)),
       onEvent: (event) => this.#feed.onEvent(event),
       select: (cases) => this.#selector.select(cases),
       first: job.lastFailed === 'first' ? (testCase) => this.#selector.goesFirst(testCase) : undefined,

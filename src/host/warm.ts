@@ -1,0 +1,63 @@
+// What a host of a keeper does beyond any other host.
+import { interruptedBy } from '../model/errors';
+import type { Options } from '../model/settings';
+import { entryOf } from '../model/values';
+import { currentOrigin } from '../run/origin';
+import { runBeforeReuse } from '../run/reuse';
+import { perform } from '../run/task';
+import type { HostedSession } from './hosted-session';
+import type { HostMethods, OptionValues, WarmHostMethods } from './protocol';
+
+/** The options of the run that is being served, and which of them each set-up has read. */
+export class WarmOptions {
+  readonly options: Options;
+  readonly #values: Record<string, unknown>;
+  readonly #read = new WeakMap<object, Record<string, unknown>>();
+
+  constructor(strict: Options) {
+    this.#values = { ...strict };
+    this.options = new Proxy(this.#values, {
+      get: (values, name) => {
+        if (typeof name === 'symbol' || !Object.hasOwn(values, name)) return Reflect.get(strict, name);
+        const reader = currentOrigin();
+        if (reader) entryOf(this.#read, reader, () => ({}))[name] = values[name];
+        return values[name];
+      },
+      set: () => false,
+    });
+  }
+
+  readBy(instance: object): OptionValues {
+    return this.#read.get(instance) ?? {};
+  }
+
+  replace(values: OptionValues): void {
+    Object.assign(this.#values, values);
+  }
+}
+
+export function warmMethods(
+  session: HostedSession,
+  options: WarmOptions,
+  working: <T>(work: () => Promise<T>) => Promise<T>,
+): Omit<WarmHostMethods, keyof HostMethods | 'takeFailures'> {
+  const { variants } = session;
+  return {
+    serveRun(run) {
+      options.replace(run.options);
+      variants.replaceEnv(run.env);
+    },
+    beforeReuse: (id) =>
+      working(async () => {
+        const variant = variants.withId(id);
+        variant.forgetOutcome();
+        variants.restoreEnv(variant);
+        return perform(runBeforeReuse(variant.instance!, variants.store));
+      }),
+    takeDown: (id) => working(() => session.takeDown(variants.withId(id))),
+    abortSetUps(cause) {
+      for (const instance of variants.store.live)
+        if (instance.state === 'starting') instance.abort(interruptedBy(cause));
+    },
+  };
+}
