@@ -31,11 +31,11 @@ interface Scope {
   readonly module: Module;
   /** What was given for type parameters. */
   readonly given: ReadonlyMap<string, Type>;
-  /** Ends the reading of recursive types. */
-  readonly depth: number;
+  /** How many more declarations may be read for one name. A recursive type would have no end. */
+  readonly budget: { left: number };
 }
 
-const MAX_DEPTH = 16;
+const MAX_DECLARATIONS = 300;
 const OBJECT: Type = [{ kind: 'Object' }];
 const STRING: Type = [{ kind: 'String' }];
 
@@ -62,7 +62,7 @@ export const LITERALS: Readonly<Record<string, Kind>> = {
 
 /** As tsc, it does not look at the type's arguments: `Box<string>` is what `Box<T>` is. */
 export function kindOf(meaning: Meaning, module: Module, strictNullChecks: boolean): Kind {
-  const all = declaredType(meaning, [], { module, given: new Map(), depth: 0 });
+  const all = declaredType(meaning, [], { module, given: new Map(), budget: { left: MAX_DECLARATIONS } });
   const type = strictNullChecks ? all : withoutNull(all);
   const [{ kind } = { kind: 'undefined' as const }] = type;
   const isOneKind = type.every((alternative) => alternative.kind === kind);
@@ -87,11 +87,11 @@ function objectOf(properties: readonly (readonly [key: string | undefined, type:
 }
 
 function declaredType(meaning: Meaning, args: readonly Type[], outer: Scope): Type {
-  if (outer.depth > MAX_DEPTH) return OBJECT;
+  if (--outer.budget.left < 0) return OBJECT;
   const types = (meaning ?? []).flatMap(({ node, module }): Type[] => {
     const { parameters = [] } = (node as swc.TsInterfaceDeclaration).typeParams ?? {};
     const given = parameters.slice(0, args.length).map(({ name }, index) => [bindingOf(name), args[index]!] as const);
-    const scope = { module, given: new Map(given), depth: outer.depth + 1 };
+    const scope = { module, given: new Map(given), budget: outer.budget };
     switch (node.type) {
       case 'TsTypeAliasDeclaration':
         return [typeOf(node.typeAnnotation, scope)];
@@ -193,9 +193,9 @@ function globalType(name: string, [first = OBJECT, second = OBJECT]: readonly Ty
 }
 
 function namedValueType(name: Node, outer: Scope): Type {
-  if (outer.depth > MAX_DEPTH) return OBJECT;
+  if (--outer.budget.left < 0) return OBJECT;
   const ofDeclaration = ({ node, module }: Declaration): Type | undefined => {
-    const scope = { module, given: new Map(), depth: outer.depth + 1 };
+    const scope = { module, given: new Map(), budget: outer.budget };
     if (node.type === 'FunctionDeclaration') return [{ kind: 'Function' }];
     if (node.type === 'TsEnumMember') return literalType(memberValue(node, module));
     if (node.type === 'TsEnumDeclaration')

@@ -67,6 +67,12 @@ it('leaves the outline of a file, which JSX does not confuse', (t) => {
   assert.deepEqual([...exported], ['Base']);
 });
 
+it('gives up on a type that branches without end', (t) => {
+  const source = `type Deep<T> = T extends 1 ? Deep<[T]> | Deep<T[]> : Deep<Set<T>> | Deep<Deep<T>> | {};
+    class A { @d deep: Deep<1>; }`;
+  assert.match(compiled(t, source).code, /"design:type", Object/);
+});
+
 describe('what tsc would not run', () => {
   it('may use an import above it', (t) => {
     assert.equal(compiled(t, `export const a = sep; import { sep } from 'node:path/posix';`).run().a, '/');
