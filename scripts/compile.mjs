@@ -44,7 +44,7 @@ const JOINED = {
 };
 
 /** Libraries that go into dist/, so that users install fewer packages. Their licences go with them. */
-const BUNDLED = ['diff', 'picomatch'];
+const BUNDLED = ['diff', 'ignore', 'picomatch'];
 
 const swc = {
   name: 'swc',
@@ -116,7 +116,9 @@ await build({
 });
 await Promise.all(names.filter((name) => name.endsWith('.mts')).map(compileEsModule));
 cpSync(src, dist, { recursive: true, filter: (name) => !/\.m?ts$/.test(name) });
-writeFileSync(
-  join(dist, 'LICENSES.txt'),
-  BUNDLED.map((name) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`).join('\n\n'),
-);
+const licences = BUNDLED.map((name) => {
+  const folder = join(root, 'node_modules', name);
+  const file = readdirSync(folder).find((entry) => entry.startsWith('LICENSE'));
+  return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
+});
+writeFileSync(join(dist, 'LICENSES.txt'), licences.join('\n\n'));

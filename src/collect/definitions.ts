@@ -1,4 +1,4 @@
-import { ofKind, type Annotation } from '../declare/annotation';
+import { globsOf, ofKind, type Annotation } from '../declare/annotation';
 import { placeOf } from '../declare/places';
 import { recordOf } from '../declare/registry';
 import { show, UsageError } from '../model/errors';
@@ -37,7 +37,9 @@ export class Definitions {
     if (made) return made;
     const { key, owner, method, locate } = member;
     const members = withOverridden(member);
-    const classDefaults = members.flatMap((layer) => ofKind(recordOf(layer.owner)?.annotations ?? [], 'scope'));
+    const classDefaults = members.flatMap((layer) =>
+      ofKind(recordOf(layer.owner)?.annotations ?? [], 'scope', 'inputs'),
+    );
     return this.#define(member, {
       name: key,
       title: titleOf(member),
@@ -86,6 +88,7 @@ export class Definitions {
       autouse: options?.autouse ?? false,
       overlap: options?.overlap ?? false,
       timeout: ofKind(annotations, 'timeout').at(-1)?.amount,
+      inputs: globsOf(annotations),
       maker,
       file,
       locate,

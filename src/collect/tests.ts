@@ -1,4 +1,4 @@
-import { ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
+import { globsOf, ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
 import type { Settings } from '../model/settings';
 import type { Dependency, Suite, Table, Test } from '../model/suite';
 import { faultFrom } from './faults';
@@ -25,7 +25,7 @@ export interface SuiteLevels {
 }
 
 /** What a test has from decorators that most tests lack. */
-type Extras = Pick<Test, 'useFixtures' | 'tables' | 'filters' | 'dependencies'>;
+type Extras = Pick<Test, 'useFixtures' | 'inputs' | 'tables' | 'filters' | 'dependencies'>;
 
 export const NO_EXTRAS: Extras = { useFixtures: [], tables: [], filters: [], dependencies: [] };
 
@@ -64,6 +64,7 @@ function extrasOf(onClasses: Levels, onMethods: Levels, tableOf: (given: Paramet
     onMethods.map((annotations) => ofKind(annotations, kind)).findLast((found) => found.length) ?? [];
   return {
     useFixtures: ofKind([...classWide, ...onMethods.flat()], 'useFixtures').flatMap(({ names }) => names),
+    inputs: globsOf([...classWide, ...onMethods.flat()]),
     tables: [...onClasses, ...onMethods].flatMap((annotations, level) =>
       ofKind(annotations, 'parametrize').map((given) => ({
         table: tableOf(given),

@@ -17,6 +17,7 @@ const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   generateTests: FUNCTION,
   setup: FUNCTION,
   files: [listOf(isString), 'a list of globs'],
+  unwatched: [listOf(isString), 'a list of globs'],
   tsconfig: [isString, 'the path of a tsconfig'],
   isolate: BOOLEAN,
 };

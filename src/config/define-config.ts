@@ -37,6 +37,8 @@ export interface Config {
   setup?(context: { options: Options; worker: WorkerInfo }): unknown;
   /** Globs, relative to the config, that replace the default patterns for test files. */
   readonly files?: readonly string[];
+  /** Globs, relative to the config, for files that `--changed` and `--watch` pass over, such as what tests write. */
+  readonly unwatched?: readonly string[];
   /** The tsconfig that compiles the files below the config, in place of the one that includes each. */
   readonly tsconfig?: string;
   /** Makes `--isolate` the default. */

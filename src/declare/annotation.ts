@@ -59,6 +59,7 @@ export type Annotation =
   | ({ readonly kind: 'fixture' } & FixtureOptions & Copied)
   | { readonly kind: 'scope'; readonly scope: Computed<Scope> }
   | { readonly kind: 'useFixtures'; readonly names: readonly string[] }
+  | { readonly kind: 'inputs'; readonly globs: readonly string[] }
   | ({ readonly kind: 'parametrize' } & Parametrization & Copied)
   | { readonly kind: 'where'; readonly keep: (params: Record<string, unknown>) => unknown }
   | { readonly kind: 'skip'; readonly condition: unknown; readonly reason?: string }
@@ -85,4 +86,9 @@ export function ofKind<Kind extends Annotation['kind']>(
 
 export function has(annotations: readonly Annotation[], kind: Annotation['kind']): boolean {
   return annotations.some((annotation) => annotation.kind === kind);
+}
+
+/** All that `@inputs` names among them, or `undefined` when there is no such decorator. */
+export function globsOf(annotations: readonly Annotation[]): string[] | undefined {
+  return has(annotations, 'inputs') ? ofKind(annotations, 'inputs').flatMap(({ globs }) => globs) : undefined;
 }

@@ -24,6 +24,7 @@ const MOST_ARGUMENTS: Readonly<Record<string, number>> = {
   xfail: 3,
   parametrize: 3,
   useFixtures: Infinity,
+  inputs: Infinity,
   dependsOn: Infinity,
   runsAfter: Infinity,
 };

@@ -1,4 +1,4 @@
-import { BOOLEAN, CLASSES, isConstructor } from '../model/checks';
+import { BOOLEAN, CLASSES, isConstructor, isName, listOf, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
 import type { Request } from '../model/request';
 import type { Scope } from '../model/scope';
@@ -21,6 +21,7 @@ const SUITE_OPTIONS = {
   scenario: BOOLEAN,
   concurrency: wholeNumberFrom(1),
 };
+const GLOBS: Expectation = [listOf(isName), "globs, each an argument of its own: @inputs('data/**', 'seed.sql')"];
 const FIXTURE_OPTIONS = { name: NAME, scope: SCOPE, params: VALUES, ids: IDS, autouse: BOOLEAN, overlap: BOOLEAN };
 
 /**
@@ -84,6 +85,18 @@ export const useFixtures = called(
   'useFixtures',
   (...names: string[]) => check('The list of @useFixtures', names, NAMES) ?? { kind: 'useFixtures', names },
 ) as (...names: string[]) => OnEither;
+
+/**
+ * Names the files that a test, a class or a fixture depends on, beside the modules that it imports. The globs are
+ * relative to the config's folder. It also says that a process which this code starts depends on no others.
+ *
+ * @example
+ * @fixture @scope('warm') @inputs('migrations/**') template() { return migrate(); }
+ */
+export const inputs = called(
+  'inputs',
+  (...globs: string[]) => check('The list of @inputs', globs, GLOBS) ?? { kind: 'inputs', globs },
+) as (...globs: string[]) => OnEither;
 
 /**
  * A base class that makes the fixtures of other classes visible. Where two have the same name, the later wins.

@@ -6,7 +6,7 @@ export { defineConfig } from '../config/define-config';
 export { mark, only, retry, skip, skipIf, timeout, todo, xfail } from '../declare/marks';
 export { param, ref } from '../declare/param';
 export { parametrize, where } from '../declare/parametrize';
-export { fixture, scope, suite, test, useFixtures, uses } from '../declare/roles';
+export { fixture, inputs, scope, suite, test, useFixtures, uses } from '../declare/roles';
 export { dependsOn, order, runsAfter } from '../declare/steps';
 export { inject } from './node-test';
 

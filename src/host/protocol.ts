@@ -2,6 +2,7 @@
 import type { Packed } from '../ipc/plain';
 import type { Access } from '../ipc/run-environment';
 import type { Thrown } from '../ipc/thrown';
+import type { Inputs } from '../model/inputs';
 import type { Outcome } from '../model/request';
 import type { FailureRecord, FixtureRecord, Lane, ReportRecord } from '../report/records';
 import type { HostName } from '../worker/link';
@@ -15,6 +16,8 @@ export interface HostStart extends Access, HostName {
   readonly lane: Lane;
   /** Set for a host of a keeper, which serves one run after another. */
   readonly isWarm?: boolean;
+  /** Whether each `Opened` has its `inputs`. */
+  readonly recordsInputs?: boolean;
 }
 
 export interface Finish {
@@ -82,6 +85,8 @@ export interface Opened {
   readonly notPlain?: string;
   /** From a warm host: the options that its set-up read. */
   readonly optionsRead?: OptionValues;
+  /** Its own, without those of what it needs, as they were when its set-up ended. */
+  readonly inputs?: Inputs;
 }
 
 /** The worker has to set the fixture up itself. `why` is for a warning. */

@@ -71,6 +71,8 @@ export interface Settings {
   readonly generateTests?: (test: GeneratedTest) => MaybePromise<void>;
   readonly setup?: (context: { options: Options; worker: WorkerInfo }) => MaybePromise<void>;
   readonly files?: readonly string[];
+  /** Globs for the files below the root that are no inputs, unless they are imported or named by `@inputs`. */
+  readonly unwatched?: readonly string[];
   readonly isolate: boolean;
   /** `-k` */
   readonly keywordExpression?: Expression;

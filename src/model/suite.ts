@@ -38,6 +38,8 @@ export interface Definition {
   readonly autouse: boolean;
   readonly overlap: boolean;
   readonly timeout?: number;
+  /** The globs of its `@inputs` and its class's. Missing when neither states any. */
+  readonly inputs?: readonly string[];
   /** The file whose top-level code declared it. Like `locate`, it is missing for a built-in. */
   readonly file?: string;
   readonly locate?: Locate;
@@ -113,6 +115,8 @@ export interface Test {
   readonly method: AnyFunction;
   readonly signature: Signature;
   readonly useFixtures: readonly string[];
+  /** The globs of its `@inputs` and its classes'. Missing when none states any. */
+  readonly inputs?: readonly string[];
   /** From the farthest to the nearest. `level` tells apart the classes and methods that they stand on. */
   readonly tables: readonly { readonly table: Table; readonly level: number; readonly onClass: boolean }[];
   readonly filters: readonly {

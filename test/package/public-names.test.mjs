@@ -15,7 +15,7 @@ const words = (text) => text.trim().split(/\s+/).sort();
 const NAMES = {
   testjig: {
     file: 'index',
-    values: `defineConfig dependsOn fixture inject mark only order param parametrize ref retry runsAfter scope skip
+    values: `defineConfig dependsOn fixture inject inputs mark only order param parametrize ref retry runsAfter scope skip
       skipIf suite test timeout todo useFixtures uses where xfail`,
     types: 'Config FixtureRequest Fixtures Outer Register Scope Uses WithParam',
   },
@@ -84,7 +84,7 @@ it('has these keys in the config, and in an option', () => {
   };
   assert.deepEqual(
     keysOffered({ zzzzzzzz: 1 }),
-    words('files fixtures generateTests ids isolate marks options setup tsconfig'),
+    words('files fixtures generateTests ids isolate marks options setup tsconfig unwatched'),
   );
   assert.deepEqual(keysOffered({ options: { a: { zzzzzzzz: 1 } } }), words('choices default env help required type'));
 });

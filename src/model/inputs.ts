@@ -1,0 +1,16 @@
+import { sep } from 'node:path';
+
+/** What a test file or a fixture was seen to depend on. It is plain data, and its paths are absolute. */
+export interface Inputs {
+  /** Each module, with the one that imported it, if any. What the compiler read for a module counts as its import. */
+  readonly modules: Record<string, string | undefined>;
+  /** What was read through node:fs, missing paths too. A folder that was listed ends in a separator, or in `BELOW`. */
+  readonly reads: string[];
+  /** What `@inputs` names, or `undefined` when none is stated. */
+  readonly globs: string[] | undefined;
+  /** Whether a child process or a thread was started, whose own inputs nobody sees. */
+  readonly startedProcess: boolean;
+}
+
+/** Ends the path of a folder that was read with all that is below it. */
+export const BELOW = `${sep}**`;
