@@ -15,6 +15,8 @@ const TSCONFIG = JSON.stringify({
   compilerOptions: {
     strict: true,
     noEmit: true,
+    // test/types checks our declarations.
+    skipLibCheck: true,
     target: 'es2023',
     module: 'nodenext',
     lib: ['es2023', 'esnext.disposable'],
