@@ -1,7 +1,10 @@
 // The table of faults in docs/runners.md: everything goes down in order, each error is shown, and the run fails.
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
+import { withoutCoverage } from '../support/project.mjs';
 import { projectFor, underEach } from './peers.mjs';
+
+withoutCoverage();
 
 const shared = (atTheEnd = '') => `export class Shared {
   @fixture @scope('session') async *server() { log('server up'); yield 1; await sleep(20); log('server down'); ${atTheEnd} }

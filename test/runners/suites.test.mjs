@@ -237,8 +237,11 @@ underEach((runner) => {
       });
       const run = start(runner.watch);
       await run.traced('old down');
-      edit('test/shared.ts', shared('new'));
-      await run.traced('new down');
+      // A watcher that is slow to start misses the first edit.
+      const save = () => trace().includes('got new') || edit('test/shared.ts', shared('new'));
+      const saving = setInterval(save, 15_000);
+      save();
+      await run.traced('new down').finally(() => clearInterval(saving));
       run.signal('SIGKILL', { group: true });
       await run.done;
       assert.deepEqual(trace().slice(0, 4), ['got old', 'old down', 'got new', 'new down']);

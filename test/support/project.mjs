@@ -14,7 +14,7 @@ const STARTING_FILES = {
     exports.log = (line) => appendFileSync(__dirname + '/trace.txt', line + '\\n');`,
 };
 
-/** For a test file whose processes reach no line that others miss: under c8, each costs half as much again. */
+/** For a test file whose processes reach few lines that others miss: under c8, each costs half as much again. */
 export function withoutCoverage() {
   delete process.env.NODE_V8_COVERAGE;
 }
