@@ -24,6 +24,7 @@ export function choicesOf(given: GivenFlags): Choices {
     workers: text('-n') === 'auto' ? availableParallelism() : wholeNumber(given, '-n') || undefined,
     isolate: isolate && isolate === '--isolate',
     inspect: inspect && (given.get(inspect) === true ? inspect : `${inspect}=${text(inspect)}`),
+    updateSnapshots: lastOf('-u', '--update-snapshots', '--test-update-snapshots') !== undefined,
     report: {
       reporter: text('--reporter'),
       verbosity: Number(given.has('-v')) - Number(given.has('-q')),

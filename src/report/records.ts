@@ -93,6 +93,8 @@ export interface TestEnd extends TestIdentity {
   readonly fixtures?: readonly FixtureRecord[];
   /** What it wrote to stdout and stderr. Set when it failed, or when a reporter needs `output`. */
   readonly output?: string;
+  /** The files that it left through `request.artifact`, as absolute paths. */
+  readonly artifacts?: readonly string[];
 }
 
 /** A moment in the life of an instance. Made only when a reporter needs `instances`. */

@@ -55,10 +55,12 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
       lastFailed: hasFailed({ files }) ? choices.lastFailed : undefined,
       shard,
       maxFailures: run.failuresLeft,
+      updatesSnapshots: choices.updateSnapshots && !listing && !report.setupPlan,
     };
     run.lastFailed = listing || job.dry ? undefined : lastFailed;
     await dispatch(job, placement, run, startHere);
     if (job.lastFailed === 'only' && !shard && run.lastFailed) await runRenamed(job, lastFailed, run);
+    run.snapshots?.save(run.report);
     run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
   run.failIfIncomplete();

@@ -1,3 +1,4 @@
+import { lazy } from '../../platform/lazy';
 import { failureRecord } from '../../report/error-record';
 import type { Listing } from '../../report/listings/listing';
 import type { Needs, Reporter, ReportOptions, RunFailure } from '../../report/records';
@@ -5,6 +6,9 @@ import { counted } from '../../report/text';
 import { isFailure, type Assignment, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
 import { Coordinator, interruptionNotice } from '../coordinator';
 import type { LastFailed } from './last-failed';
+import type { SnapshotUpdates } from './snapshots';
+
+const snapshots = lazy(() => require('./snapshots') as typeof import('./snapshots'));
 
 /** What the command's own flags ask for. */
 export interface Choices {
@@ -18,6 +22,7 @@ export interface Choices {
   readonly isolate?: boolean;
   /** The flag as Node takes it: `--inspect-brk=9230`. */
   readonly inspect?: string;
+  readonly updateSnapshots?: boolean;
   readonly report: Omit<ReportOptions, 'stream'>;
 }
 
@@ -28,6 +33,8 @@ export class CommandRun {
   readonly coordinator = new Coordinator((record) => ('text' in record || this.needs.instances) && this.report(record));
   /** The store of the project that is running. */
   lastFailed: LastFailed | undefined;
+  /** Set once a process has sent some, under `-u`. */
+  snapshots: SnapshotUpdates | undefined;
   /** How many plans are still to come. */
   awaitedPlans = 0;
   /** Why no more tests start. */
@@ -86,6 +93,8 @@ export class CommandRun {
       case 'planned':
         this.#unreported += message.tests;
         return this.reporter.report({ ...message, awaited: this.awaitedPlans });
+      case 'snapshots':
+        return (this.snapshots ??= new (snapshots().SnapshotUpdates)()).add(message);
       case 'listing':
         this.foundTests ||= !message.isEmpty;
         return void this.listings.push(message.text);

@@ -1,5 +1,6 @@
 // What the command asks of one worker, and what it gets back. All of it is plain data.
 import type { GivenFlags } from '../../model/settings';
+import type { TakenSnapshots } from '../../platform/node-test/snapshots';
 import type { Listing } from '../../report/listings/listing';
 import type { Lane, Needs, ReportRecord } from '../../report/records';
 
@@ -34,6 +35,7 @@ export interface Job {
   readonly lastFailed?: 'only' | 'first';
   readonly shard?: Shard;
   readonly maxFailures?: number;
+  readonly updatesSnapshots?: boolean;
   /** The tests are shared with other processes, so this one asks for a unit at a time. */
   readonly shared?: boolean;
 }
@@ -56,8 +58,14 @@ export interface Assignment {
   readonly unmet?: readonly string[];
 }
 
+export interface SnapshotsMessage extends TakenSnapshots {
+  readonly type: 'snapshots';
+  readonly passed?: boolean;
+}
+
 export type JobMessage =
   | ReportRecord
+  | SnapshotsMessage
   /** Without a file, all have loaded. */
   | { readonly type: 'loading'; readonly file?: string }
   | {

@@ -1,14 +1,21 @@
 import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import type { RunEvent } from '../../../model/events';
+import { tryTo } from '../../../model/errors';
+import { lazy } from '../../../platform/lazy';
+import type { SnapshotTaker } from '../../../platform/node-test/snapshots';
 import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import { recorder } from '../../../report/recorder';
-import type { ReportRecord } from '../../../report/records';
+import type { ReportRecord, TestEnd } from '../../../report/records';
 import { Results } from './results';
 import type { NodeTest, Root } from '../../../platform/node-test/root';
 import { OutputCapture } from '../../../worker/job/capture';
 import { isFailure, type Dispatcher, type Job } from '../../../worker/job/job';
+
+const snapshots = lazy(
+  () => require('../../../platform/node-test/snapshots') as typeof import('../../../platform/node-test/snapshots'),
+);
 
 /** Makes the records of one process, each with the output that belongs to it. */
 export class Feed {
@@ -17,6 +24,7 @@ export class Feed {
   failures = 0;
   readonly #record: (event: RunEvent) => void;
   readonly #limits = new Map<object, number>();
+  readonly #snapshots: SnapshotTaker | undefined;
   #lastLimit = 0;
   #failuresExplained = 0;
   #ending: Case | undefined;
@@ -28,6 +36,7 @@ export class Feed {
     root: string,
   ) {
     const { lane, needs } = job;
+    this.#snapshots = job.updatesSnapshots ? snapshots().recordSnapshots(rootTest) : undefined;
     this.results = new Results(rootTest, {
       lane,
       needs,
@@ -85,8 +94,21 @@ export class Feed {
     this.#failuresExplained = this.failures;
   }
 
+  /** After the last test. */
+  close(): void {
+    for (const taken of this.#snapshots?.takeRest() ?? []) this.dispatcher.send({ type: 'snapshots', ...taken });
+  }
+
+  /** With each test, so that a process that dies later loses none. */
+  #sendSnapshots({ file, suites, name, status }: TestEnd): void {
+    // The user's own function says where a file's snapshots are, and may throw for one that has none.
+    const taken = tryTo(() => this.#snapshots!.takeOf(file, [...suites, name]));
+    if (taken) this.dispatcher.send({ type: 'snapshots', ...taken, passed: status === 'passed' });
+  }
+
   readonly #send = (record: ReportRecord): void => {
     if (isFailure(record)) this.failures++;
+    if (this.#snapshots && record.type === 'test-end') this.#sendSnapshots(record);
     this.dispatcher.send(record);
   };
 }

@@ -66,6 +66,7 @@ export class JobRun implements Worker {
     // A rejection that nobody handles is noticed only now.
     await new Promise((resolve) => setImmediate(resolve));
     await node.close();
+    feed.close();
     if (process.exitCode && feed.failures === 0) feed.fail(`The tests left process.exitCode at ${process.exitCode}.`);
     feed.settleOutput(0);
     stopCapturing?.();
