@@ -1,14 +1,20 @@
+import type { Evidence } from '../model/evidence';
 import type { Outcome } from '../model/request';
+import { whenSettled, within } from '../platform/promises';
 import type { Hosted, HostRequest } from '../run/host';
 import { applyEnv, type EnvChanges } from './env-changes';
 import { Snapshot, type Packed } from '../ipc/plain';
 import type { Opened, WireOutcome } from './protocol';
 import { packThrown, unpackThrown } from '../ipc/thrown';
 
+/** A host that is busy with a synchronous set-up must not hold up the report of a failure. */
+const EVIDENCE_MS = 2000;
+
 export interface HostedListeners {
   /** Somebody in this process has changed the copy. */
   onChanged(): void;
   onDetached(outcome: WireOutcome): void;
+  askForEvidence?(since: number): Promise<Evidence>;
 }
 
 /** An instance in the host, as a test process knows it. */
@@ -45,6 +51,13 @@ export class HostedInstance implements Hosted {
 
   copy(): unknown {
     return (this.#copy ??= Snapshot.from(this.packed!)).value;
+  }
+
+  async evidence(since: number): Promise<Evidence | undefined> {
+    let answer: Evidence | undefined;
+    const asked = this.listeners?.askForEvidence?.(since);
+    if (asked) await within(EVIDENCE_MS, [whenSettled(asked, (evidence) => (answer = evidence))]);
+    return answer;
   }
 
   detach(outcome: Outcome | undefined): void {

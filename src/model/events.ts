@@ -1,3 +1,4 @@
+import type { Evidence } from './evidence';
 import type { Locate } from './location';
 import type { Scope } from './scope';
 
@@ -38,6 +39,8 @@ export interface Failure {
   readonly prerequisite?: string;
   /** Set when something that a case started threw after that case had ended: its name. */
   readonly afterCase?: string;
+  /** Set for a teardown that fails the run. A test's evidence is in its result. */
+  readonly evidence?: Evidence;
 }
 
 export interface CaseResult {
@@ -50,6 +53,8 @@ export interface CaseResult {
   readonly notes: readonly string[];
   /** More than one when it was retried. */
   readonly attempts: number;
+  /** Set when an attempt has failed: that of the last one, with the artifacts of all. */
+  readonly evidence?: Evidence;
 }
 
 /** What the engine tells as it runs, at the moment when it happens. */

@@ -1,6 +1,6 @@
 // Failures where the report is another runner's: as the one error that it takes, or on stderr when it has no place left.
 import { stackAt, UsageError } from '../model/errors';
-import type { Failure } from '../model/events';
+import type { CaseResult, Failure } from '../model/events';
 import { describeFailure, describeFixture } from '../model/failure';
 import { userStack } from '../model/stack';
 import { failForGood } from '../platform/exit-code';
@@ -9,6 +9,12 @@ import { failureRecord, isError } from './error-record';
 import type { ErrorRecord, FailureRecord, FixtureRecord, Message } from './records';
 
 const diffs = lazy(() => require('./diff') as typeof import('./diff'));
+const evidenceText = lazy(() => require('./evidence') as typeof import('./evidence'));
+
+/** The lines to show beside a test. They hold the evidence too, so that the test's own error can stay as it is. */
+export function notesOf({ notes, evidence }: CaseResult): readonly string[] {
+  return evidence ? [...evidenceText().evidenceNotes(evidence), ...notes] : notes;
+}
 
 /** The test's own error goes as it is, so that the runner can show its diff. */
 export function errorOf(failures: readonly Failure[]): Error {
@@ -25,10 +31,15 @@ export function errorOf(failures: readonly Failure[]): Error {
 }
 
 export function errorOfRecords(failures: readonly FailureRecord[]): Error {
-  const text = failures.map((failure) => `${describeFailure(failure)}: ${spellOut(failure.error)}`).join('\n\n');
+  const text = failures.map(inFull).join('\n\n');
   const error = new Error(failures.length > 1 ? `${failures.length} errors.\n\n${text}` : text);
   error.stack = stackAt(error, failures.find(({ fixture }) => fixture?.location)?.fixture!.location);
   return error;
+}
+
+function inFull(failure: FailureRecord): string {
+  const evidence = failure.evidence ? evidenceText().evidenceNotes(failure.evidence) : [];
+  return [`${describeFailure(failure)}: ${spellOut(failure.error)}`, ...evidence].join('\n');
 }
 
 /** An error with its user's frames, and with the errors inside it. */

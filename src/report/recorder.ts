@@ -48,7 +48,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
 
   function end(
     info: CaseInfo,
-    { status, failures, reason, notes, attempts }: CaseResult,
+    { status, failures, reason, notes, attempts, evidence }: CaseResult,
     hosted: readonly InstanceInfo[] = [],
   ): void {
     const at = now();
@@ -69,6 +69,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
     if (reason !== undefined) record.reason = reason;
     if (notes.length > 0) record.notes = notes;
     if (attempts > 1) record.attempts = attempts;
+    if (evidence) Object.assign(record, evidence);
     if (failures.length > 0) record.failures = failures.map(failureRecord);
     if (failed || needs.locations) record.location = info.locate();
     if (failed) {

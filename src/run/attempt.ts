@@ -2,6 +2,7 @@ import type { Case, FixtureNode, Input } from '../model/case';
 import { isA, messageOf, Skip, tryTo } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import type { Binding, Definition, Signature } from '../model/suite';
+import { now } from '../platform/timers';
 import type { RunnerTest } from './environment';
 import { isInstance, type Instance, type Requester } from './instance';
 import type { Lifetime } from './lifetime';
@@ -16,6 +17,8 @@ export class Attempt implements Requester, Waiter {
   /** An interrupt or the runner has ended it, which is neither an expected failure nor worth a retry. */
   wasStopped = false;
   abandon: Waiter['abandon'];
+  readonly startedAt = now();
+  artifactFolder: string | undefined;
 
   constructor(
     readonly testCase: Case,
@@ -25,6 +28,8 @@ export class Attempt implements Requester, Waiter {
     private readonly resultOf: (name: string) => unknown,
     /** Lines for the report, shared by all attempts at the case. */
     readonly notes: string[],
+    /** Counts from 1. */
+    readonly number: number,
   ) {
     lifetime.attempt = this;
   }

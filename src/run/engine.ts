@@ -131,9 +131,9 @@ export class Engine {
       // A fault of our own, as when a test has broken a built-in class. Those that wait for the case still go on.
       verdict = { status: 'failed', failures: [{ phase: 'setup', error }] };
     }
-    const { status, reason, attempts = 0, value } = verdict;
+    const { status, reason, attempts = 0, value, evidence } = verdict;
     const failures = verdict.failures.map((failure) => ({ ...failure, error: reportable(failure.error) }));
-    const result = { status, failures, reason, notes, attempts };
+    const result = { status, failures, reason, notes, attempts, ...(evidence && { evidence }) };
     this.#ledger.finish(testCase, result, value);
     onValue?.(value);
     return result;
@@ -146,7 +146,8 @@ export class Engine {
     const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
     const attempt = (made: number): Task<Verdict> => {
       const info = { prerequisite, isRetry: made > 0, mayFail: made < retries || marks.xfail !== undefined };
-      turn.attempt = new Attempt(testCase, turn.runner, this.#store.lifetimeOf(testCase, 'function'), resultOf, notes);
+      const lifetime = this.#store.lifetimeOf(testCase, 'function');
+      turn.attempt = new Attempt(testCase, turn.runner, lifetime, resultOf, notes, made + 1);
       return execute(turn.attempt, info, this.#store);
     };
     try {

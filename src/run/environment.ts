@@ -16,10 +16,30 @@ export interface Environment {
     args: readonly string[],
     options: SpawnOptions,
   ): { child: ChildProcess; stop(): Promise<void> };
+  artifacts(): Artifacts;
+  /** Whether an earlier run may have left artifacts. Where none has, tests spend no time on them. */
+  readonly hasOldArtifacts: boolean;
   /** Where session fixtures are set up, if not here. Called once, when the first is needed. */
   host?(): Host | undefined;
   /** Go through the same steps and tell the same events, but call no fixture and no test. */
   readonly dry?: boolean;
+}
+
+/** A case or a wide fixture. The id is the same in every run. */
+export interface ArtifactOwner {
+  readonly id: string;
+  readonly title: string;
+}
+
+/** The folders that `request.artifact` gives paths in. */
+export interface Artifacts {
+  /** Removes what earlier runs have left of this owner's. */
+  expire(owner: ArtifactOwner): void;
+  /** Makes a folder that nobody else is given. */
+  open(owner: ArtifactOwner, label: string): string;
+  /** A path that can be written to. */
+  pathIn(folder: string, name: string): string;
+  filesIn(folder: string): string[];
 }
 
 /**

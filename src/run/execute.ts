@@ -10,13 +10,14 @@ import { argumentsOf, type Attempt } from './attempt';
 import { deadlineOfBody, deadlineOfHook } from './deadline';
 import type { AttemptInfo } from './environment';
 import { valueOf, type Instance } from './instance';
+import { evidenceModule } from './on-demand';
 import { callAs } from './origin';
 import { TEST_REQUEST } from './request';
 import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
 import { isGenerator } from './yielding';
 
-export interface Verdict extends Pick<CaseResult, 'status' | 'failures' | 'reason'> {
+export interface Verdict extends Pick<CaseResult, 'status' | 'failures' | 'reason' | 'evidence'> {
   /** What the body returned. */
   readonly value?: unknown;
   readonly attempts?: number;
@@ -38,6 +39,7 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
   store.attempts.add(attempt);
   try {
     runner.beginAttempt?.(info);
+    if (!info.isRetry) store.expireArtifacts(attempt);
     const { dry } = store.environment;
     const self = dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(testCase.test.suite.class));
     yield* openAll(attempt, store);
@@ -53,6 +55,7 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
     attempt.fail({ phase: 'body', error });
   }
 
+  const given = attempt.phase === 'body' && attempt.failures.length > 0 ? evidenceModule().givenTo(attempt) : undefined;
   attempt.phase = 'teardown';
   const outcome = outcomeOf(verdictOf(attempt, expected));
   lifetime.record(outcome);
@@ -64,9 +67,13 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
     attempt.fail({ phase: 'teardown', error });
   }
   attempt.phase = 'ended';
+  const used = attempt.failures.length > 0 ? store.instancesOf(attempt) : undefined;
   attempt.opened.clear();
   store.attempts.delete(attempt);
-  return { ...verdictOf(attempt, expected), value };
+  const verdict = { ...verdictOf(attempt, expected), value };
+  if (!used) return verdict;
+  const evidence = yield* evidenceModule().evidenceOfAll(used, attempt.startedAt, store.environment);
+  return { ...verdict, evidence: given?.length ? { given, ...evidence } : evidence };
 }
 
 /** Such as a `t.after` hook. As with clean-ups, one that fails does not keep the next from running. */

@@ -1,5 +1,6 @@
 // All that the engine knows of the process that keeps session fixtures for a whole run.
 import type { Case } from '../model/case';
+import type { Evidence } from '../model/evidence';
 import type { Outcome } from '../model/request';
 import type { Definition } from '../model/suite';
 import type { MaybePromise } from '../model/values';
@@ -39,5 +40,7 @@ export interface Hosted {
   attach(): void;
   /** This process's copy of the value. Only after an `open` with `receive`. */
   copy(): unknown;
+  /** What it has logged from `since` on, and its artifacts. Nothing when the host does not answer. */
+  evidence(since: number): MaybePromise<Evidence | undefined>;
   detach(outcome: Outcome | undefined): void;
 }

@@ -6,6 +6,7 @@ import { width } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import type { Hosted } from './host';
 import type { Lifetime } from './lifetime';
+import type { FixtureLog } from './log';
 import type { Context } from './origin';
 import type { Waiter } from './waits';
 
@@ -59,6 +60,9 @@ export class Instance implements Waiter {
   reuse: { readonly steps: (() => unknown)[]; state: 'idle' | 'running' | 'failed' } | undefined;
   /** Set when it only stands in for an instance in the host. */
   hosted: Hosted | undefined;
+  log: FixtureLog | undefined;
+  /** Where its artifacts are. In a scenario, each step has a folder. */
+  artifactFolders: Set<string> | undefined;
   readonly context: Context | undefined;
   /** Stops watching its value for `error` events. */
   unwatch: (() => void) | undefined;

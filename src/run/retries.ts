@@ -14,12 +14,16 @@ export function* withRetries(
   if (reason !== undefined) return { status: 'skipped', failures: [], reason };
   const first = yield* attempt(0);
   let [verdict, attempts] = [first, 1];
+  const artifacts = new Set<string>();
   for (; attempts <= retries && isWorthRetrying(verdict) && whyStopped() === undefined; attempts++) {
     notes.push(...notesOnTeardown(verdict, attempts));
+    for (const path of verdict.evidence?.artifacts ?? []) artifacts.add(path);
     verdict = yield* attempt(attempts);
   }
   if (attempts > 1) notes.push(noteOnRetries(verdict, attempts, first.failures[0]!.error));
-  return { ...verdict, attempts };
+  if (artifacts.size === 0) return { ...verdict, attempts };
+  for (const path of verdict.evidence?.artifacts ?? []) artifacts.add(path);
+  return { ...verdict, attempts, evidence: { ...verdict.evidence, artifacts: [...artifacts] } };
 }
 
 /** A wide fixture's set-up is tried once, so another attempt would only meet the same error. */

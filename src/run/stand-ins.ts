@@ -50,6 +50,11 @@ export class StandIns {
     return standIn;
   }
 
+  /** The stand-ins of what an attempt has needed, whether or not it was given the values. */
+  heldBy(attempt: Attempt): Iterable<Instance> {
+    return this.#held.get(attempt)?.values() ?? [];
+  }
+
   /** Whether the host can have it, with all that it needs. */
   #covers(node: FixtureNode, testCase: Case): boolean {
     const all = new Set([node]);

@@ -11,6 +11,7 @@ import type { Environment } from './environment';
 import { Instance, type Requester } from './instance';
 import { askedTooLate, lateRequestsHold, refusalOf } from './late';
 import { Lifetime } from './lifetime';
+import { artifactsModule } from './on-demand';
 import { watchEmitters } from './origin';
 import { prepareReuse } from './reuse';
 import { setUp } from './set-up';
@@ -84,6 +85,21 @@ export class Store {
   /** How often a hosted fixture has fallen back to this process. That may take down what a requester has opened. */
   get fallbacks(): number {
     return this.#standIns?.fallbacks ?? 0;
+  }
+
+  /** All that an attempt has needed, in a host too. */
+  instancesOf(attempt: Attempt): Instance[] {
+    return [...new Set([...(this.#standIns?.heldBy(attempt) ?? []), ...attempt.opened.values()])];
+  }
+
+  /** What an earlier run has left would pass for this one's. */
+  expireArtifacts(owner: Attempt | Instance): void {
+    const { environment } = this;
+    if (!environment.hasOldArtifacts || environment.dry) return;
+    const { ownerOfCase, ownerOfInstance } = artifactsModule();
+    environment
+      .artifacts()
+      .expire(owner instanceof Attempt ? ownerOfCase(owner.testCase) : ownerOfInstance(owner, environment));
   }
 
   get wideInstances(): Instance[] {
@@ -203,6 +219,7 @@ export class Store {
     instance.awaitedBy = askedBy && [askedBy];
     this.emit({ type: 'setup-start', instance: info });
     try {
+      if (definition.scope !== 'function') this.expireArtifacts(instance);
       if (!this.environment.dry) instance.value = yield* setUp(instance, node, this);
       instance.state = 'up';
       if (definition.scope !== 'function') instance.unwatch = tryTo(() => watchEmitters(instance, this.emitted));

@@ -6,6 +6,7 @@ import { now } from '../platform/timers';
 import { deadlineOf } from './deadline';
 import type { CleanUp, Instance } from './instance';
 import type { Lifetime } from './lifetime';
+import { evidenceModule } from './on-demand';
 import { callAs } from './origin';
 import type { Store } from './store';
 import { awaited, perform, type Task } from './task';
@@ -87,9 +88,13 @@ export class Teardown {
   }
 
   /** A function fixture's error fails its test. Any other fails the run. */
-  fail({ lifetime, info }: Instance, error: unknown): void {
+  fail(instance: Instance, error: unknown): void {
+    const { lifetime, info, log, artifactFolders } = instance;
     const failure: Failure = { phase: 'teardown', error, fixture: info };
-    if (!lifetime.attempt || lifetime.attempt.phase === 'ended') return this.store.emit({ type: 'failure', failure });
+    if (!lifetime.attempt || lifetime.attempt.phase === 'ended') {
+      const evidence = (log || artifactFolders) && evidenceModule().evidenceOf(instance, 0, this.store.environment);
+      return this.store.emit({ type: 'failure', failure: evidence ? { ...failure, evidence } : failure });
+    }
     lifetime.attempt.fail(failure);
     lifetime.record({ status: 'failed', error });
   }

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { BUILTINS } from '../builtins';
 import { Collector } from '../collect/collector';
 import { runId } from '../ipc/run-environment';
+import { statOf } from '../model/files';
 import type { Settings } from '../model/settings';
 import type { Class } from '../model/values';
 import { scheduleOf, type Schedule, type Selection } from '../plan/schedule';
@@ -11,6 +13,7 @@ import type { Host } from '../run/host';
 import { linkToRun } from './link';
 
 const spawning = lazy(() => require('./spawn/spawn') as typeof import('./spawn/spawn'));
+const artifactFolders = lazy(() => require('./artifacts') as typeof import('./artifacts'));
 
 export interface PipelineOptions extends Pick<Environment, 'emit' | 'dry'> {
   /** Without it, session fixtures stay in this process. */
@@ -19,12 +22,15 @@ export interface PipelineOptions extends Pick<Environment, 'emit' | 'dry'> {
 
 /** What the engine of a worker, or the store of a host, needs of its process. */
 export function environmentOf(settings: Settings, emit: Environment['emit']): Environment {
+  const home = join(settings.root, '.testjig', 'artifacts');
   return {
     settings,
     emit,
     runId,
     worker: () => linkToRun().worker(),
     spawn: (...args) => spawning().spawnInGroup(...args),
+    artifacts: lazy(() => new (artifactFolders().ArtifactFolders)(home)),
+    hasOldArtifacts: statOf(home) !== undefined,
   };
 }
 

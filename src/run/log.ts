@@ -1,0 +1,91 @@
+import { StringDecoder } from 'node:string_decoder';
+import { messageOf, show } from '../model/errors';
+import type { LogExcerpt } from '../model/evidence';
+import { withoutSecrets } from '../model/secrets';
+import { now } from '../platform/timers';
+
+const MAX_LINES = 20;
+const MAX_WIDTH = 1000;
+
+interface Line {
+  text: string;
+  /** When it was last added to. */
+  at: number;
+}
+
+/** The last lines that one instance has logged. Its memory is bounded, however much and whatever it is given. */
+export class FixtureLog {
+  /** Whether a stream may hold more than has been read. */
+  hasStreams = false;
+  /** One more than is shown, which tells whether any were left out. */
+  readonly #lines: Line[] = [];
+
+  write(text: string): void {
+    this.#add(text.endsWith('\n') ? text : `${text}\n`, undefined);
+  }
+
+  /** Reads a stream to its end. Its error is a line of the log, and fails nothing. */
+  follow(stream: NodeJS.ReadableStream | AsyncIterable<unknown>): void {
+    const decoder = new StringDecoder();
+    let open: Line | undefined;
+    const take = (chunk: unknown): void => {
+      const text = ArrayBuffer.isView(chunk) ? decoder.write(chunk as Uint8Array) : chunk;
+      open = this.#add(typeof text === 'string' ? text : `${show(text)}\n`, open);
+    };
+    const fail = (error: unknown): void => this.write(`(the stream failed: ${messageOf(error)})`);
+    this.hasStreams = true;
+    if ('on' in stream) return void stream.on('data', take).on('error', fail).resume();
+    void (async () => {
+      try {
+        for await (const chunk of stream) take(chunk);
+      } catch (error) {
+        fail(error);
+      }
+    })();
+  }
+
+  /** What it has logged from `since` on, if anything. */
+  excerpt(name: string, since: number): LogExcerpt | undefined {
+    const lines = this.#lines.filter(({ at }) => at >= since);
+    if (lines.length === 0) return undefined;
+    return { name, lines: lines.slice(-MAX_LINES).map(shown), isCut: lines.length > MAX_LINES };
+  }
+
+  /** `open` is the line that the same source left unfinished, and so is the result. */
+  #add(text: string, open: Line | undefined): Line | undefined {
+    const at = now();
+    const kept = startOfLastLines(text);
+    let line = kept === 0 ? open : undefined;
+    for (let start = kept; start < text.length;) {
+      const found = text.indexOf('\n', start);
+      const end = found < 0 ? text.length : found;
+      line ??= { text: '', at };
+      if (!this.#lines.includes(line) && this.#lines.push(line) > MAX_LINES + 1) this.#lines.shift();
+      line.text += copyOf(text.slice(start, Math.min(end, start + MAX_WIDTH + 1 - line.text.length)), text);
+      line.at = at;
+      if (found >= 0) line = undefined;
+      start = end + 1;
+    }
+    return line;
+  }
+}
+
+function startOfLastLines(text: string): number {
+  let end = text.length;
+  for (let count = 0; count < MAX_LINES + 2; count++) {
+    end = end > 0 ? text.lastIndexOf('\n', end - 1) : -1;
+    if (end < 0) return 0;
+  }
+  return end + 1;
+}
+
+/** A slice would keep all of a large text alive. */
+function copyOf(slice: string, whole: string): string {
+  return whole.length > 4 * MAX_WIDTH ? Buffer.from(slice, 'utf16le').toString('utf16le') : slice;
+}
+
+function shown({ text }: Line): string {
+  // The last word of a line that was cut may be half of a URL, whose password would go unnoticed.
+  const whole = text.length > MAX_WIDTH ? `${text.replace(/\S{0,200}$/, '')}...` : text;
+  return withoutSecrets(whole.trimEnd());
+}
