@@ -22,6 +22,7 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
     '-u': { help: "Write node:test's snapshots anew, for the tests that run" },
     '--update-snapshots': { help: 'The same as -u' },
     '--test-update-snapshots': { help: 'The same as -u' },
+    '--keep': { help: 'Run no test, and keep warm fixtures up for other runs until Ctrl-C' },
     '--inspect': { value: 'HOST:PORT', optional: true, help: 'Let a debugger attach' },
     '--inspect-brk': { value: 'HOST:PORT', optional: true, help: 'Wait for a debugger before loading the tests' },
   },

@@ -17,6 +17,7 @@ import { filesOf, splitTarget, withTurns } from './targets';
 
 export type Invocation =
   | { readonly text: string }
+  | { readonly keep: true }
   | { readonly choices: Choices; readonly projects: readonly Project[] };
 
 export async function invocationOf(argv: readonly string[]): Promise<Invocation> {
@@ -41,6 +42,7 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   for (const file of parsed.unknown.length > 0 ? candidates : []) await configs.load(file);
   refuseUnknown(parsed, options);
 
+  if (asks('--keep')) return keepOnly(parsed);
   refuseNodeFilters();
   const found = await filesOf(parsed.positionals);
   const groups = groupsOf(parsed.given.has('--shard') ? withTurns(found) : found, ({ path }) => findConfigFile(path));
@@ -77,5 +79,13 @@ function refuseNodeFilters(): void {
   if (flag === undefined) return;
   throw new UsageError(`Node was started with ${flag}, and testjig chooses the tests itself.`, {
     remedy: 'Take it out of NODE_OPTIONS, and use -k.',
+  });
+}
+
+function keepOnly({ given, positionals: [path] }: Arguments): Invocation {
+  const other = path ?? (given.has('--watch') ? '--watch' : undefined);
+  if (other === undefined) return { keep: true };
+  throw new UsageError(`--keep runs no test, so it does not go with ${other}.`, {
+    remedy: 'Start testjig --keep alone, and run the tests from elsewhere. --watch keeps warm fixtures too.',
   });
 }

@@ -12,6 +12,7 @@ import { invocationOf } from './invocation';
 
 /** The engine and node:test, for when the tests run in this process. */
 const jobs = lazy(() => require('../runners/node/job/job-run') as typeof import('../runners/node/job/job-run'));
+const keeping = lazy(() => require('./keep') as typeof import('./keep'));
 
 /** Makes this process the command. */
 export function main(argv: readonly string[]): void {
@@ -29,6 +30,7 @@ async function runCommand(argv: readonly string[]): Promise<number> {
     process.stdout.write(invocation.text);
     return EXIT.passed;
   }
+  if ('keep' in invocation) return keeping().keep();
   const { choices, projects } = invocation;
   const reporter = await openReporter({ ...choices.report, stream: choices.listing ? process.stderr : process.stdout });
   const run = new CommandRun(reporter, choices);

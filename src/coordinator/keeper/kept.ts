@@ -1,0 +1,109 @@
+import { outlineOf } from '../../declare/outline';
+import { changesIn, fingerprintOf, type Fingerprint } from '../../discover/fingerprint';
+import type { BorrowingProject } from '../../host/keeper-protocol';
+import type { CopiedInput, Opened, OptionValues } from '../../host/protocol';
+import type { Reference } from '../../host/reference';
+import { compile, needsCompiling } from '../../loader/compile';
+import { show, tryTo } from '../../model/errors';
+import { formatOf, textOf } from '../../model/files';
+import type { Inputs } from '../../model/inputs';
+import { shortPath } from '../../model/location';
+import type { WarmHost } from './warm-host';
+
+/** What a set-up was made from, as it was then. */
+export class Provenance {
+  readonly #fingerprint: Fingerprint;
+  readonly #root: string;
+
+  /** A file that was modified after `since` may have been read before or after that, and counts as changed. */
+  constructor(
+    private readonly inputs: Inputs,
+    private readonly options: OptionValues,
+    { root, unwatched }: BorrowingProject,
+    since: number,
+  ) {
+    this.#root = root;
+    this.#fingerprint = fingerprintOf(inputs, { root, unwatched, since });
+  }
+
+  changedFiles(): string[] {
+    return changesIn(this.#fingerprint);
+  }
+
+  changedModules(): string[] {
+    return this.changedFiles().filter((file) => file in this.inputs.modules);
+  }
+
+  /** Why a new set-up might give something else, if it might. */
+  whyStale(options: OptionValues): string | undefined {
+    const [file] = this.changedFiles();
+    if (file) return this.describeChange(file);
+    const name = Object.keys(this.options).find((option) => !Object.is(options[option], this.options[option]));
+    return name && `the option "${name}" is now ${show(options[name])}`;
+  }
+
+  describeChange(file: string): string {
+    const chain = new Set([file]);
+    for (const link of chain) if (this.inputs.modules[link]) chain.add(this.inputs.modules[link]);
+    const [changed, ...importers] = [...chain].map((path) => shortPath(path, this.#root));
+    return `${changed} has changed${importers.length > 0 ? ` (imported by ${importers.join(', by ')})` : ''}`;
+  }
+}
+
+/** One instance of a warm fixture, in one of the keeper's hosts. */
+export class Kept {
+  /** What it was given, early or late. */
+  readonly needs = new Set<Kept>();
+  /** Of the fixtures that were given its live value. New code for one of them needs a new process, and so a new value. */
+  readonly companions = new Map<string, Provenance>();
+  /** Set when it must not serve another run. It is empty where no word about that is due. */
+  whyNotKept: string | undefined;
+
+  constructor(
+    readonly id: number,
+    /** Names its fixture, and with `family` also its param and what it was given. */
+    readonly fixture: string,
+    readonly family: string,
+    readonly name: string,
+    readonly reference: Reference,
+    readonly host: WarmHost,
+    /** The host's latest answer, with the id that it has there. */
+    public opened: Opened,
+    readonly provenance: Provenance,
+  ) {}
+
+  /** Its value cannot be copied, so whatever is given it has to be in the same host. */
+  get isLive(): boolean {
+    return this.opened.notPlain !== undefined;
+  }
+
+  get asCopy(): CopiedInput {
+    return { key: this.id, value: this.opened.value!, env: this.#envWithNeeds() };
+  }
+
+  whyStale(options: OptionValues): string | undefined {
+    if (this.host.isDead) return 'its process has died';
+    const own = this.whyNotKept ?? this.provenance.whyStale(options);
+    if (own !== undefined) return own;
+    for (const companion of this.companions.values()) {
+      const [file] = companion.changedModules();
+      if (file) return `it passes a live value on, and ${companion.describeChange(file)}`;
+    }
+    return undefined;
+  }
+
+  /** Whether its declaration has been removed. A file that does not compile is still being edited. */
+  isUndeclared(): boolean {
+    const { file, className, key } = this.reference;
+    if (!this.provenance.changedFiles().includes(file)) return false;
+    const text = textOf(file);
+    if (text === undefined) return true;
+    if (needsCompiling(file) && !tryTo(() => compile(text, file, formatOf(file)))) return false;
+    const declaring = outlineOf(text).classes.filter(({ name }) => name === className);
+    return !text.includes('warm') || !declaring.some(({ methods }) => key === undefined || methods.has(key));
+  }
+
+  #envWithNeeds(): Opened['env'] {
+    return [...[...this.needs].flatMap((need) => need.#envWithNeeds()), ...this.opened.env];
+  }
+}
