@@ -1,30 +1,12 @@
-// Interrupts or kills runs at random moments, and checks that nothing is left behind. For Linux: it reads /proc.
+// Interrupts or kills runs, and then half as many keepers, at random moments, and checks that nothing is left behind. For Linux: it reads /proc.
 // usage: npm run soak -- [count] [--seed N] [--jobs N] [--leak]
-import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseArgs } from 'node:util';
-
-const { values: flags, positionals } = parseArgs({
-  allowPositionals: true,
-  options: {
-    seed: { type: 'string', default: String(Date.now() % 1e6) },
-    jobs: { type: 'string', default: '1' },
-    // Plants a fault in the project, to show that the script can fail.
-    leak: { type: 'boolean' },
-  },
-});
-const [count, seed, jobs] = [positionals[0] ?? 200, flags.seed, flags.jobs].map(Number);
-if (![count, seed + 1, jobs].every((number) => Number.isInteger(number) && number > 0)) {
-  console.error('usage: npm run soak -- [count] [--seed N] [--jobs N] [--leak]');
-  process.exit(2);
-}
+import { count, flags, jobs, makeProject, randomNumbers, seed, send, Trial } from './soak/support.mjs';
+import { soakKeepers } from './soak/keepers.mjs';
 
 const FILES = 4;
 const TESTS = FILES * 2;
-const PATIENCE_MS = 60_000;
 
 const SHARED = `import { once } from 'node:events';
 import { appendFileSync } from 'node:fs';
@@ -73,62 +55,11 @@ const FAULTS = [
   { signal: 'SIGKILL', target: 'a test process' },
 ];
 
-/** Numbers in [0, 1) from a linear congruential generator, so that a seed gives the same faults everywhere. */
-function randomNumbers(state) {
-  const next = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-  next();
-  return next;
-}
-
-function makeProject() {
-  const dir = fs.mkdtempSync(join(tmpdir(), 'soak-'));
-  fs.mkdirSync(join(dir, 'node_modules'));
-  fs.symlinkSync(join(import.meta.dirname, '..'), join(dir, 'node_modules/testjig'));
-  fs.writeFileSync(join(dir, 'package.json'), '{ "type": "module" }');
-  fs.writeFileSync(join(dir, 'shared.ts'), SHARED);
-  for (let file = 0; file < FILES; file++) fs.writeFileSync(join(dir, `f${file}.test.ts`), TEST_FILE);
-  return dir;
-}
-
-/** The live processes that came from one run: all of them inherit the path of its trace. */
-function processesOf(traceFile) {
-  return fs.readdirSync('/proc').flatMap((pid) => {
-    try {
-      const read = (name) => fs.readFileSync(`/proc/${pid}/${name}`, 'utf8').split('\0');
-      const ours = /^\d+$/.test(pid) && read('environ').includes(`SOAK_TRACE=${traceFile}`);
-      return ours ? [{ pid: Number(pid), command: read('cmdline').join(' ').trim() }] : [];
-    } catch {
-      return [];
-    }
-  });
-}
-
-function send(pid, signal) {
-  try {
-    return process.kill(pid, signal);
-  } catch {
-    return false;
-  }
-}
-
 /** One run. The fault strikes `delay` ms after the trace has reached `line` lines, which does not depend on speed. */
 async function run(project, name, fault) {
-  const temporary = join(project, name);
-  const traceFile = `${temporary}.trace`;
-  fs.mkdirSync(temporary);
-  fs.writeFileSync(traceFile, '');
-  const trace = () => fs.readFileSync(traceFile, 'utf8').split('\n').slice(0, -1);
-  const outer = Object.entries(process.env).filter(([key]) => !/^(NODE_TEST_|TESTJIG_)/.test(key));
-  const runner = spawn(process.execPath, ['--require', 'testjig/register', '--test', '--test-concurrency=3'], {
-    cwd: project,
-    detached: true,
-    stdio: 'ignore',
-    env: { ...Object.fromEntries(outer), TMPDIR: temporary, SOAK_TRACE: traceFile },
-  });
-  const deadline = Date.now() + PATIENCE_MS;
-  const until = async (holds) => {
-    while (!holds() && Date.now() < deadline) await sleep(10);
-  };
+  const trial = new Trial(project, name);
+  const { trace, until } = trial;
+  const runner = trial.start(['--require', 'testjig/register', '--test', '--test-concurrency=3']);
   let atExit;
   runner.on('exit', (code, signal) => (atExit = { code, signal, lines: trace().length }));
 
@@ -136,19 +67,16 @@ async function run(project, name, fault) {
   if (fault) {
     await until(() => atExit || trace().length >= fault.line);
     await sleep(fault.delay);
-    const tests = processesOf(traceFile).filter(({ command }) => command.endsWith('.test.ts'));
+    const tests = trial.processes().filter(({ command }) => command.endsWith('.test.ts'));
     const pids = { 'the process group': -runner.pid, 'the runner': runner.pid };
     const pid = pids[fault.target] ?? tests[Math.floor(fault.pick * tests.length)]?.pid;
     if (!atExit && pid && send(pid, fault.signal)) struck = pid;
   }
   await until(() => atExit);
-  await until(() => processesOf(traceFile).length === 0);
-  const left = processesOf(traceFile);
-  for (const { pid } of left) send(pid, 'SIGKILL');
-  return { fault, struck, atExit, left, trace: trace(), files: fs.readdirSync(temporary) };
+  return { fault, struck, atExit, leftovers: await trial.leftovers(), trace: trace() };
 }
 
-function problemsOf({ fault, struck, atExit, left, trace, files }) {
+function problemsOf({ fault, struck, atExit, leftovers, trace }) {
   const killed = (pid) => fault?.signal === 'SIGKILL' && (struck < 0 || struck === pid);
   const up = new Map();
   const problems = [];
@@ -167,15 +95,11 @@ function problemsOf({ fault, struck, atExit, left, trace, files }) {
   if (atExit?.code === 0 && times('passed') < TESTS) problems.push('exit code 0, and not every test had passed');
   if (!struck && atExit?.code !== 0) problems.push('a run that was left alone failed');
   if (atExit?.signal === null && atExit.lines < trace.length) problems.push('the runner exited before the teardown');
-  return [
-    ...problems,
-    ...[...up.keys()].map((name) => `left up: ${name}`),
-    ...left.map(({ command }) => `left running: ${command}`),
-    ...files.map((file) => `left on disk: ${file}`),
-  ];
+  return [...problems, ...[...up.keys()].map((name) => `left up: ${name}`), ...leftovers];
 }
 
-const project = makeProject();
+const testFiles = Array.from({ length: FILES }, (_, file) => [`f${file}.test.ts`, TEST_FILE]);
+const project = makeProject({ 'shared.ts': SHARED, ...Object.fromEntries(testFiles) });
 const tally = new Map(
   FAULTS.map(({ signal, target }) => [`${signal} to ${target}`, { runs: 0, sessionUp: 0, bad: 0 }]),
 );
@@ -232,3 +156,5 @@ if (failed > 0 || struck < count) {
   console.log(`The traces are in ${project}.`);
   process.exitCode = 1;
 } else fs.rmSync(project, { recursive: true });
+
+await soakKeepers(Math.ceil(count / 2));

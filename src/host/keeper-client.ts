@@ -1,4 +1,3 @@
-import { projectRootOf } from '../discover/project-files';
 import type { Channel } from '../ipc/channel';
 import { runId, type Access } from '../ipc/run-environment';
 import type { Case } from '../model/case';
@@ -72,8 +71,8 @@ export class KeeperClient implements Host {
 
   async #borrow(ours: ClientMethods): Promise<Channel<KeeperMethods> | undefined> {
     const { settings } = this.pipeline;
-    const { unwatched = [], options } = settings;
-    const project = { ...hostNameOf(settings), root: projectRootOf(settings), unwatched, options: { ...options } };
+    const { root, unwatched = [], options } = settings;
+    const project = { ...hostNameOf(settings), root, unwatched, options: { ...options } };
     const loanId = linkToRun().hasCoordinator ? await linkToRun().borrow(this.access) : runId();
     if (loanId) this.#channel = await borrow(this.access, { loanId, project }, { ...ours, report: this.onRecord });
     this.#isRefused = !this.#channel;

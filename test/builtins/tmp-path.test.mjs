@@ -97,7 +97,7 @@ it('is removed with read-only contents, and without what its links point to', po
     fs.chmodSync(folder + '/a', 0o500);
     close();
     console.log(fs.existsSync(folder), (fs.statSync('outside').mode & 0o777).toString(8));`;
-  const options = { ...user, cwd: dir, input: script, encoding: 'utf8' };
+  const options = { ...user, cwd: dir, input: script, encoding: 'utf8', env: { ...process.env, NODE_V8_COVERAGE: '' } };
   const { error, stdout, stderr } = spawnSync(process.execPath, ['--input-type=module'], options);
   if (error?.code === 'EACCES') return t.skip('only root may run this Node');
   assert.equal(stdout + stderr, 'false 500\n');

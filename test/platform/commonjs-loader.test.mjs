@@ -43,9 +43,9 @@ describe("Node's CommonJS loader", () => {
   });
 
   it('hands an unknown extension to the hook, and leaves the rest to Node', (t) => {
-    const { require } = requireIn(t, { 'a.tsx': '', 'b.js': `module.exports = 'node'` });
-    hookLoading((file) => (file.endsWith('.tsx') ? exporting('hook') : undefined), none);
-    assert.deepEqual([require('./a.tsx'), require('./b.js')], ['hook', 'node']);
+    const { require } = requireIn(t, { 'a.unknown': '', 'b.js': `module.exports = 'node'` });
+    hookLoading((file) => (file.endsWith('.unknown') ? exporting('hook') : undefined), none);
+    assert.deepEqual([require('./a.unknown'), require('./b.js')], ['hook', 'node']);
   });
 
   it('lets the hook overrule what Node has read, but not a string that is run by hand', (t) => {

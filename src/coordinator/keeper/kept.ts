@@ -1,5 +1,6 @@
 import { outlineOf } from '../../declare/outline';
 import { changesIn, fingerprintOf, type Fingerprint } from '../../discover/fingerprint';
+import { projectRootOf } from '../../discover/project-files';
 import type { BorrowingProject } from '../../host/keeper-protocol';
 import type { CopiedInput, Opened, OptionValues } from '../../host/protocol';
 import type { Reference } from '../../host/reference';
@@ -19,11 +20,11 @@ export class Provenance {
   constructor(
     private readonly inputs: Inputs,
     private readonly options: OptionValues,
-    { root, unwatched }: BorrowingProject,
+    project: BorrowingProject,
     since: number,
   ) {
-    this.#root = root;
-    this.#fingerprint = fingerprintOf(inputs, { root, unwatched, since });
+    this.#root = projectRootOf(project);
+    this.#fingerprint = fingerprintOf(inputs, { root: this.#root, unwatched: project.unwatched, since });
   }
 
   changedFiles(): string[] {
