@@ -1,4 +1,4 @@
-// npm run bench -- [workload …] [--runs N] [--tiny] [--ours] [--keep]
+// npm run bench -- [workload …] [--runs N] [--tiny] [--ours] [--keep] [--base FOLDER]
 import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -6,10 +6,11 @@ import { CONTENDERS, versions } from './contenders.mjs';
 import { LIBRARIES, libraryProject, LOADING } from './libraries.mjs';
 import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
 import { planning } from './suites.mjs';
+import { typeCheck } from './types.mjs';
 import { tiny, WORKLOADS } from './workloads.mjs';
 
 const MEASURES = ['wall', 'cpu', 'memory'];
-const NAMES = [...Object.keys(WORKLOADS), 'planning', 'loading'];
+const NAMES = [...Object.keys(WORKLOADS), 'planning', 'loading', 'types'];
 /** Such as `loading:effect` and `loading:effect:warm`. */
 const PARTS = Object.keys(LIBRARIES).flatMap((library) => [
   `loading:${library}`,
@@ -18,7 +19,7 @@ const PARTS = Object.keys(LIBRARIES).flatMap((library) => [
 const flag = { type: 'boolean' };
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string' }, tiny: flag, ours: flag, keep: flag },
+  options: { runs: { type: 'string' }, base: { type: 'string' }, tiny: flag, ours: flag, keep: flag },
 });
 const runsOr = (usual) => (options.tiny ? 1 : Number(options.runs ?? usual));
 const unknown = positionals.find((name) => ![...NAMES, ...PARTS].includes(name));
@@ -128,10 +129,33 @@ function compareLoading(onlyLibrary, onlyRow) {
   printTable('Loading the sources of a library', head, rows, verdicts);
 }
 
+/** `--base` names an earlier build of testjig to hold this one against. */
+function compareTypes() {
+  const shape = options.tiny ? { files: 1, tests: 5 } : { files: 50, tests: 40 };
+  const builds = [...(options.base ? [options.base] : []), undefined];
+  const [rows, verdicts] = [[], []];
+  for (const mode of ['legacy', 'standard']) {
+    const medians = interleaved(
+      runsOr(7),
+      builds.map((build) => typeCheck(shape, { isLegacy: mode === 'legacy', build })),
+    );
+    const ratios = medians.map((of) => of('cpu') / medians[0]('cpu'));
+    for (const [at, of] of medians.entries()) {
+      const count = of('instantiations').toLocaleString('en-US');
+      rows.push([mode, builds[at] ? 'the base' : 'this one', shown(of('cpu')), shown(ratios[at]), count]);
+    }
+    const text = `with ${mode} decorators, checking takes at most 1.50 of the base's CPU time`;
+    if (options.base) verdicts.push({ text, met: ratios[1] <= 1.5 });
+  }
+  const head = ['Decorators', 'Build', 'CPU seconds', 'CPU', 'Instantiations'];
+  printTable(`Checking the types of 50 files of 40 tests (${runsOr(7)} runs)`, head, rows, verdicts);
+}
+
 installPackage();
 console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of positionals.length ? positionals : NAMES) {
   if (name === 'planning') comparePlanning();
+  else if (name === 'types') compareTypes();
   else if (name.startsWith('loading')) compareLoading(...name.split(':').slice(1));
   else compare(name, WORKLOADS[name]);
 }

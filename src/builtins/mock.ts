@@ -3,7 +3,7 @@ import type { Mock, TestContext } from 'node:test';
 import type { BuiltinContext } from '../model/builtin';
 import type { AnyFunction, Class } from '../model/values';
 import { timerChangesOf } from '../platform/node-test/mocks';
-import { mockMember, mockObject } from './mocking/members';
+import { mockInterface, mockMember, mockObject } from './mocking/members';
 import { Recorder, type MockCall } from './mocking/recorder';
 import { Patches, type Undo } from './patching/layers';
 import { patchProperty } from './patching/property';
@@ -27,8 +27,11 @@ export type Mocked<Instance> = Instance & {
 export interface Mocks extends Pick<TestContext['mock'], 'fn' | 'method' | 'getter' | 'setter' | 'timers'> {
   /** The calls of all these mocks so far, in the order in which they began. */
   readonly calls: readonly MockCall[];
-  /** An instance whose methods are all mocks that return `undefined`. The constructor does not run. */
-  object<Instance extends object>(type: Class<Instance>): Mocked<Instance>;
+  /**
+   * An instance whose methods are all mocks that return `undefined`. The constructor does not run.
+   * For an interface, write `mock.object<Mailer>()`: each method is made when it is first read.
+   */
+  object<Instance extends object>(type?: Class<Instance>): Mocked<Instance>;
 }
 
 export function setUp(context: BuiltinContext): Mocks {
@@ -41,7 +44,8 @@ export function setUp(context: BuiltinContext): Mocks {
     method: mockMember.bind(undefined, recorder, 'method') as Mocks['method'],
     getter: mockMember.bind(undefined, recorder, 'getter') as Mocks['getter'],
     setter: mockMember.bind(undefined, recorder, 'setter') as Mocks['setter'],
-    object: (type) => mockObject(recorder, type) as Mocked<never>,
+    // A class that is `undefined`, as in an import cycle, is refused.
+    object: (...args) => (args.length ? mockObject(recorder, args[0]!) : mockInterface(recorder)) as Mocked<never>,
     get calls() {
       return recorder.calls();
     },

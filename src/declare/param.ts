@@ -1,4 +1,6 @@
 import { listOf, STRING, type Expectation } from '../model/checks';
+import type { FixtureValue, IfStrict, InstanceOf, VisibleName } from '../model/fixture-types';
+import type { Class } from '../model/values';
 import type { Annotation } from './annotation';
 import { check, checkOptions, NAME, type Fault } from './checks';
 import { annotationOf, refuse } from './decorator';
@@ -16,11 +18,12 @@ export class Param<Value = unknown> {
 }
 
 /** What `ref()` returns. */
-export class Ref {
-  declare protected readonly brand: never;
+// oxlint-disable-next-line typescript/no-explicit-any -- a bare name may stand for a value of any type
+export class Ref<Value = any, Name extends string = string> {
+  declare protected readonly brand: Value;
   /** @internal Until there is one, no param has to be searched for them. */
   static isInUse = false;
-  constructor(readonly fixture: string) {
+  constructor(readonly fixture: Name) {
     Ref.isInUse = true;
   }
 }
@@ -50,6 +53,22 @@ export function param<const Value>(
   return new Param(value, options.id, marks);
 }
 
+/** Of `(name)` or `(Class, name)`, where the class only supplies types. `names.map(ref)` passes an index second. */
+export function fixtureNameIn(first: unknown, second: unknown): unknown {
+  return typeof first === 'function' && second !== undefined ? second : first;
+}
+
+/**
+ * Uses a fixture as a value of `@parametrize` or of `params`, with its name and type checked against a class.
+ *
+ * @example
+ * @test @parametrize('user', [ref(Users, 'admin'), ref(Users, 'guest')])
+ * signsIn({ user }: { user: User }) {}
+ */
+export function ref<Owner extends Class, Name extends VisibleName<InstanceOf<Owner>>>(
+  owner: Owner,
+  fixture: Name,
+): Ref<FixtureValue<InstanceOf<Owner>, Name>>;
 /**
  * Uses a fixture as a value of `@parametrize` or of `params`, or inside a plain object or array that is one. It is set
  * up only for that case.
@@ -58,7 +77,10 @@ export function param<const Value>(
  * @test @parametrize('user', [ref('admin'), ref('guest')])
  * signsIn({ user }: { user: User }) {}
  */
-export function ref(fixture: string): Ref {
+// oxlint-disable-next-line typescript/no-explicit-any -- as in Ref
+export function ref<Name extends string>(fixture: Name): Ref<any, IfStrict<NoInfer<Name>, string>>;
+export function ref(first: unknown, second?: unknown): Ref {
+  const fixture = fixtureNameIn(first, second);
   refuseFault(check('The argument of ref()', fixture, NAME));
-  return new Ref(fixture);
+  return new Ref(fixture as string);
 }

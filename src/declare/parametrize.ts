@@ -1,14 +1,14 @@
 import { FUNCTION, isName, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
-import type { Ids, ParametrizeOptions } from '../model/settings';
+import type { IfStrict } from '../model/fixture-types';
+import type { ParametrizeOptions } from '../model/settings';
 import type { Annotation, Values } from './annotation';
 import { check, checkOptions, fault, IDS, NAMES, VALUES, type Fault } from './checks';
 import { called } from './decorator';
-import type { Giving, Unwrapped, ObjectRow, OnEither, TupleRow } from './decorator-types';
-import type { Param } from './param';
+import type { Checked, CheckedIfStrict, Decorator, ObjectRow, TupleRow, Unwrapped } from './decorator-types';
+import type { Param, Ref } from './param';
 
-interface Direct {
-  readonly ids?: Ids;
+interface Direct extends ParametrizeOptions {
   readonly indirect?: false;
 }
 
@@ -19,20 +19,47 @@ interface Indirect extends ParametrizeOptions {
 type Rows<Row> = Values<Row | Param<Row>>;
 
 interface Parametrize {
-  (names: string | readonly string[], values: Values, options: Indirect): OnEither;
-  (rows: Rows<object>, options: Indirect): OnEither;
+  <const Name extends string, const Given extends Values>(
+    names: Name | readonly Name[],
+    values: Given,
+    options: Indirect,
+  ): CheckedIfStrict<{ names: Name; values: ItemOf<Given> }>;
+  <const Given extends Rows<object>>(
+    rows: Given,
+    options: Indirect,
+  ): CheckedIfStrict<{ names: keyof Unwrapped<ItemOf<Given>>; values: ItemOf<Given> }>;
   <const Name extends string, const Given extends Values>(
     name: Name,
     values: Given,
     options?: Direct,
-  ): Giving<Record<Name, Unwrapped<ItemOf<Given>>>>;
+  ): Checked<{ rows: Record<Name, Unwrapped<ItemOf<Given>>> }>;
   <const Names extends readonly string[], const Given extends Rows<readonly unknown[]>>(
     names: Names,
     rows: Given,
     options?: Direct,
-  ): Giving<TupleRow<Names, Unwrapped<ItemOf<Given>>>>;
-  <const Given extends Rows<object>>(rows: Given, options?: Direct): Giving<ObjectRow<Unwrapped<ItemOf<Given>>>>;
+  ): Checked<{ rows: TupleRow<Names, Unwrapped<ItemOf<Given>>> }>;
+  <const Given extends Rows<object>>(
+    rows: Given,
+    options?: Direct,
+  ): Checked<{ rows: ObjectRow<Exclude<Unwrapped<ItemOf<Given>>, Ref>> }>;
 }
+
+type Where = IfStrict<StrictWhere, <Params = AnyParams>(keep: (params: Params) => unknown) => Decorator>;
+
+/** The compiler infers `Target` and `Descriptor` from the method that the decorator stands on, in either mode. */
+type StrictWhere = <Params = never, Target = unknown, Descriptor = unknown>(
+  keep: (params: [Params] extends [never] ? NoInfer<ParamsOf<Target, Descriptor>> : Params) => unknown,
+) => (target: Target, context?: unknown, descriptor?: Descriptor) => void;
+
+type ParamsOf<Target, Descriptor> = Descriptor extends { value?: infer Method } ? KeysOf<Method> : KeysOf<Target>;
+
+/** A fixture's param has another type than its value, so only the names are known. */
+type KeysOf<Method> = Method extends (first: infer First, ...rest: never[]) => unknown
+  ? { [Name in keyof NonNullable<First>]: AnyParams[string] }
+  : AnyParams;
+
+// oxlint-disable-next-line typescript/no-explicit-any -- the params come from several decorators and fixtures
+type AnyParams = Record<string, any>;
 
 type ItemOf<Given> = Given extends Values<infer Item> ? Item : never;
 
@@ -76,7 +103,7 @@ export function parametrization(...args: unknown[]): Annotation {
  *
  * @example
  * @test @parametrize('size', [1, 10, 100])
- * sorts({ size }: Fixtures<Sorting> & { size: number }) {}
+ * sorts({ size }: Fixtures<Sorting, { size: number }>) {}
  */
 export const parametrize = called('parametrize', parametrization) as Parametrize;
 
@@ -90,5 +117,4 @@ export const parametrize = called('parametrize', parametrization) as Parametrize
 export const where = called(
   'where',
   (keep: () => unknown) => check('The argument of @where', keep, FUNCTION) ?? { kind: 'where', keep },
-  // oxlint-disable-next-line typescript/no-explicit-any -- the params come from several decorators and fixtures
-) as <Params = Record<string, any>>(keep: (params: Params) => unknown) => OnEither;
+) as Where;

@@ -1,13 +1,12 @@
 import { BOOLEAN, CLASSES, isConstructor, isName, listOf, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
-import type { Request } from '../model/request';
+import type { Uses } from '../model/fixture-types';
 import type { Scope } from '../model/scope';
 import type { Class } from '../model/values';
 import type { Annotation, Computed, FixtureOptions, Role, SuiteOptions } from './annotation';
 import { check, checkOptions, IDS, NAME, NAMES, SCOPE, VALUES, wholeNumberFrom, type Fault } from './checks';
 import { bareOrCalled, called, refuse } from './decorator';
-import type { Giving, Unwrapped, OnClass, OnEither, OnMethod } from './decorator-types';
-import type { Uses } from './fixture-types';
+import type { Checked, CheckedIfStrict, Decorator, OnClass, OnMethod, Unwrapped } from './decorator-types';
 import { recordUses } from './registry';
 
 function role(kind: Role, options: object, fault: Fault | undefined): Annotation {
@@ -59,10 +58,7 @@ export const test = bareOrCalled('test', (name?: string) =>
  */
 export const fixture = bareOrCalled('fixture', (options: FixtureOptions = {}) =>
   role('fixture', options, checkOptions('@fixture', options, FIXTURE_OPTIONS)),
-) as OnEither &
-  (<const Param = never>(
-    options?: FixtureOptions<Param>,
-  ) => Giving<{ request: Request & { param: Unwrapped<Param> } }>);
+) as Decorator & (<const Param = never>(options?: FixtureOptions<Param>) => Checked<{ param: Unwrapped<Param> }>);
 
 /**
  * Says how long one instance of a fixture lasts. On a class, it is the default for the fixtures that it declares.
@@ -73,7 +69,7 @@ export const fixture = bareOrCalled('fixture', (options: FixtureOptions = {}) =>
 export const scope = called(
   'scope',
   (given: Computed<Scope>) => check('The scope', given, SCOPE) ?? { kind: 'scope', scope: given },
-) as (scope: Computed<Scope>) => OnEither;
+) as (scope: Computed<Scope>) => Decorator;
 
 /**
  * Sets fixtures up for a test, or for each test of a class, without passing their values.
@@ -84,7 +80,7 @@ export const scope = called(
 export const useFixtures = called(
   'useFixtures',
   (...names: string[]) => check('The list of @useFixtures', names, NAMES) ?? { kind: 'useFixtures', names },
-) as (...names: string[]) => OnEither;
+) as <Name extends string>(...names: Name[]) => CheckedIfStrict<{ fixtures: Name }>;
 
 /**
  * Names the files that a test, a class or a fixture depends on, beside the modules that it imports. The globs are
@@ -96,7 +92,7 @@ export const useFixtures = called(
 export const inputs = called(
   'inputs',
   (...globs: string[]) => check('The list of @inputs', globs, GLOBS) ?? { kind: 'inputs', globs },
-) as (...globs: string[]) => OnEither;
+) as (...globs: string[]) => Decorator;
 
 /**
  * A base class that makes the fixtures of other classes visible. Where two have the same name, the later wins.

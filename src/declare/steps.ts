@@ -3,11 +3,11 @@ import type { Class } from '../model/values';
 import type { Annotation } from './annotation';
 import { check, NAMES } from './checks';
 import { called } from './decorator';
-import type { OnEither } from './decorator-types';
+import type { Checked, Decorator } from './decorator-types';
 
 interface Step {
-  <const Name extends string>(test: Name, ...tests: Name[]): OnEither<Record<Name, unknown>>;
-  <Suite>(suite: Class<Suite>, ...tests: (keyof Suite & string)[]): OnEither;
+  <const Name extends string>(test: Name, ...tests: Name[]): Checked<{ tests: Name }>;
+  <Suite>(suite: Class<Suite>, ...tests: (keyof Suite & string)[]): Decorator;
 }
 
 function step(kind: 'dependsOn' | 'runsAfter'): Step {
@@ -46,4 +46,4 @@ export const order = called(
   'order',
   (amount: number) =>
     check('The argument of @order', amount, [Number.isFinite, 'a number']) ?? { kind: 'order', amount },
-) as (place: number) => OnEither;
+) as (place: number) => Decorator;

@@ -1,26 +1,12 @@
 import type { BuiltinValues } from '../builtins';
-import type { NamesIn, ValueIn } from '../declare/fixture-types';
-import type { Register } from '../model/settings';
+import type { Fixtures } from '../model/fixture-types';
 import type { Request } from '../model/request';
 
-type Provided = BuiltinValues & { request: Request };
+export type { Fixtures };
 
-type Registered = Register extends { fixtures: infer Everywhere } ? Everywhere : unknown;
-
-/**
- * All that a test or a fixture of the class `T` can ask for, each name with the type that it yields or returns.
- *
- * @example
- * @test places({ store, tmpPath }: Fixtures<Orders>) {}
- * @test @parametrize('n', [1, 2]) doubles({ n }: Fixtures<Orders> & { n: number }) {}
- */
-export type Fixtures<T> = {
-  readonly [Name in NamesIn<T> | NamesIn<Registered> | keyof Provided]: ValueIn<
-    T,
-    Name,
-    ValueIn<Registered, Name, Provided[Name & keyof Provided]>
-  >;
-};
+declare module '../model/fixture-types' {
+  interface Provided extends BuiltinValues {}
+}
 
 /**
  * What an override receives: the fixtures of `T`, the class that it overrides one of.

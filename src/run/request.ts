@@ -1,4 +1,5 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
+import { fixtureNameIn } from '../declare/param';
 import { show, Skip } from '../model/errors';
 import type { Outcome, Request, TestInfo } from '../model/request';
 import { width, type Scope } from '../model/scope';
@@ -100,10 +101,13 @@ export class InstanceRequest implements Request {
   }
 
   get get(): Request['get'] {
-    return async <Value>(name: string) => {
+    return (async (first: unknown, second?: unknown) => {
+      const name = fixtureNameIn(first, second);
+      if (typeof name !== 'string')
+        this.#refuse(`passes ${show(name)} to request.get() for a name.`, "Write get('name') or get(Class, 'name').");
       const input = await perform(getLate(name, this.#instance, this.#store));
-      return (name === 'request' ? this : valueOf(input)) as Value;
-    };
+      return name === 'request' ? this : valueOf(input);
+    }) as Request['get'];
   }
 
   get factory(): Request['factory'] {

@@ -17,7 +17,8 @@ const NAMES = {
     file: 'index',
     values: `defineConfig dependsOn fixture inject inputs mark only order param parametrize ref retry runsAfter scope skip
       skipIf suite test timeout todo useFixtures uses where xfail`,
-    types: 'Config FixtureRequest Fixtures Outer Register Scope Uses WithParam',
+    types: `Cache Capture Config Decorator FixtureRequest Fixtures MockCall Mocked Mocks MonkeyPatch Outcome Outer Param
+      Ref Register Scope TestInfo Uses WithParam WorkerInfo`,
   },
   'testjig/core': {
     file: 'core',
@@ -70,7 +71,7 @@ it('has these flags', () => {
     Object.keys(COMMAND_FLAGS).sort(),
     words(`-h -k -m -n -q -s -v -x --collect-only --durations --ff --fixture-timeout --fixtures --graph --help --inspect
       --inspect-brk --isolate --lf --maxfail --no-isolate --reporter --retries --setup-plan --setup-show --shard --shuffle
-      --timeline --version`),
+      --keep --timeline --version -u --update-snapshots --test-update-snapshots`),
   );
 });
 

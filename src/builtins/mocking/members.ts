@@ -85,6 +85,20 @@ export function mockObject(recorder: Recorder, type: Class): object {
   return instance;
 }
 
+/** An interface leaves no list of methods. With a `then`, a fixture that returned it would be awaited for ever. */
+export function mockInterface(recorder: Recorder): object {
+  return new Proxy<Record<string | symbol, unknown>>(
+    {},
+    {
+      get(methods, key) {
+        if (typeof key === 'string' && key !== 'then' && !(key in methods))
+          Object.defineProperty(methods, key, { value: recorder.fn(key, []), writable: true, configurable: true });
+        return methods[key];
+      },
+    },
+  );
+}
+
 /** Own and inherited methods, without those that every object has. */
 function methodNames(target: object): (string | symbol)[] {
   const keys = new Set<string | symbol>();
