@@ -5,7 +5,7 @@ import { lazy } from '../platform/lazy';
 import { nodeFlags } from '../platform/node-flags';
 import { cached, writeCacheFile } from './cache';
 import { compilerSettingsOf } from './compiler-settings';
-import { readText, sizeOf } from './disk';
+import { readText, sizeOf, type Looks } from './disk';
 import { isProjectFile, isTypeScript, mayHaveDecorators } from './files';
 import type { Job } from './prepare';
 
@@ -29,6 +29,9 @@ export function compile(source: string, file: string, format: Format, forJest = 
   return { code: value.slice(mapEnd + 1), map: value.slice(0, mapEnd) };
 }
 
+/** Set while inputs are recorded, to learn what each file was compiled from. */
+export const compiling: { onLooks?: (file: string, looks: Looks) => void } = {};
+
 /**
  * The code that Node runs for a file. Its source map is a file in the cache, since Node goes over an inline one
  * several times as it loads the code. Debuggers pass over maps in node_modules, so they get an inline one.
@@ -36,7 +39,7 @@ export function compile(source: string, file: string, format: Format, forJest = 
 export function compileFile(file: string, format: Format): string {
   const job = jobOf(file, format, false);
   const name = `${format} for ${isDebugged() ? 'a debugger' : 'Node'} ${file}`;
-  return cached(name, keyOf(job), () => {
+  const { value, looks } = cached(name, keyOf(job), () => {
     const { code, map } = compiler().transform(readText(file) ?? readFileSync(file, 'utf8'), job);
     const mapFile = isDebugged() ? undefined : writeCacheFile(`map of ${name}`, map);
     const stored = mapFile && sizeOf(mapFile) > 0 ? pathToFileURL(mapFile) : undefined;
@@ -45,7 +48,9 @@ export function compileFile(file: string, format: Format): string {
       stored?.host === '' ? stored.pathname : `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
     // In two parts, or tools would take this line for the map of this very file.
     return `${code}\n//# source` + `MappingURL=${url}\n`;
-  }).value;
+  });
+  compiling.onLooks?.(file, looks);
+  return value;
 }
 
 const isDebugged = lazy(() => /--inspect/.test(nodeFlags()) || 'VSCODE_INSPECTOR_OPTIONS' in process.env);

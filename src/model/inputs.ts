@@ -14,3 +14,11 @@ export interface Inputs {
 
 /** Ends the path of a folder that was read with all that is below it. */
 export const BELOW = `${sep}**`;
+
+const PACKAGES = `${sep}node_modules${sep}`;
+
+/** The lockfile stands for what is installed, but not for a generated package such as `node_modules/.prisma`. */
+export function isInputModule(file: string): boolean {
+  const at = file.lastIndexOf(PACKAGES);
+  return at < 0 || /^\.(?!cache|bin)/.test(file.slice(at + PACKAGES.length));
+}

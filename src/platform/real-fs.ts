@@ -3,7 +3,16 @@ const fs = require('node:fs') as Record<string, unknown>;
 // Taken at import, before any test has run.
 const real = Object.keys(fs)
   .filter((name) => name.endsWith('Sync'))
-  .map((name) => [name, fs[name]] as const);
+  .map((name): [string, unknown] => [name, fs[name]]);
+
+let depth = 0;
+
+/** After a wrapper of our own has replaced a function, so that it is not taken for a mock. */
+export function adoptAsReal(name: string): void {
+  for (const entry of real) if (entry[0] === name) entry[1] = fs[name];
+}
+
+export const isInRealFs = (): boolean => depth > 0;
 
 /**
  * Runs `action` with a test's mocks of node:fs set aside. Holding on to the real functions would not do: they call
@@ -13,9 +22,11 @@ export function withRealFs<T>(action: () => T): T {
   const mocked = real.filter(([name, original]) => fs[name] !== original);
   const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(fs, name)] as const);
   for (const [name, value] of mocked) Object.defineProperty(fs, name, { value, configurable: true });
+  depth++;
   try {
     return action();
   } finally {
+    depth--;
     for (const [name, descriptor] of mocks) {
       if (descriptor) Object.defineProperty(fs, name, descriptor);
       else delete fs[name];
