@@ -6,6 +6,7 @@ import type { BuiltinContext } from '../model/builtin';
 import { messageOf, show } from '../model/errors';
 import { isObjectPrototype } from '../model/values';
 import { makeOwnFolder } from '../model/own-folder';
+import { fromJson, toJson } from '../platform/json';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
 import { digest } from './digest';
@@ -63,7 +64,7 @@ const fileOf = (root: string, key: string): string => join(cacheFolder(root), 'v
 function readEntry(root: string, key: string): { value: unknown } | { damagedFile: string } | undefined {
   const file = fileOf(root, key);
   try {
-    const entry = JSON.parse(readFileSync(file, 'utf8')) as { key?: unknown; value: unknown } | null;
+    const entry = fromJson(readFileSync(file, 'utf8')) as { key?: unknown; value: unknown } | null;
     return entry?.key === key && 'value' in entry ? entry : { damagedFile: file };
   } catch (error) {
     if (error instanceof SyntaxError) return { damagedFile: file };
@@ -86,7 +87,7 @@ function writeEntry(root: string, key: string, value: unknown): void {
   try {
     makeOwnFolder(folder);
     for (const needed of [drafts, join(folder, 'v1')]) mkdirSync(needed, { recursive: true });
-    replace(fileOf(root, key), `${JSON.stringify({ key, value })}\n`);
+    replace(fileOf(root, key), `${toJson({ key, value })}\n`);
   } catch (error) {
     throw unusable('store', root, key, error);
   }

@@ -9,8 +9,20 @@ export function refsOf(value: unknown, withoutRefs?: Set<object>): Pick<Binding,
   if (value instanceof Ref) return { ref: value.fixture };
   const names = Ref.isInUse && isContainer(value) ? search(value, withoutRefs).names : [];
   if (!names.length) return { ref: undefined };
-  const spelled = identityOf(withRefsFilled(value as object, (name) => ({ 'ref()': name })));
+  const spelled = identityOf(withRefsMarked(value as object));
   return { ref: `in ${spelled.startsWith('#') ? identityOf(value) : spelled}`, inner: names };
+}
+
+const MARK = '\0ref() ';
+
+/** A copy that is plain data, so that it can be compared and sent. `withRefsFilled` takes it as it takes the original. */
+export function withRefsMarked(value: object): unknown {
+  return withRefsFilled(value, (name) => MARK + name);
+}
+
+function fixtureOf(value: unknown): string | undefined {
+  if (value instanceof Ref) return value.fixture;
+  return typeof value === 'string' && value.startsWith(MARK) ? value.slice(MARK.length) : undefined;
 }
 
 /** A copy with a value in place of each `ref()`. The parts that hold none are the user's own. */
@@ -20,7 +32,8 @@ export function withRefsFilled(value: object, valueOf: (name: string) => unknown
     copies.set(holder, Array.isArray(holder) ? [] : Object.create(Object.getPrototypeOf(holder)));
   for (const [holder, copy] of copies) {
     for (const [key, property] of propertiesOf(holder as object)) {
-      if (property.value instanceof Ref) property.value = valueOf(property.value.fixture);
+      const name = fixtureOf(property.value);
+      if (name !== undefined) property.value = valueOf(name);
       else if (copies.has(property.value)) property.value = copies.get(property.value);
       Object.defineProperty(copy, key, property);
     }
@@ -36,8 +49,9 @@ function search(root: object, withoutRefs = new Set<object>()): { names: string[
   const stack: [value: unknown, parent?: object][] = [[root]];
   for (let top; (top = stack.pop());) {
     const [value, parent] = top;
-    if (value instanceof Ref) {
-      names.add(value.fixture);
+    const name = fixtureOf(value);
+    if (name !== undefined) {
+      names.add(name);
       holders.add(parent!);
     } else if (isContainer(value) && !withoutRefs.has(value)) {
       if (!parents.has(value))

@@ -1,5 +1,6 @@
 import type { TestContext } from 'node:test';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
+import { METADATA } from '../platform/decorator-metadata';
 import { has, type Annotation } from './annotation';
 import { callSite, type CallSite } from './call-site';
 
@@ -36,7 +37,7 @@ export function recordFor(key: object): ClassRecord {
 
 /** The record of a class itself, not of its bases. */
 export function recordOf(target: Class): ClassRecord | undefined {
-  const metadata = Object.hasOwn(target, Symbol.metadata) ? target[Symbol.metadata] : undefined;
+  const metadata = Object.hasOwn(target, METADATA) ? target[METADATA] : undefined;
   const record = records.get(target) ?? (metadata ? records.get(metadata) : undefined);
   if (record) record.class ??= target;
   return record;

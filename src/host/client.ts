@@ -3,6 +3,7 @@ import type { Case } from '../model/case';
 import { interruptedBy, messageOf } from '../model/errors';
 import { describeFixture } from '../model/failure';
 import { paramIdentity } from '../model/identity';
+import { toJson } from '../platform/json';
 import { isRunnersChild } from '../platform/node-flags';
 import { withRealFs } from '../platform/real-fs';
 import type { Settings } from '../model/settings';
@@ -99,7 +100,7 @@ export class HostClient implements Host {
 
   open(request: HostRequest): MaybePromise<Hosted | undefined> {
     const { definition, testCase, inputs, receive } = request;
-    const key = JSON.stringify([nameOf(definition, testCase), inputs.map((input) => keyOfInput(this.#toWire(input)))]);
+    const key = toJson([nameOf(definition, testCase), inputs.map((input) => keyOfInput(this.#toWire(input)))]);
     const known = this.#byKey.get(key);
     if (known && (!receive || known.failure || known.packed)) return known;
     // No need to set it up in the host to learn that.

@@ -4,6 +4,7 @@ import { messageOf } from '../model/errors';
 import { paramIdentity } from '../model/identity';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf } from '../model/values';
+import { toJson } from '../platform/json';
 import { allSettled, NativePromise, toPromise, whenSettled } from '../platform/promises';
 import type { Environment } from '../run/environment';
 import type { Channel } from '../ipc/channel';
@@ -46,13 +47,13 @@ export class HostedSession {
     let param: Binding | undefined;
     try {
       const reach = () => this.#withDeadline(definitionAt(reference, this.#collector));
-      definition = await entryOf(this.#definitions, JSON.stringify(reference), reach);
+      definition = await entryOf(this.#definitions, toJson(reference), reach);
       param = request.param && (await this.#bindingOf(request.param, definition));
     } catch (error) {
       const reason = messageOf(error).split('\n')[0];
       return { local: true, why: `the host cannot reach its class ${reference.className}: ${reason}` };
     }
-    const key = JSON.stringify([definition.id, param && paramIdentity(param), inputs.map(keyOfInput)]);
+    const key = toJson([definition.id, param && paramIdentity(param), inputs.map(keyOfInput)]);
     const family = entryOf(this.#families, key, () => ({ turns: new Turns(), members: [] }));
 
     // What is up already does not wait for the set-ups of others.

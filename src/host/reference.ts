@@ -1,12 +1,15 @@
 // How a test process names a definition, so that the host can find its own.
 import type { Collector } from '../collect/collector';
 import { membersOf } from '../collect/members';
+import { withRefsMarked } from '../collect/refs';
 import { declaredClasses, lineage, recordOf, usesOf } from '../declare/registry';
+import { packIfPlain, unpack, type Packed } from '../ipc/plain';
 import { importFile } from '../model/files';
 import { shortPath } from '../model/location';
 import { isShared } from '../model/scope';
-import type { Definition } from '../model/suite';
+import type { Binding, Definition } from '../model/suite';
 import type { Class } from '../model/values';
+import { newDefinitionOfRefs } from '../plan/builtin-definitions';
 import { fileOfFunction } from '../platform/function-file';
 
 export interface Reference {
@@ -17,9 +20,13 @@ export interface Reference {
   readonly place: number | undefined;
   /** The method; missing for a `@fixture` class. */
   readonly key: string | undefined;
+  /** In place of all that, for the fixture that fills in the `ref()`s of a param: the param, with those marked. */
+  readonly fills?: Omit<Binding, 'value'> & { readonly value: Packed };
 }
 
-export function referenceTo({ maker }: Definition): Reference | undefined {
+export function referenceTo({ maker, fills }: Definition): Reference | undefined {
+  const value = fills && packIfPlain(withRefsMarked(fills.value as object));
+  if (value) return { file: '', className: '', place: undefined, key: undefined, fills: { ...fills, value } };
   if (maker.kind === 'builtin') return undefined;
   const record = recordOf(maker.owner);
   const file = record?.file ?? (maker.kind === 'method' ? fileOfFunction(maker.method) : '');
@@ -29,7 +36,8 @@ export function referenceTo({ maker }: Definition): Reference | undefined {
 
 /** Imports the declaring file. Throws when that fails, or does not give the same fixture. */
 export async function definitionAt(reference: Reference, collector: Collector): Promise<Definition> {
-  const { file, className, place, key } = reference;
+  const { file, className, place, key, fills } = reference;
+  if (fills) return newDefinitionOfRefs({ ...fills, value: unpack(fills.value) }, 'session');
   const exported = (await importFile(file)) as { default?: object };
   const known = reachableFrom([...Object.values({ ...exported.default, ...exported }), ...collector.settings.fixtures]);
   const owner = place === undefined ? known.find(({ name }) => name === className) : declaredIn(file)[place]?.class;

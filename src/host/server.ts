@@ -8,7 +8,7 @@ import { packThrown, unpackThrown } from '../ipc/thrown';
 import { interruptedBy } from '../model/errors';
 import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
-import { within } from '../platform/promises';
+import { NativePromise, within } from '../platform/promises';
 import { setTimeout } from '../platform/timers';
 import { failureRecord, fixtureRecord } from '../report/error-record';
 import { failRun, printMessage } from '../report/for-runners';
@@ -53,7 +53,7 @@ export class HostServer implements Guarded {
   #announceDone!: () => void;
 
   constructor() {
-    this.done = new Promise((resolve) => (this.#announceDone = resolve));
+    this.done = new NativePromise((resolve) => (this.#announceDone = resolve));
     this.#coordinator = channelToParent({
       start: (start) => this.#working(() => this.#start(start)),
       interrupt: (signal) => this.#interrupt(signal),
@@ -100,7 +100,7 @@ export class HostServer implements Guarded {
       environmentOf({ ...settings, options: this.#warm?.options ?? settings.options }, emit),
     );
     this.#session = session;
-    await new Promise((resolve, reject) => {
+    await new NativePromise((resolve, reject) => {
       listen(access, (socket) => this.#serve(socket, session))
         .on('listening', resolve)
         .on('error', reject);
@@ -187,7 +187,7 @@ export class HostServer implements Guarded {
       await perform(variants.store.teardown.awaitLate());
       await perform(variants.store.teardown.endScopes(() => false));
       // A rejection that the last clean-up left unhandled is heard of only in a later turn.
-      await new Promise((next) => setTimeout(next));
+      await new NativePromise((next) => setTimeout(next));
     });
   }
 

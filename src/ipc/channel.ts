@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { messageOf } from '../model/errors';
+import { NativePromise } from '../platform/promises';
 import { frameReader, toFrame } from './frames';
 import { packThrown, unpackThrown, type Thrown } from './thrown';
 
@@ -43,7 +44,7 @@ export class Channel<Theirs extends Methods<Theirs>> {
       }
     });
     socket.on('error', (error) => (this.#whyClosed ??= error.message));
-    this.closed = new Promise((resolve) => {
+    this.closed = new NativePromise((resolve) => {
       socket.on('close', () => {
         this.#whyClosed ??= 'The connection closed.';
         for (const { reject } of this.#awaited.values()) reject(new Disconnected(this.#whyClosed));
@@ -58,7 +59,7 @@ export class Channel<Theirs extends Methods<Theirs>> {
     method: Name,
     argument: Parameters<Theirs[Name]>[0],
   ): Promise<Awaited<ReturnType<Theirs[Name]>>> {
-    return new Promise((resolve, reject) => {
+    return new NativePromise((resolve, reject) => {
       if (this.#whyClosed !== undefined) throw new Disconnected(this.#whyClosed);
       const id = ++this.#lastId;
       this.#send({ type: 'call', id, method, argument });

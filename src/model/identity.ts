@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { toJson } from '../platform/json';
 import { plainKindOf } from './plain-kind';
 import type { Binding } from './suite';
 import { entryOf } from './values';
@@ -22,7 +23,7 @@ export function identityOf(value: unknown): string {
 
 /** Spells out plain data, and gives `undefined` for anything that holds something else, or itself. */
 function fingerprint(value: unknown, parents: Set<object>): string | undefined {
-  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'string') return toJson(value);
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'symbol') return `#${entryOf(symbolIds, value, () => nextId++)}`;
   if (typeof value === 'function') return undefined;

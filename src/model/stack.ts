@@ -1,5 +1,6 @@
 import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { errorWithFrames } from '../platform/stack-frames';
 import type { Location } from './location';
 
 const packageRoot = dirname(dirname(__dirname));
@@ -44,9 +45,5 @@ export function placeOfError({ stack = '' }: Error): Location | undefined {
 
 /** The place in the user's code that called into the library, for an error message. */
 export function caller(): Location | undefined {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 30;
-  const error = new Error();
-  Error.stackTraceLimit = stackTraceLimit;
-  return placeOfError(error);
+  return placeOfError(errorWithFrames(30));
 }

@@ -1,5 +1,6 @@
 import { withRefsFilled } from '../collect/refs';
 import type { Builtin } from '../model/builtin';
+import type { Locate } from '../model/location';
 import { width, type Scope } from '../model/scope';
 import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf } from '../model/values';
@@ -34,9 +35,13 @@ class ParamWithRefs {}
 export function definitionOfRefs(binding: Binding, asker: Definition | undefined, test?: Test): Definition {
   const scope = asker?.scope ?? 'function';
   const [owner, key] = scope === 'function' ? [binding.value as object, binding.name] : [asker!, binding.ref];
-  const method = (values: Record<string, unknown>) => withRefsFilled(binding.value as object, (name) => values[name]);
   const known = entryOf(fillers, owner, () => new Map());
-  return entryOf(known, key, () => ({
+  return entryOf(known, key, () => newDefinitionOfRefs(binding, scope, asker?.locate ?? test?.locate));
+}
+
+export function newDefinitionOfRefs(binding: Binding, scope: Scope, locate?: Locate): Definition {
+  const method = (values: Record<string, unknown>) => withRefsFilled(binding.value as object, (name) => values[name]);
+  return {
     id: nextDefinitionId(),
     name: `ref() in ${binding.name}`,
     scope,
@@ -45,6 +50,6 @@ export function definitionOfRefs(binding: Binding, asker: Definition | undefined
     fills: binding,
     autouse: false,
     overlap: false,
-    locate: asker?.locate ?? test?.locate,
-  }));
+    locate,
+  };
 }

@@ -2,13 +2,14 @@ import type { Graph } from '../model/case';
 import { identityOf } from '../model/identity';
 import type { Test } from '../model/suite';
 import { entryOf } from '../model/values';
+import { toJson } from '../platform/json';
 import { isTest } from './links';
 import { nodesOf, Resolver, type PointOfView } from './resolver';
 import { inBatches, inSetUpOrder, listWidestFirst } from './set-up-order';
 
 /** Resolves all that a test needs. `known` holds the graphs of its suite so far. Wrong requests throw a `UsageError`. */
 export function graphOf(test: Test, from: PointOfView, known = new Map<string, Graph>()): Graph {
-  const key = JSON.stringify([
+  const key = toJson([
     test.signature.asks.map(({ name, optional, type }) => type?.id ?? (optional ? [name] : name)),
     test.useFixtures,
     from.direct,

@@ -1,5 +1,5 @@
-import { nextTick } from 'node:process';
 import { StringDecoder } from 'node:string_decoder';
+import { nextTick } from './timers';
 
 /**
  * Hands `take` what is written to stdout and stderr, until the result is called. It replaces `write`, so that it also

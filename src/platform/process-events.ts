@@ -1,8 +1,8 @@
 // Runners end the process, or blame the wrong test, on these events of `process`, and no API lets us go first.
 import type { EventEmitter } from 'node:events';
 import { syncBuiltinESMExports } from 'node:module';
-import { nextTick } from 'node:process';
 import { realProcess } from './real-process';
+import { nextTick } from './timers';
 
 type Listener = (...args: never[]) => void;
 

@@ -9,6 +9,16 @@ function patchableError(): ErrorConstructor {
   return (otherRealmsError ??= (require('node:vm') as typeof import('node:vm')).runInNewContext('Error'));
 }
 
+/** An error whose stack has up to `frames` frames, however few the user's code has asked for. */
+export function errorWithFrames(frames: number): Error {
+  const Patched = patchableError();
+  const { stackTraceLimit } = Patched;
+  Patched.stackTraceLimit = frames;
+  const error = new Patched();
+  Patched.stackTraceLimit = stackTraceLimit;
+  return error;
+}
+
 export function captureFrames(): NodeJS.CallSite[] {
   const Patched = patchableError();
   const { prepareStackTrace, stackTraceLimit } = Patched;

@@ -5,6 +5,7 @@ export const { setTimeout, clearTimeout, setImmediate, clearImmediate, setInterv
 /** How long the report has to drain before a process that abandoned code is ended. */
 export const LINGER_MS = 200;
 
+export const { nextTick } = process;
 const { hrtime } = process;
 
 /** Milliseconds on the machine's monotonic clock, so that the times of two processes compare. */

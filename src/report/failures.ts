@@ -1,5 +1,6 @@
 import { shortPath, type Location } from '../model/location';
 import { entryOf } from '../model/values';
+import { toJson } from '../platform/json';
 import { errorLines, messageLines } from './error-text';
 import { instanceName, rerunArgument, titleOf, whereItFailed } from './names';
 import type { FailureRecord, RunFailure, TestEnd } from './records';
@@ -39,7 +40,7 @@ function bySharedCause(tests: readonly TestEnd[]): Iterable<TestEnd[]> {
     const isShared = test.failures?.every(
       ({ phase, fixture }) => phase === 'plan' || (phase === 'setup' && fixture && fixture.scope !== 'function'),
     );
-    const key = isShared ? JSON.stringify(test.failures) : test;
+    const key = isShared ? toJson(test.failures) : test;
     // Output of its own is worth a block of its own.
     entryOf(groups, groups.has(key) && test.output ? test : key, () => []).push(test);
   }

@@ -1,5 +1,6 @@
 import type { Case, FixtureNode } from '../model/case';
 import { paramIdentity } from '../model/identity';
+import { toJson } from '../platform/json';
 import { Changes, type Task } from './task';
 
 /** Lets cases start in the order in which they came, each once it can take no instance away from a running one. */
@@ -56,5 +57,5 @@ function mayOverlap(a: Case, b: Case): boolean {
 function instanceKey(testCase: Case, { definition, needs }: FixtureNode): string {
   const param = testCase.paramOf(definition);
   const owner = definition.scope === 'class' ? testCase.suiteName : definition.scope === 'module' ? testCase.file : '';
-  return JSON.stringify([owner, param && paramIdentity(param), needs.map((need) => need.definition.id)]);
+  return toJson([owner, param && paramIdentity(param), needs.map((need) => need.definition.id)]);
 }

@@ -1,5 +1,6 @@
 import { UsageError } from '../model/errors';
 import { identityOf } from '../model/identity';
+import { toJson } from '../platform/json';
 import { NativePromise, whenSettled } from '../platform/promises';
 import type { CleanUp, Instance } from './instance';
 import { isGenerator, takeYielded } from './yielding';
@@ -41,7 +42,7 @@ export function factoryOf(make: Make, cache: boolean, instance: Instance, regist
       });
     }
     if (!cache) return produce(args, () => {});
-    const key = JSON.stringify(args.map(identityOf));
+    const key = toJson(args.map(identityOf));
     const forget = (): unknown => products.delete(key);
     if (!products.has(key)) products.set(key, produce(args, forget));
     return products.get(key);

@@ -2,13 +2,14 @@
 import type { Case } from '../model/case';
 import { formatLocation, type Location } from '../model/location';
 import { andThen, type MaybePromise } from '../model/values';
+import { NativePromise } from '../platform/promises';
 import { errorOf } from '../report/for-runners';
 import type { Engine } from '../run/engine';
 import type { RunnerTest } from '../run/environment';
 import type { Entry, Group, Report } from './adapter';
 import type { Guard } from './guard';
 
-const forever = (): Promise<never> => new Promise(() => {});
+const forever = (): Promise<never> => new NativePromise(() => {});
 
 export class CaseEntry implements Entry {
   readonly name: string;

@@ -4,6 +4,7 @@ import { nearestNodeModules } from '../../model/files';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
+import { fromJson, toJson } from '../../platform/json';
 import type { JobFile, JobMessage } from '../../worker/job/job';
 import { askedBy, nameOf } from '../../worker/job/job';
 
@@ -29,7 +30,7 @@ export class LastFailed {
     const root = (this.#root = modules ? dirname(modules) : settings.root);
     this.#store = join(root, 'node_modules/.cache/testjig/last-failed.json');
     try {
-      const stored = JSON.parse(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
+      const stored = fromJson(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
       for (const [path, names] of Object.entries(stored))
         this.#before.set(resolve(root, path), new Set(names.map(String)));
       this.#hasLostFile = ![...this.#before.keys()].every((path) => existsSync(path));
@@ -89,7 +90,7 @@ export class LastFailed {
     try {
       const draft = `${this.#store}.${process.pid}`;
       mkdirSync(dirname(this.#store), { recursive: true });
-      writeFileSync(draft, JSON.stringify(Object.fromEntries(entries)));
+      writeFileSync(draft, toJson(Object.fromEntries(entries)));
       renameSync(draft, this.#store);
     } catch {
       // In a folder that cannot be written, --lf runs everything.

@@ -2,6 +2,7 @@
 // each attempt gets a `t` of the same class, in front of an object that inherits from the Test and has its own state.
 import { createHook } from 'node:async_hooks';
 import type { TestContext } from 'node:test';
+import { toJson } from '../json';
 import { timersAreFake } from '../timers';
 import { newTracker } from './mocks';
 
@@ -140,7 +141,7 @@ export class AttemptContext {
       const first = name === fullName ? this.#firstSnapshot : 1;
       file!.nameCounts.set(name, first);
       if (!this.#test.root.harness.snapshotManager!.updateSnapshots) continue;
-      const key = JSON.stringify(name)
+      const key = toJson(name)
         .slice(1, -1)
         .replaceAll(/`|\$\{/g, '\\$&');
       for (let count = first; count < next; count++) delete file!.snapshots[`${key} ${count}`];

@@ -2,6 +2,7 @@
 // or on Node 20 to run without a reporter. This folder is the only place that reaches into its objects for that.
 import { AsyncResource, createHook } from 'node:async_hooks';
 import type { Readable } from 'node:stream';
+import { NativePromise } from '../promises';
 
 /** Marks a test as skipped by us, so that its result is not reported. */
 export const LEFT_OUT = 'left out by testjig';
@@ -71,7 +72,7 @@ export function loadNodeTest(): typeof import('node:test') {
 /** On Node 24.0 to 24.2, `test` and `describe` return no promise. This one settles when a test that is yet to start ends. */
 function endOf(test: Pick<NodeTest, 'start'>): Promise<void> {
   const { start } = test;
-  return new Promise((resolve) => {
+  return new NativePromise((resolve) => {
     test.start = () => {
       const ended = start.call(test);
       resolve(ended);

@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
+import { toJson } from '../../platform/json';
 import { Lives, type Life } from '../lives';
 import type { TestEnd } from '../records';
 import type { Terminal, View } from '../terminal';
@@ -38,7 +39,7 @@ export function timeline(terminal: Terminal, path: string): View {
 function write(file: string, chart: Chart): void {
   const asset = (name: string): string => readFileSync(join(__dirname, name), 'utf8');
   // Without a `<`, no name can end the script that holds it.
-  const data = JSON.stringify(chart).replaceAll('<', '\\u003c');
+  const data = toJson(chart).replaceAll('<', '\\u003c');
   const page = asset('page.html').replace(
     '<script src="page.js"></script>',
     () => `<script type="application/json" id="data">${data}</script>\n<script>${asset('page.js')}</script>`,

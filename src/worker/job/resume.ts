@@ -1,5 +1,6 @@
 // Where a process goes on from one that died.
 import type { Case } from '../../model/case';
+import { entryOf } from '../../model/values';
 import type { Assignment } from './job';
 
 type IsLeft = (id: () => string) => boolean;
@@ -27,9 +28,14 @@ export function casesLeft(
   const cases = all.filter((testCase) => isLeft(() => testCase.id));
   const ids = new Set(unmet);
   const skipped = new Map<Case, string>();
+  // The tests that depend on a whole suite share one list of its cases, and all come after it.
+  const causes = new Map<readonly Case[], Case[]>();
+  const causeAmong = (others: readonly Case[]): Case[] =>
+    entryOf(causes, others, () => others.filter((other) => ids.has(other.id) || skipped.has(other)).slice(0, 1));
   for (const testCase of ids.size > 0 ? cases : []) {
-    const needed = testCase.prerequisites.flatMap(({ cases: others, mustPass }) => (mustPass ? others : []));
-    const cause = needed.find((other) => ids.has(other.id) || skipped.has(other));
+    const [cause] = testCase.prerequisites.flatMap(({ cases: others, mustPass }) =>
+      mustPass ? causeAmong(others) : [],
+    );
     if (cause) skipped.set(testCase, skipped.get(cause) ?? `depends on ${cause.name}, which did not pass`);
   }
   return { cases, skipped };

@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { caller } from '../../model/stack';
 import { show, UsageError } from '../../model/errors';
 import type { Location } from '../../model/location';
+import { NativePromise } from '../../platform/promises';
 import { withRealFs } from '../../platform/real-fs';
 import { platform } from '../../platform/real-process';
 import { now, setTimeout } from '../../platform/timers';
@@ -58,7 +59,7 @@ function signalNumber(signal: string | number): number {
 async function stop(child: ChildProcess, group: ProcessGroup, signal: number): Promise<void> {
   const outputs = child.stdio.slice(1).filter((stream) => stream instanceof Readable);
   async function within(limit: number, isDone: () => boolean): Promise<boolean> {
-    for (const deadline = now() + limit; !isDone(); await new Promise((resolve) => setTimeout(resolve, 10))) {
+    for (const deadline = now() + limit; !isDone(); await new NativePromise((resolve) => setTimeout(resolve, 10))) {
       if (now() > deadline) return false;
       // A child that is blocked on a full pipe never gets to handle the signal.
       for (const output of outputs) output.resume().read();
@@ -84,7 +85,7 @@ async function stop(child: ChildProcess, group: ProcessGroup, signal: number): P
  * none will come. With no listener at all, it is thrown, as in Node.
  */
 function explainFailure(child: ChildProcess, command: string, { cwd }: SpawnOptions, at?: Location): Promise<void> {
-  return new Promise((resolve) => {
+  return new NativePromise((resolve) => {
     child.prependOnceListener('error', (error: NodeJS.ErrnoException) => {
       resolve();
       const [reason, remedy] = diagnose(error, cwd);

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
+import { NativePromise, toPromise } from '../../platform/promises';
 import { platform } from '../../platform/real-process';
 import { GRACE_MS } from './group';
 
@@ -25,14 +26,14 @@ kill -9 "-$group"`;
 
 /** Starts a process that outlives this one just long enough to give a group `signal`, and then SIGKILL. */
 export function startWatchdog(signal: number): Watchdog {
-  if (platform === 'win32') return { watch() {}, dismiss: () => Promise.resolve() };
+  if (platform === 'win32') return { watch() {}, dismiss: () => toPromise() };
   const shell = spawn('/bin/sh', ['-c', SCRIPT, 'testjig-watchdog', String(signal), String(GRACE_MS / 100)], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
     cwd: '/',
     env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
   });
-  const ended = new Promise<void>((resolve) => {
+  const ended = new NativePromise<void>((resolve) => {
     shell.once('exit', () => resolve());
     shell.on('error', (error) => {
       process.emitWarning(`A spawned process would outlive a killed run: its watchdog failed (${error.message}).`);

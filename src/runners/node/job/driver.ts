@@ -1,6 +1,7 @@
 import { describe, it, type TestContext } from 'node:test';
 import type { Case } from '../../../model/case';
 import { restoreListeners } from '../../../platform/process-events';
+import { NativePromise } from '../../../platform/promises';
 import { now, setImmediate } from '../../../platform/timers';
 import type { MaybePromise } from '../../../model/values';
 import { runsOf } from '../../../model/lists';
@@ -130,7 +131,7 @@ export class Driver {
   #turn(): Promise<void> | undefined {
     if (this.#pendingTurn || now() - this.#lastTurn < TURN_MS) return this.#pendingTurn;
     // Twice, because the first may come before the loop has polled.
-    const turn = new Promise<void>((resolve) => setImmediate(() => setImmediate(resolve)));
+    const turn = new NativePromise<void>((resolve) => setImmediate(() => setImmediate(resolve)));
     void turn.then(() => {
       this.#lastTurn = now();
       this.#pendingTurn = undefined;
