@@ -1,7 +1,7 @@
 // Under `node --require` threads and forks inherit the preload. A process that was started otherwise has to pass it on.
 import { syncBuiltinESMExports } from 'node:module';
 import type { WorkerOptions } from 'node:worker_threads';
-import { entryPath, loadingFlags } from './node-flags';
+import { entryPath, loadingFlags, withoutFlags } from './node-flags';
 import { realProcess } from './real-process';
 
 export const PRELOAD_FLAG = `--require=${entryPath('register')}`;
@@ -25,7 +25,7 @@ export function passPreloadOn(): void {
         const { code, message } = error as NodeJS.ErrnoException;
         if (code !== 'ERR_WORKER_INVALID_EXEC_ARGV') throw error;
         const refused = message.slice(message.indexOf(': ') + 2).split(', ');
-        return start(flags.filter((flag) => !refused.includes(flag)));
+        return start(withoutFlags(flags, (flag) => refused.includes(flag)));
       }
     },
   });

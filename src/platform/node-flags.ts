@@ -56,9 +56,13 @@ export function isRunnerParent(): boolean {
 export function loadingFlags(execArgv: readonly string[]): string[] {
   const notInherited =
     /^(?:--(?:(?:experimental-)?test|experimental-(?:default-)?config-file|watch|inspect|debug-port|eval|print|input-type)\b|-[ep]+$)/;
+  return withoutFlags(execArgv, (flag) => notInherited.test(flag));
+}
+
+export function withoutFlags(execArgv: readonly string[], isDropped: (flag: string) => boolean): string[] {
   let keep = true;
   // A word that is no flag is the value of the flag before it.
-  return execArgv.filter((word) => (word.startsWith('-') ? (keep = !notInherited.test(word)) : keep));
+  return execArgv.filter((word) => (word.startsWith('-') ? (keep = !isDropped(word)) : keep));
 }
 
 /** The built file of one of testjig's entry points. */

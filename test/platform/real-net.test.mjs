@@ -1,17 +1,15 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { createServer, Socket } from 'node:net';
-import { join } from 'node:path';
 import { it } from 'node:test';
-import { realSocket } from '../../dist/platform/real-net.js';
-import { project } from '../support/project.mjs';
+import { runScript } from '../support/script.mjs';
 
 it('connects and writes while the methods of Socket are mocked', async (t) => {
-  const address = join(project(t).dir, 'socket');
-  const server = createServer().listen(address);
-  t.after(() => server.close());
-  for (const name of ['connect', '_write']) t.mock.method(Socket.prototype, name, () => assert.fail(name));
-  realSocket().connect(address).end('hello');
-  const [socket] = await once(server, 'connection');
-  assert.equal(String(await once(socket, 'data')), 'hello');
+  const { trace, output } = await runScript(
+    t,
+    `const { realSocket } = platform('real-net');
+    const { createServer, Socket } = require('node:net');
+    const server = createServer((socket) => socket.on('data', (text) => (log(text), process.exit()))).listen('socket');
+    for (const name of ['connect', 'write', '_write']) Socket.prototype[name] = () => (log('mocked'), process.exit());
+    realSocket().connect('socket').end('hello');`,
+  );
+  assert.deepEqual(trace, ['hello'], output);
 });
