@@ -1,11 +1,11 @@
 import { readdirSync, type Dirent } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { UsageError } from '../model/errors';
 import { remembered, statOf, textOf } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from '../loader/comments';
-import { isTypeScript } from '../loader/files';
+import { hasSpecName, hasTestName, isTypeScript } from '../loader/files';
 import { compilerSettingsOf } from '../loader/compiler-settings';
 import { lazy } from '../platform/lazy';
 import { emittedFrom } from './emitted';
@@ -23,9 +23,7 @@ export interface Search {
 }
 
 const SOURCE = /(?<!\.d)\.([cm]?[jt]s|tsx)$/;
-const TEST_NAME = /(^test(-.*)?|.[._-]test)\.\w+$/;
 const TYPE_IMPORT = /\bimport\s*(type\b|\{(\s*type\s[^,}]+,?)+\s*\})/g;
-const SPEC_NAME = /.\.(e2e-)?spec\.\w+$/;
 const SUITE = /(^|[\s;{}])@(\w+\.)?suite\b/;
 const IMPORTS_TESTJIG = /\b(import\b[^;'"]*|require\s*\(\s*)['"]testjig['"]/;
 const IMPORTS_NODE_TEST = /\b(import\b[^;'"]*|require\s*\(\s*)['"]node:test['"]/;
@@ -64,8 +62,8 @@ export function findTestFiles(paths: readonly string[], { root, configOf }: Sear
  * A spec file must show that it is ours, since most are written for Jest or Playwright.
  */
 function isTestByDefault(file: string, root: string): boolean {
-  if (TEST_NAME.test(basename(file))) return true;
-  if (SPEC_NAME.test(basename(file))) {
+  if (hasTestName(file)) return true;
+  if (hasSpecName(file)) {
     const code = codeOf(file);
     if (IMPORTS_TESTJIG.test(code) && SUITE.test(code)) return true;
   }

@@ -1,4 +1,4 @@
-import { dirname, sep } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 
 // Often a symlink's target, and then not under node_modules.
 const OWN_FILES = dirname(__dirname) + sep;
@@ -8,6 +8,11 @@ export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(f
 export const isOwnFile = (file: string): boolean => file.startsWith(OWN_FILES);
 
 export const isDeclarationFile = (file: string): boolean => /\.d\.[cm]?ts$/.test(file);
+
+/** By Node's own patterns. */
+export const hasTestName = (file: string): boolean => /(^test(-.*)?|.[._-]test)\.\w+$/.test(basename(file));
+
+export const hasSpecName = (file: string): boolean => /.\.(e2e-)?spec\.\w+$/.test(basename(file));
 
 export const isInPackage = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 

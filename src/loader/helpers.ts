@@ -1,8 +1,18 @@
 // The functions that are appended to a compiled file that calls them. They are declarations, so they are hoisted.
 // Reports leave out the frames of functions whose names start with `_ts_`.
+import { EXPLAIN } from '../model/assertion';
 import { COPY, EXPORTS } from '../model/patchable';
 
 const HELPERS = {
+  _ts_keep: `(kept, index, value) {
+  return (kept[index] = value);
+}`,
+
+  _ts_assert: `(callee, json, kept, ...args) {
+  if (!args[0]) globalThis[globalThis.Symbol.for('${EXPLAIN}')]?.(callee, json, kept, args, _ts_assert);
+  return args;
+}`,
+
   _ts_metadata: `(key, value) {
   const { Reflect } = globalThis;
   return (typeof Reflect.metadata === 'function' && Reflect.metadata(key, value)) || (() => {});

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { explainAssertions } from '../model/assertion';
 import { hookImport } from '../platform/module-hooks';
 import { enableSourceMaps } from '../platform/source-maps';
 import { syncHooks } from './import-hooks';
@@ -15,6 +16,7 @@ const INSTALLED = Symbol.for('testjig.loader');
 export function installLoader(): void {
   if (INSTALLED in globalThis) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
+  explainAssertions();
   hookRequire();
   enableSourceMaps();
   hookImport(syncHooks, pathToFileURL(join(__dirname, '../loader/thread-hooks.mjs')));

@@ -2,12 +2,15 @@
 import type { Decorator, JscConfig, ModuleItem } from '@swc/core';
 import { OUTLINES, serializeOutline } from '../declare/outline';
 import type { Format } from '../model/files';
+import { mayUseAssert } from './assert-bindings';
+import { keepOperands } from './assertions';
+import { withoutComments } from './comments';
 import { isDirective, markLateImports } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
 import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
-import { isTypeScript } from './files';
+import { hasSpecName, hasTestName, isTypeScript } from './files';
 import { helperCode } from './helpers';
 import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
 import { MetadataWriter } from './metadata';
@@ -16,7 +19,7 @@ import { resolveTypes } from './resolve-types';
 import { addSetters } from './setters';
 import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, type Node, type Tree } from './syntax';
 import { refuseParameterDecorator } from './syntax-error';
-import { parseFile } from './top-level';
+import { parseFile, parseWholeFile } from './top-level';
 
 export interface Job {
   readonly file: string;
@@ -49,11 +52,14 @@ const INHERIT_METADATA = `if (typeof _apply_decs_2311 === 'function') {
 export function prepare(text: string, job: Job): Prepared | undefined {
   const { file, format, jsc, emit } = job;
   const isTyped = isTypeScript(file);
-  const tree = isTyped ? treeOf(file, text, parseFile) : parseFile(text, parserFor(file, jsc.parser));
+  const hasAsserts = mayUseAssert(text) && isTestFile(file, text);
+  const parseIt = hasAsserts ? parseWholeFile : parseFile;
+  const tree = isTyped ? treeOf(file, text, parseIt) : parseIt(text, parserFor(file, jsc.parser));
   if (!tree) return undefined;
   const editor = new Editor(tree);
   const module = new Module(file, tree, { resolve: resolveTypes, parse: tree.mayDecorate ? parse : parseFile });
 
+  const forAsserts = hasAsserts ? keepOperands(editor, job.forJest) : '';
   if (isTyped && format === 'commonjs' && !emit.hoistsImports) markLateImports(editor);
   const { helpers = '', decorators = [] } = tree.mayDecorate ? prepareClasses(editor, module, job) : {};
   if (isTyped && format === 'module' && decorators.length && jsc.transform?.verbatimModuleSyntax)
@@ -61,7 +67,15 @@ export function prepare(text: string, job: Job): Prepared | undefined {
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
   const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));
-  return { edited: editor.finish(), setters, helpers, body: tree.program.body, decorators };
+  return { edited: editor.finish(), setters, helpers: helpers + forAsserts, body: tree.program.body, decorators };
+}
+
+const DECLARES_TESTS = /(?:^|[\s;{}])@(?:\w+\.)?(?:suite|test)\b|['"](?:node:test|vitest|mocha|@jest\/globals)['"]/;
+
+/** By the file alone, since its output is cached for every runner and config. The code under test keeps Node's errors. */
+function isTestFile(file: string, text: string): boolean {
+  if (hasTestName(file) || hasSpecName(file) || /[\\/]__tests__[\\/]/.test(file)) return true;
+  return DECLARES_TESTS.test(withoutComments(text));
 }
 
 function prepareClasses(editor: Editor, module: Module, job: Job): Pick<Prepared, 'helpers' | 'decorators'> {

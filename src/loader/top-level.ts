@@ -23,13 +23,17 @@ export interface FileTree extends Tree {
 export function parseFile(text: string, parser: ParserConfig): FileTree | undefined {
   // The scanner does not know JSX. Wherever else it errs, brackets do not match, and swc refuses the result.
   const canScan = parser.syntax === 'typescript' && !parser.tsx && !/^[ \t]*@/m.test(text);
-  // A test file may also apply decorators by calling them.
-  const importsUs = /['"]testjig\b/.test(text);
-  const emptied = canScan && !importsUs ? topLevelOf(text) : undefined;
+  const emptied = canScan && !importsUs(text) ? topLevelOf(text) : undefined;
   const shallow = emptied !== undefined && parse(emptied, parser);
-  if (shallow) return { ...shallow, text, mayDecorate: false };
+  return shallow ? { ...shallow, text, mayDecorate: false } : parseWholeFile(text, parser);
+}
+
+/** A test file may also apply decorators by calling them. */
+const importsUs = (text: string): boolean => /['"]testjig\b/.test(text);
+
+export function parseWholeFile(text: string, parser: ParserConfig): FileTree | undefined {
   const tree = parse(text, parser);
-  return tree && { ...tree, mayDecorate: importsUs || mayHaveDecorators(text) || /\baccessor\s/.test(text) };
+  return tree && { ...tree, mayDecorate: importsUs(text) || mayHaveDecorators(text) || /\baccessor\s/.test(text) };
 }
 
 /** A stretch of the text that the parser is spared, and what stands in its place. */

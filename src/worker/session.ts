@@ -1,5 +1,6 @@
 import { configsOfProcess, type Configs } from '../config/settings';
 import { callSite } from '../declare/call-site';
+import { explainAssertions } from '../model/assertion';
 import { UsageError } from '../model/errors';
 import type { Failure, RunEvent } from '../model/events';
 import { realPathOf } from '../model/location';
@@ -43,6 +44,8 @@ export class Session implements Adaptable {
   constructor(private readonly options: SessionOptions = {}) {
     this.#configs = configsOfProcess(options.loadModule);
     if (options.runsSuites) becomeWorker();
+    // Vitest and Jest compile through us, with no loader in their workers.
+    explainAssertions();
   }
 
   get engines(): Engine[] {
