@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { CONTENDERS, versions } from './contenders.mjs';
+import { GROWTH } from './growth.mjs';
 import { LIBRARIES, libraryProject, LOADING } from './libraries.mjs';
 import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
 import { planning } from './suites.mjs';
@@ -10,7 +11,7 @@ import { typeCheck } from './types.mjs';
 import { tiny, WORKLOADS } from './workloads.mjs';
 
 const MEASURES = ['wall', 'cpu', 'memory'];
-const NAMES = [...Object.keys(WORKLOADS), 'planning', 'loading', 'types'];
+const NAMES = [...Object.keys(WORKLOADS), 'planning', ...Object.keys(GROWTH), 'loading', 'types'];
 /** Such as `loading:effect` and `loading:effect:warm`. */
 const PARTS = Object.keys(LIBRARIES).flatMap((library) => [
   `loading:${library}`,
@@ -103,6 +104,28 @@ function comparePlanning() {
   ]);
 }
 
+function compareGrowth(key, { title, unit, sizes: full, tinySizes, contender, suite, tests, target }) {
+  const sizes = options.tiny ? tinySizes : full;
+  const { argv, passed } = CONTENDERS[contender];
+  const medians = interleaved(
+    runsOr(3),
+    sizes.map((size) => {
+      const dir = writeProject(`${key} ${size}`, suite(size));
+      return () => {
+        const sample = measure(argv, dir);
+        if (passed(sample.output) !== tests(size)) throw new Error(`Not all tests passed in ${dir}:\n${sample.output}`);
+        return sample;
+      };
+    }),
+  );
+  const rows = medians.map((of, at) => [
+    sizes[at].toLocaleString('en-US'),
+    ...[of('wall'), of('wall') / medians[0]('wall'), of('cpu') / medians[0]('cpu'), of('memory')].map(shown),
+  ]);
+  const verdict = { text: target.text, met: target.holds(...medians) };
+  printTable(`${title} (${runsOr(3)} runs)`, [unit, 'Seconds', 'Time', 'CPU', 'Peak MB'], rows, [verdict]);
+}
+
 function compareLoading(onlyLibrary, onlyRow) {
   const [rows, verdicts] = [[], []];
   for (const library of onlyLibrary ? [onlyLibrary] : Object.keys(LIBRARIES)) {
@@ -156,6 +179,7 @@ console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model
 for (const name of positionals.length ? positionals : NAMES) {
   if (name === 'planning') comparePlanning();
   else if (name === 'types') compareTypes();
+  else if (name in GROWTH) compareGrowth(name, GROWTH[name]);
   else if (name.startsWith('loading')) compareLoading(...name.split(':').slice(1));
   else compare(name, WORKLOADS[name]);
 }

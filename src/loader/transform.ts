@@ -10,6 +10,9 @@ import { REGISTRY } from './setters';
 import { parse, parserFor, walk, withoutBom } from './syntax';
 import { checkSyntax, mayHaveSyntaxError, reportingErrors } from './syntax-error';
 
+/** Unlike tsc's, swc's helper throws on two decorated methods of one name, and gives no line. Collecting gives both. */
+const REFUSES_TWINS = /if \(_ && \(_ \^ kind\) !== 7\) \{(?=\s*throw new Error\("Decorating two elements)/;
+
 /** Compiles one file. The user's options hold, except for those without which tests could not run. */
 export function transform(source: string, job: Job): Compiled {
   const text = withoutBom(source);
@@ -37,7 +40,7 @@ export function transform(source: string, job: Job): Compiled {
   const { code, mappings } = prepared ? finish(output.code, map.mappings, prepared, job) : { ...output, ...map };
   const sourcesContent = prepared && sourceForAssert(text, prepared.decorators);
   return {
-    code: withHelperNames(code),
+    code: withHelperNames(code.replace(REFUSES_TWINS, 'if (false) {')),
     map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, mappings }),
   };
 }
