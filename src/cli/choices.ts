@@ -1,8 +1,11 @@
 import { availableParallelism } from 'node:os';
-import { wholeNumber } from '../config/flags';
+import { resolve } from 'node:path';
+import { valuesOf, wholeNumber } from '../config/flags';
 import type { Choices } from '../coordinator/command/run';
 import { UsageError, show } from '../model/errors';
 import type { GivenFlags } from '../model/settings';
+import { startedIn } from '../platform/real-process';
+import type { ReportFile, ReportOptions } from '../report/records';
 import type { Shard } from '../worker/job/job';
 
 const LISTINGS = ['--collect-only', '--fixtures', '--graph'] as const;
@@ -26,7 +29,8 @@ export function choicesOf(given: GivenFlags): Choices {
     inspect: inspect && (given.get(inspect) === true ? inspect : `${inspect}=${text(inspect)}`),
     updateSnapshots: lastOf('-u', '--update-snapshots', '--test-update-snapshots') !== undefined,
     report: {
-      reporter: text('--reporter'),
+      ...reportersOf(valuesOf(given, '--reporter')),
+      githubWorkspace: process.env.GITHUB_ACTIONS === 'true' ? process.env.GITHUB_WORKSPACE || startedIn : undefined,
       verbosity: Number(given.has('-v')) - Number(given.has('-q')),
       uncaptured: given.has('-s'),
       setupShow: given.has('--setup-show'),
@@ -35,6 +39,28 @@ export function choicesOf(given: GivenFlags): Choices {
       timeline: text('--timeline'),
     },
   };
+}
+
+/** Of those with no file, the last wins. */
+function reportersOf(values: readonly string[]): Pick<ReportOptions, 'reporter' | 'files'> {
+  const files = new Map<string, ReportFile>();
+  for (const value of values.filter((text) => text.includes('='))) {
+    const [name, file] = value.split(/=(.*)/s);
+    if (!name || !file) {
+      const remedy = 'Write: --reporter junit=reports/junit.xml';
+      throw new UsageError(`--reporter takes NAME or NAME=FILE, and got ${show(value)}.`, { remedy });
+    }
+    const path = resolve(startedIn, file);
+    const other = files.get(path)?.name ?? name;
+    if (other !== name) {
+      const remedy = 'Give each a file of its own.';
+      throw new UsageError(`The reporters ${show(other)} and ${show(name)} would both write ${show(file)}.`, {
+        remedy,
+      });
+    }
+    files.set(path, { name, path });
+  }
+  return { reporter: values.findLast((text) => !text.includes('=')), files: [...files.values()] };
 }
 
 function shardOf(text: string | undefined): Shard | undefined {

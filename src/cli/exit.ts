@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import type { RunStatus } from '../coordinator/command/run';
-import { UsageError } from '../model/errors';
+import { ReportError, UsageError } from '../model/errors';
 import { failForGood } from '../platform/exit-code';
 import { setImmediate } from '../platform/timers';
 
@@ -48,6 +48,6 @@ export function exitWith(code: number): void {
 
 function explain(error: unknown): number {
   const isUsage = error instanceof UsageError;
-  writeError(`${isUsage ? error.message : inspect(error)}\n`);
+  writeError(`${isUsage || error instanceof ReportError ? error.message : inspect(error)}\n`);
   return isUsage ? EXIT.wrongUsage : EXIT.failed;
 }

@@ -39,7 +39,11 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
     '--setup-show': { help: 'Show each set-up and teardown' },
     '--durations': { value: 'N', help: 'Show the N slowest fixtures and tests (0 for all)' },
     '--timeline': { value: 'FILE.html', help: 'Draw who was up when' },
-    '--reporter': { value: 'NAME', help: "Use one of node:test's reporters: spec, tap, dot, junit, or a module" },
+    '--reporter': {
+      value: 'NAME[=FILE]',
+      repeatable: true,
+      help: 'Use junit, spec, tap, dot or a module; with a file, beside the report',
+    },
   },
   Other: {
     '-h': { help: 'The same as --help' },
@@ -61,7 +65,7 @@ export function helpText(options: Flags): string {
     ),
   );
   return [
-    'Usage: testjig [flags] [path | path::Suite | path::Suite::test | path::Suite::test[id] ...]\n',
+    'Usage: testjig [flags] [path | path:line | path::Suite | path::Suite::test | path::Suite::test[id] ...]\n',
     ...ours,
     section("This project's options", Object.entries(options)),
     'Exit codes: 0 passed, 1 failed, 2 interrupted, 4 wrong usage, 5 no test selected\n',

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { configsOfProcess } from '../config/settings';
 import { UsageError } from '../model/errors';
@@ -6,15 +7,17 @@ import { startedIn } from '../platform/real-process';
 import { findTestFiles, showsTests } from '../discover/test-files';
 import type { JobFile } from '../worker/job/job';
 
-/** `path::Suite::test[id]` as its path and the rest. */
-export function splitTarget(target: string): [path: string, name?: string] {
+/** `path::Suite::test[id]` as its path and the name, or `path:21` as its path and the line. A column is ignored. */
+export function splitTarget(target: string): [path: string, part?: string | number] {
   const at = target.indexOf('::');
-  return at < 0 ? [target] : [target.slice(0, at), target.slice(at + 2)];
+  if (at >= 0) return [target.slice(0, at), target.slice(at + 2)];
+  const [, path, line] = /^(.+?):(\d+)(?::\d+)?$/s.exec(target) ?? [];
+  return path === undefined || existsSync(target) ? [target] : [path, Number(line)];
 }
 
 /** The test files that the targets lead to. A file that is also given whole has no `names`. */
 export async function filesOf(targets: readonly string[]): Promise<JobFile[]> {
-  const names = new Map<string, string[] | undefined>();
+  const names = new Map<string, (string | number)[] | undefined>();
   for (const target of targets.length > 0 ? targets : ['.']) {
     const [path, name] = splitTarget(target);
     const found = await configsOfProcess().search((configOf) => findTestFiles([path], { root: startedIn, configOf }));
@@ -25,11 +28,14 @@ export async function filesOf(targets: readonly string[]): Promise<JobFile[]> {
     }
     // Stack frames, which say what file a suite is in, have real paths.
     for (const file of found.map(realPathOf)) {
-      const isWhole = !name || (names.has(file) && !names.get(file));
+      const isWhole = name === undefined || name === '' || (names.has(file) && !names.get(file));
       names.set(file, isWhole ? undefined : [...(names.get(file) ?? []), name]);
     }
   }
-  return [...names].map(([path, wanted]) => ({ path, names: wanted }));
+  return [...names].map(([path, parts]) => {
+    const lines = parts?.filter((part) => typeof part === 'number');
+    return { path, names: parts?.filter((part) => typeof part === 'string'), ...(lines?.length && { lines }) };
+  });
 }
 
 /**

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { UsageError, show } from '../model/errors';
+import { underDebugger } from '../platform/node-flags';
 import { startedIn } from '../platform/real-process';
 import type { GivenFlags, Settings } from '../model/settings';
 import { andThen, type MaybePromise } from '../model/values';
@@ -33,7 +34,7 @@ export function buildSettings(
     return andThen(typeof flags === 'string' ? readFlags(splitWords(flags), own, configs) : flags, (given) => ({
       ...defaultSettings(),
       ...(file && fromConfig(config, file, given)),
-      ...fromFlags(new Map([...given].filter(([spelling]) => !(spelling in own)))),
+      ...fromFlags(new Map([...given].filter(([spelling]) => !(spelling in own))), config),
       flags: given,
     }));
   });
@@ -71,15 +72,17 @@ function fromConfig(config: Config, file: string, given: GivenFlags): Partial<Se
   };
 }
 
-function fromFlags(given: GivenFlags): Partial<Settings> {
+function fromFlags(given: GivenFlags, config: Config): Partial<Settings> {
   const expression = (flag: string) => (given.has(flag) ? parseExpression(String(given.get(flag)), flag) : undefined);
   const limit = wholeNumber(given, '--fixture-timeout');
+  const timeout = wholeNumber(given, '--timeout') ?? config.timeout;
   const { retries, fixtureTimeout } = defaultSettings();
   return {
     keywordExpression: expression('-k'),
     markExpression: expression('-m'),
     shuffle: given.get('--shuffle') === true ? runSeed() : wholeNumber(given, '--shuffle'),
     retries: wholeNumber(given, '--retries') ?? retries,
+    timeout: timeout && timeout !== Infinity && !underDebugger() ? timeout : undefined,
     fixtureTimeout: limit === 0 || fixtureTimeout === Infinity ? Infinity : (limit ?? fixtureTimeout),
   };
 }

@@ -19,6 +19,7 @@ const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   files: [listOf(isString), 'a list of globs'],
   unwatched: [listOf(isString), 'a list of globs'],
   tsconfig: [isString, 'the path of a tsconfig'],
+  timeout: [(value) => typeof value === 'number' && value >= 0, 'a number of milliseconds, or 0 for no limit'],
   isolate: BOOLEAN,
 };
 

@@ -41,6 +41,8 @@ export interface Config {
   readonly unwatched?: readonly string[];
   /** The tsconfig that compiles the files below the config, in place of the one that includes each. */
   readonly tsconfig?: string;
+  /** Limits, in milliseconds, the body of each test that has no `@timeout`. `--timeout` overrules it. */
+  readonly timeout?: number;
   /** Makes `--isolate` the default. */
   readonly isolate?: boolean;
 }

@@ -4,9 +4,14 @@ import type { Expression } from '../model/settings';
 /** How deep brackets and `not` may nest. */
 export const MAX_DEPTH = 100;
 
-const OPERATORS = ['and', 'or', 'not', ')'];
+const OPERATORS = ['and', 'or', 'not', '(', ')'];
 
-/** Parses words joined by `and`, `or`, `not` and brackets. An empty expression holds of everything. */
+const isWord = (token: string | undefined): boolean => token !== undefined && !OPERATORS.includes(token);
+
+/**
+ * Parses words joined by `and`, `or`, `not` and brackets. An empty expression holds of everything.
+ * In `-k`, adjacent words are one phrase.
+ */
 export function parseExpression(text: string, flag: string): Expression {
   const tokens = [...text.matchAll(/[()]|[^\s()]+/g)];
   let position = 0;
@@ -57,10 +62,13 @@ export function parseExpression(text: string, flag: string): Expression {
       const inner = anyOf(depth + 1);
       return accept(')') ? inner : expected('a closing bracket');
     }
-    const word = tokens[position]?.[0];
-    if (word === undefined || OPERATORS.includes(word)) expected('a word');
-    position++;
-    return (holds) => holds(word);
+    if (!isWord(tokens[position]?.[0])) expected('a word');
+    const first = tokens[position++]!;
+    // Names have spaces, and marks have none.
+    while (flag === '-k' && isWord(tokens[position]?.[0])) position++;
+    const last = tokens[position - 1]!;
+    const phrase = text.slice(first.index, last.index + last[0].length);
+    return (holds) => holds(phrase);
   }
 
   if (tokens.length === 0) return () => true;

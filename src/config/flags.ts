@@ -8,6 +8,8 @@ export interface Flag {
   readonly value?: string;
   /** The value may be left out, so it counts only after `=`. */
   readonly optional?: boolean;
+  /** Every mention counts, and not only the last. `valuesOf` gives them. */
+  readonly repeatable?: boolean;
   readonly help: string;
 }
 
@@ -26,8 +28,12 @@ export const SETTINGS_FLAGS: Flags = {
   '-m': { value: 'EXPR', help: 'Run the tests whose marks match: "db and not slow"' },
   '--shuffle': { value: 'SEED', optional: true, help: 'Run in a random order, or in the order of that seed' },
   '--retries': { value: 'N', help: 'Try a failing test up to N more times' },
+  '--timeout': { value: 'MS', help: 'Limit the body of each test that has no @timeout (0 for no limit)' },
   '--fixture-timeout': { value: 'MS', help: 'Limit each set-up and clean-up (default 120000; 0 for no limit)' },
 };
+
+/** Between the values of a repeated flag. No argument can hold it. */
+const SEPARATOR = '\0';
 
 export function readArguments(args: readonly string[], flags: Flags): Arguments {
   const given = new Map<string, string | true>();
@@ -38,8 +44,10 @@ export function readArguments(args: readonly string[], flags: Flags): Arguments 
     if (token.kind !== 'option') continue;
     const flag = flags[token.rawName];
     if (flag) {
+      const earlier = flag.repeatable ? valuesOf(given, token.rawName) : [];
+      const value = valueOf(token, flag);
       given.delete(token.rawName);
-      given.set(token.rawName, valueOf(token, flag));
+      given.set(token.rawName, earlier.length > 0 ? [...earlier, value].join(SEPARATOR) : value);
     } else unknown.push(token.rawName);
   }
   return { given, unknown, positionals };
@@ -64,6 +72,11 @@ function valueOf(token: { rawName: string; value?: string; inlineValue?: boolean
     throw new UsageError(`${rawName} needs a value: ${rawName} ${flag.value}`);
   }
   return value ?? true;
+}
+
+export function valuesOf(given: GivenFlags, spelling: string): string[] {
+  const text = given.get(spelling);
+  return typeof text === 'string' ? text.split(SEPARATOR) : [];
 }
 
 /** The value of a flag that counts something, if it was given. */

@@ -5,6 +5,7 @@ import { Disconnected } from '../ipc/channel';
 import { OwnChild } from '../ipc/child';
 import { entryPath, loadingFlags } from '../platform/node-flags';
 import type { FailureRecord, FixtureRecord, ReportRecord } from '../report/records';
+import { describeStep, StillRunning } from '../report/still-running';
 
 export interface HostOptions {
   readonly cwd: string;
@@ -31,6 +32,8 @@ export class HostProcess {
   ) {
     const { NODE_TEST_CONTEXT: _, ...env } = given;
     const output = pipeOutput ? (text: string) => onRecord({ type: 'output', text }) : ([2, 2] as const);
+    // Kept here, because a set-up that blocks the host would keep it from telling.
+    const stillRunning = new StillRunning(onRecord);
     // Detached, so that neither Ctrl-C nor a SIGKILL of the runner's group reaches it.
     this.#child = new OwnChild(
       'host',
@@ -40,12 +43,16 @@ export class HostProcess {
           if (record.type === 'setup-start') this.#up.set(record.instance, record.fixture);
           if (record.type === 'teardown-end') this.#up.delete(record.instance);
           if ('instance' in record) this.#stepsInFlight += record.type.endsWith('start') ? 1 : -1;
+          if (record.type === 'setup-start' || record.type === 'teardown-start') {
+            const { type, fixture } = record;
+            stillRunning.begin(record.instance, () => describeStep(type, fixture));
+          } else if ('instance' in record) stillRunning.end(record.instance);
           onRecord(record);
         },
       } satisfies HostReports,
     );
     this.#child.process.unref();
-    this.#ended = this.#child.ended();
+    this.#ended = this.#child.ended().finally(() => stillRunning.endAll());
     this.ready = this.#child.channel.call('start', start).then(() => {
       this.#listening = true;
       return start.address;

@@ -15,6 +15,9 @@ export function stackAt({ name, message }: Error, at: Location | undefined): str
   return `${name}: ${message}${at ? `\n    at ${at.file}:${at.line}:${at.column}` : ''}`;
 }
 
+/** A report is lost, which fails the run. The message says all. */
+export class ReportError extends Error {}
+
 /** Thrown by `request.skip()`. It is an outcome, not a failure. */
 export class Skip extends Error {}
 

@@ -81,6 +81,8 @@ export interface Settings {
   /** The seed of `--shuffle`. */
   readonly shuffle?: number;
   readonly retries: number;
+  /** The limit in milliseconds of a test's body that has no `@timeout`. */
+  readonly timeout?: number;
   /** In milliseconds; `Infinity` for none. */
   readonly fixtureTimeout: number;
 }

@@ -16,12 +16,14 @@ const MAX_LINE_LENGTH = 400;
 /** Past either, the library gives up, and the two sides are shown one after the other. */
 const LIMITS = { maxEditLength: 20_000, timeout: 1000 };
 
-/** The lines that differ with a little context, signed as node:assert signs them. */
+/** The lines that differ, with a little context and the lines that enclose them, signed as node:assert signs them. */
 export function diffLines(actual: string, expected: string, paint: Paint): string[] {
   const edits = align(actual.split('\n'), expected.split('\n'));
   const counterparts = counterpartsOf(edits);
+  const enclosing = enclosingChanges(edits);
   const isNear = (index: number): boolean =>
     edits.length <= SHORT ||
+    enclosing.has(index) ||
     edits.slice(Math.max(0, index - CONTEXT), index + CONTEXT + 1).some(({ sign }) => sign !== ' ');
   const lines = edits.flatMap((edit, index) => {
     if (isNear(index)) return [editLine(edit, counterparts.get(edit) ?? '', paint)];
@@ -30,6 +32,22 @@ export function diffLines(actual: string, expected: string, paint: Paint): strin
   const cut = lines.splice(MAX_LINES).length;
   const legend = `${paint('green', '+ actual')} ${paint('red', '- expected')}`;
   return [legend, ...lines, ...(cut > 0 ? [paint('dim', `  ... and ${counted(cut, 'more line')}`)] : [])];
+}
+
+/** The indexes of the lines that open what a change is inside of, as their indentation tells. They spell its path. */
+function enclosingChanges(edits: readonly DiffLine[]): Set<number> {
+  const enclosing = new Set<number>();
+  let inside = 0;
+  for (let index = edits.length - 1; index >= 0; index--) {
+    const { sign, text } = edits[index]!;
+    const indent = text.search(/\S|$/);
+    if (sign !== ' ') inside = indent;
+    else if (indent < inside && /[[{:]$/.test(text)) {
+      enclosing.add(index);
+      inside = indent;
+    }
+  }
+  return enclosing;
 }
 
 /** For each line, the one that it replaces or is replaced by: where `+` lines meet `-` lines, they pair up in order. */

@@ -2,11 +2,18 @@ import { inspect, stripVTControlCharacters, types } from 'node:util';
 import { messageOf, UsageError } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import { userFrames } from '../model/stack';
+import { lazy } from '../platform/lazy';
 import type { ErrorRecord, FailureRecord, FixtureRecord } from './records';
 
 type ErrorLike = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operator' | 'generatedMessage', unknown>>;
 
+const comparisons = lazy(() => require('./comparison') as typeof import('./comparison'));
+
 const MAX_DEPTH = 8;
+const MAX_MESSAGE = 20_000;
+/** How much of the end of a stack is searched for frames, and of a message for a diff. */
+const MAX_SEARCHED = 1_000_000;
+const SNAPSHOT_FRAME = /napshotAssertion .*node:internal\/test_runner\/snapshot:/;
 const MAX_PROPERTY = 300;
 const SHOWN_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
 const EQUALITIES = new Set<unknown>([undefined, '==', 'equal', 'strictEqual', 'deepEqual', 'deepStrictEqual']);
@@ -22,7 +29,7 @@ export function fixtureRecord({ name, scope, paramId, locate }: InstanceInfo): F
 /** Anything that was thrown, as text. The wrapper that node:test puts around a test's error is taken off. */
 export function errorRecord(thrown: unknown, around: readonly unknown[] = []): ErrorRecord {
   try {
-    if (!isError(thrown)) return { message: thrownText(thrown), frames: [] };
+    if (!isError(thrown)) return { message: shortened(thrownText(thrown)), frames: [] };
     if (thrown.code === 'ERR_TEST_FAILURE' && 'cause' in thrown) return errorRecord(thrown.cause, around);
     return recordOf(thrown, [...around, thrown]);
   } catch {
@@ -45,13 +52,15 @@ export function isError(value: unknown): value is ErrorLike {
 function recordOf(error: ErrorLike, chain: readonly unknown[]): ErrorRecord {
   const isNew = (inner: unknown): boolean => chain.length < MAX_DEPTH && !chain.includes(inner);
   const errors = heldBy(error).filter(isNew);
-  const message = stripVTControlCharacters(messageOf(error));
-  const compared = comparedBy(error);
+  const stack = String(error.stack).slice(-MAX_SEARCHED);
+  const { message, compared } = explanationOf(error);
+  const advice =
+    SNAPSHOT_FRAME.test(stack) && compared ? '\nIf the snapshot is out of date, testjig -u updates it.' : '';
   const properties = propertiesOf(error);
   return {
     name: String(error.name),
-    message: compared ? withoutDiff(error, message) : message,
-    frames: userFrames(String(error.stack)).map((frame) => frame.trim()),
+    message: shortened(message) + advice,
+    frames: userFrames(stack).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
     ...(error instanceof UsageError && { isOurs: true }),
     ...(properties.length > 0 && { properties }),
@@ -76,7 +85,9 @@ function propertiesOf(error: ErrorLike): string[] {
   if (error.name === 'AssertionError' || 'matcherResult' in error) return [];
   const isHeld = (key: string, value: unknown): boolean =>
     isSuppressed(error) ? key === 'suppressed' || key === 'error' : value === heldBy(error);
-  return Object.entries(error)
+  // A getter may throw, or do anything else.
+  return Object.keys(error)
+    .map((key) => [key, Object.getOwnPropertyDescriptor(error, key)?.value as unknown] as const)
     .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && !isHeld(key, value))
     .map(
       ([key, value]) =>
@@ -84,18 +95,32 @@ function propertiesOf(error: ErrorLike): string[] {
     );
 }
 
+function shortened(text: string): string {
+  return text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE)}... (the rest is left out)` : text;
+}
+
+/** Where an assertion has two sides, they take the place of any diff in its message. */
+function explanationOf(error: ErrorLike): Pick<ErrorRecord, 'message' | 'compared'> {
+  const message = stripVTControlCharacters(messageOf(error).slice(0, MAX_SEARCHED));
+  if (!('matcherResult' in error)) {
+    const compared = comparedBy(error);
+    return { message: compared ? withoutDiff(error, message) : message, compared };
+  }
+  const result = Object(error.matcherResult) as ErrorLike;
+  const diff = comparisons().splitJestDiff(message);
+  if (diff) return { message: diff.heading, compared: comparedBy(result) ?? diff.compared };
+  // Two values of one line each are printed whole, however long.
+  const [, heading] =
+    /^(.*)\n\nExpected: (?!not ).{400}/.exec(message) ?? /^(.*)\n\nExpected: .*\nReceived: .{400}/.exec(message) ?? [];
+  const compared = heading === undefined ? undefined : comparedBy(result);
+  return { message: compared ? heading! : message, compared };
+}
+
 function comparedBy(error: ErrorLike): ErrorRecord['compared'] {
   if (!('actual' in error && 'expected' in error && EQUALITIES.has(error.operator))) return undefined;
   // This is how `assert.ok` fails, and its own message quotes the expression.
   if (error.operator === '==' && error.expected === true) return undefined;
-  const [actual, expected] = [printed(error.actual), printed(error.expected)];
-  return actual === expected ? undefined : { actual, expected };
-}
-
-function printed(value: unknown): string {
-  // With no room on a line, a string is broken at each of its line ends.
-  const oneItemALine = { compact: false, breakLength: 0 };
-  return inspect(value, { ...oneItemALine, sorted: true, depth: 50, maxArrayLength: null, maxStringLength: null });
+  return comparisons().compare(error.actual, error.expected);
 }
 
 /** node:assert puts a diff of its own in the message, which varies with the version of Node. */

@@ -1,5 +1,5 @@
+import { groupsOf } from '../model/lists';
 import { shortPath, type Location } from '../model/location';
-import { entryOf } from '../model/values';
 import { toJson } from '../platform/json';
 import { errorLines, messageLines } from './error-text';
 import { instanceName, rerunArgument, titleOf, whereItFailed } from './names';
@@ -33,21 +33,20 @@ export function listFailures(terminal: Terminal, tests: readonly TestEnd[], erro
   ]);
 }
 
-/** A wide set-up that throws fails every test in its scope, and is worth reading once. */
+/** A set-up that throws may fail every test that needs it, and is worth reading once. */
 function bySharedCause(tests: readonly TestEnd[]): Iterable<TestEnd[]> {
-  const groups = new Map<unknown, TestEnd[]>();
-  for (const test of tests) {
-    const isShared = test.failures?.every(
-      ({ phase, fixture }) => phase === 'plan' || (phase === 'setup' && fixture && fixture.scope !== 'function'),
-    );
-    const key = isShared ? toJson(test.failures) : test;
-    // Output of its own is worth a block of its own.
-    entryOf(groups, groups.has(key) && test.output ? test : key, () => []).push(test);
-  }
-  return groups.values();
+  return groupsOf(tests, (test) => {
+    const isShared = test.failures?.every(({ phase, fixture }) => phase === 'plan' || (phase === 'setup' && fixture));
+    return isShared ? toJson(test.failures!.map(({ fixture, error }) => [fixture, error])) : test;
+  });
 }
 
 function testBlock(test: TestEnd, others: number, paint: Paint): string[] {
+  return [heading('FAILED', titleOf(test), paint), ...indented(testDetails(test, paint, others))];
+}
+
+/** All that is known of a failed test. `others` have failed with the same error. */
+export function testDetails(test: TestEnd, paint: Paint, others = 0): string[] {
   const params = Object.entries(test.params ?? {}).map(([name, value]) => printable(`${name} = ${value}`));
   const fixtures = new Set(test.fixtures?.map((fixture) => `${instanceName(fixture)} (${fixture.scope})`));
   const also = `${counted(others, 'more test')} failed with the same error`;
@@ -63,14 +62,14 @@ function testBlock(test: TestEnd, others: number, paint: Paint): string[] {
     paint('yellow', `Failed ${whereItFailed(failure)}:`),
     ...failureLines(failure, paint, test.location),
   ]);
-  return [heading('FAILED', titleOf(test), paint), ...indented(paragraphs(...failures, facts))];
+  return paragraphs(...failures, facts);
 }
 
 function errorBlock(error: RunFailure, paint: Paint): string[] {
   return [heading('ERROR', subjectOf(error), paint), ...indented(failureLines(error.failure, paint))];
 }
 
-function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {
+export function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {
   return errorLines(error, paint, fixture?.location ?? test);
 }
 

@@ -3,22 +3,25 @@ import { join } from 'node:path';
 import { Duplex, PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
 import { closest } from '../model/closest';
 import { messageOf, UsageError } from '../model/errors';
 import { NodeEvents } from './node-events';
 import type { Reporter, ReportOptions } from './records';
 
-const BUILT_IN = ['spec', 'tap', 'dot', 'junit'];
+const BUILT_IN = ['spec', 'tap', 'dot'];
 
 /** One of node:test's reporters, or a module written for `--test-reporter`, fed with the events that it expects. */
 export async function nodeReporter(name: string, stream: ReportOptions['stream']): Promise<Reporter> {
   const transform = await load(name);
   const write = stream.write.bind(stream);
+  // Node's own choose their colours by stdout, wherever they write.
+  const isPlain = BUILT_IN.includes(name) && stream !== process.stdout;
   const source = new PassThrough({ objectMode: true });
   const events = new NodeEvents((event) => source.write(event));
   // A reporter that throws must not be taken for a test's uncaught error, so its error waits for the end.
   const fault = pipeline(source, transform, async (chunks: AsyncIterable<string>) => {
-    for await (const chunk of chunks) write(chunk);
+    for await (const chunk of chunks) write(isPlain ? stripVTControlCharacters(String(chunk)) : chunk);
   }).then(
     () => undefined,
     (cause: unknown) => new Error(`The reporter "${name}" failed: ${messageOf(cause)}`, { cause }),
@@ -63,7 +66,7 @@ async function importReporter(name: string): Promise<unknown> {
     if (url || (error as { code?: unknown } | undefined)?.code !== 'ERR_MODULE_NOT_FOUND') {
       throw new UsageError(`The reporter "${name}" did not load: ${messageOf(error)}`);
     }
-    const near = closest(name, BUILT_IN);
+    const near = closest(name, [...BUILT_IN, 'junit']);
     throw new UsageError(`No reporter is named "${name}".`, {
       remedy: near ? `Did you mean "${near}"?` : 'Give spec, tap, dot, junit, a package, or a path such as ./mine.js.',
     });

@@ -11,18 +11,22 @@ import { formatDuration, printable } from './text';
 
 /** What only a flag asks for. */
 const requested = lazy(() => ({
-  ...(require('./node-reporter') as typeof import('./node-reporter')),
+  ...(require('./files') as typeof import('./files')),
   ...(require('./setup-show') as typeof import('./setup-show')),
   ...(require('./durations') as typeof import('./durations')),
   ...(require('./timeline/write') as typeof import('./timeline/write')),
 }));
 
+const github = lazy(() => require('./github') as typeof import('./github'));
+
 /** The one reporter that these flags ask for. A reporter or a timeline path that will not do is a `UsageError`. */
 export function openReporter(options: ReportOptions): MaybePromise<Reporter> {
-  if (options.reporter === undefined) return ownReporter(options);
-  return andThen(requested().nodeReporter(options.reporter, options.stream), (reporter) =>
-    withViews(reporter, options),
-  );
+  const { reporter: name, stream, files = [] } = options;
+  const main =
+    name === undefined
+      ? ownReporter(options)
+      : andThen(requested().namedReporter(name, stream), (reporter) => withViews(reporter, options));
+  return files.length === 0 ? main : andThen(main, (reporter) => requested().withFiles(reporter, files));
 }
 
 function ownReporter(options: ReportOptions): Reporter {
@@ -33,6 +37,7 @@ function ownReporter(options: ReportOptions): Reporter {
   const quiet = (options.verbosity ?? 0) < 0;
   const progress = quiet || showsSetups(options) ? [] : [progressView(options, terminal, tally)];
   const views: View[] = [tally, ...progress, outcomes(terminal, quiet), ...requestedViews(options, terminal)];
+  if (options.githubWorkspace !== undefined) views.push(github().annotations(terminal, options.githubWorkspace));
   return {
     needs: { instances: needsInstances(options) },
     report(record) {

@@ -33,7 +33,8 @@ export function outcomes(terminal: Terminal, quiet: boolean): View {
       else if (record.type === 'failure') errors.push(record);
       else if (record.type === 'warning') warnings.add(record.text);
       else if (record.type === 'note') terminal.line(printableLines(record.text).join('\n'));
-      else if (record.type === 'output' && record.text) terminal.line(record.text.replace(/\n$/, ''));
+      else if (record.type === 'output' && record.text && !record.isRoutine)
+        terminal.line(record.text.replace(/\n$/, ''));
     },
     end() {
       const count = failed.length + errors.length;

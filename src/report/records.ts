@@ -136,6 +136,8 @@ export interface Deselected {
 export interface Message {
   readonly type: 'note' | 'warning' | 'output';
   readonly text: string;
+  /** Output that explains no failure, and is sent only because a reporter needs all `output`. */
+  readonly isRoutine?: boolean;
 }
 
 /** The process has ended. A report that keeps each suite in one piece need wait for it no longer. */
@@ -178,12 +180,21 @@ export interface Reporter {
   end(run: RunEnd): void | Promise<void>;
 }
 
+/** `--reporter NAME=FILE`, with an absolute path. */
+export interface ReportFile {
+  readonly name: string;
+  readonly path: string;
+}
+
 /** The flags that shape a report, for `openReporter` of ./open. */
 export interface ReportOptions {
   /** The real stdout, taken before any capture replaces it. */
   readonly stream: NodeJS.WritableStream & { readonly isTTY?: boolean; readonly columns?: number };
-  /** `--reporter`: one of node:test's, or a module. Without it, our own. */
+  /** `--reporter`: `junit`, one of node:test's, or a module. Without it, the default report. */
   readonly reporter?: string;
+  readonly files?: readonly ReportFile[];
+  /** Set in a job of GitHub Actions: the folder of the repository. */
+  readonly githubWorkspace?: string;
   /** `-q` is -1 and `-v` is 1. */
   readonly verbosity?: number;
   /** `-s`: tests write straight to the terminal, so the report keeps out of their way. */

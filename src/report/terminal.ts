@@ -19,6 +19,8 @@ const BATCH_MS = 50;
 export class Terminal {
   readonly paint: Paint;
   readonly width: number;
+  /** For output that a program reads too: keeps it from acting on any of the text. */
+  escape: ((text: string) => string) | undefined;
   readonly #send: (text: string) => void;
   readonly #batched: boolean;
   #pending = '';
@@ -39,9 +41,9 @@ export class Terminal {
     return this.#midLine;
   }
 
-  write(text: string): void {
+  write(text: string, escape = this.escape): void {
     if (text === '') return;
-    this.#pending += text;
+    this.#pending += escape?.(text) ?? text;
     this.#midLine = !text.endsWith('\n');
     this.#blank = false;
     // The clock is read too, because timers do not fire while tests keep the process busy.
@@ -56,6 +58,10 @@ export class Terminal {
 
   line(text: string): void {
     this.write(`${this.#midLine ? '\n' : ''}${text}\n`);
+  }
+
+  unescapedLine(text: string): void {
+    this.write(`${this.#midLine ? '\n' : ''}${text}\n`, String);
   }
 
   /** Lines with a blank one before them, unless they are the first. */

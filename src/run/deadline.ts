@@ -33,18 +33,21 @@ export function deadlineOf(instance: Instance, store: Store): Deadline {
   };
 }
 
-/** The time limit of a test's body. Without `@timeout`, it is the runner's. */
+/** The time limit of a test's body. Without `@timeout`, it is that of the settings, and else the runner's. */
 export function deadlineOfBody(attempt: Attempt, store: Store): Deadline | undefined {
   const { marks, locate, suiteName, name } = attempt.testCase;
-  if (marks.timeout === undefined && attempt.runner.timeout === undefined) return undefined;
+  const [ofSettings, ofRunner] = [store.environment.settings.timeout, attempt.runner.timeout];
+  if ((marks.timeout ?? ofSettings ?? ofRunner) === undefined) return undefined;
+  const byDefault = (): number | undefined => (attempt.runner.timeout === ofRunner ? ofSettings : undefined);
   return {
     // Read late: a Mocha test may change its limit in its first statement.
     get ms() {
-      return marks.timeout ?? (attempt.runner.timeout || Infinity);
+      return marks.timeout ?? byDefault() ?? (attempt.runner.timeout || Infinity);
     },
     stated: true,
     expire() {
-      const remedy = `If it needs longer, raise ${marks.timeout ? 'its @timeout' : "the runner's limit, or give it a @timeout"}.`;
+      const limit = byDefault() ? "--timeout or the config's timeout" : "the runner's limit";
+      const remedy = `If it needs longer, raise ${marks.timeout ? 'its @timeout' : `${limit}, or give it a @timeout`}.`;
       const error = new TimeoutError(`${attempt.title} timed out after ${this.ms} ms.`, { at: locate(), remedy });
       attempt.abortSignals(error);
       return error;

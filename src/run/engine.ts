@@ -33,7 +33,7 @@ export class Engine {
   readonly #turns = new Set<Turn>();
   #stopped: string | undefined;
 
-  constructor(private readonly environment: Environment) {
+  constructor(readonly environment: Environment) {
     this.#store = new Store(environment);
   }
 

@@ -84,7 +84,7 @@ export interface Group {
 export interface Entry {
   /** `places[memory]` */
   readonly name: string;
-  /** Its `@timeout`, which the engine enforces. The runner should then set no limit of its own. */
+  /** Its `@timeout` or the default one, which the engine enforces. The runner should then set no limit of its own. */
   readonly timeout: number | undefined;
   /** Set when a mark says so beforehand, for runners that must know when they register a test. */
   readonly marked: 'skipped' | 'todo' | undefined;

@@ -24,7 +24,7 @@ export class CaseEntry implements Entry {
   ) {
     const { skip, todo, timeout } = testCase.marks;
     this.name = testCase.name;
-    this.timeout = timeout;
+    this.timeout = timeout ?? engine.environment.settings.timeout;
     this.marked = skip !== undefined ? 'skipped' : todo !== undefined ? 'todo' : undefined;
   }
 

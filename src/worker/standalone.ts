@@ -42,7 +42,8 @@ export class Standalones {
     const signature = signatureOfFunction(body, title, locate);
     const test: Test = {
       ...NO_EXTRAS,
-      marks: NO_MARKS,
+      // A function given to run() is no test, so the tests' time limit is not for it.
+      marks: via === 'run' ? { ...NO_MARKS, timeout: Infinity } : NO_MARKS,
       suite,
       key: name,
       name,

@@ -62,5 +62,5 @@ it('shows where each of several long lines in a row differs', async (t) => {
       @suite class A { @test t() { assert.deepEqual(long('a', 'b'), long('c', 'd')); } }`,
   }).testjig();
   const kept = `...${'x'.repeat(40)}`;
-  assert.deepEqual(output.match(/[+-] \.\.\.x.*/g), [`+ ${kept}a',`, `+ ${kept}b'`, `- ${kept}c',`, `- ${kept}d'`]);
+  assert.deepEqual(output.match(/[+-] \.\.\.x.*/g), [`+ ${kept}a'`, `- ${kept}c'`, `+ ${kept}b'`, `- ${kept}d'`]);
 });

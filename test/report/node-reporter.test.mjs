@@ -92,8 +92,8 @@ describe("node:test's reporters", () => {
 
   it('junit has a failure for a wide teardown, and no character that XML forbids', async () => {
     const report = await reportOf([...twoWorkers, failed('a.ts::A::t[\0<]', 'bell\x07')], { reporter: 'junit' });
-    assert.match(report, /<testsuite name="Users" [^>]*tests="2" failures="1" skipped="1"/);
-    assert.match(report, /<failure [^>]*would not close/);
+    assert.match(report, /<testcase name="joins" classname="Users"[^]*<failure [^]*classname="Users"[^>]*>\s*<skipped/);
+    assert.match(report, /<error [^>]*would not close/);
     assert.match(report, /<testcase name="t\[\\x00&lt;\]"/);
     assert.doesNotMatch(report, /[^\P{Cc}\n\t]/u);
   });

@@ -1,14 +1,19 @@
 import { OwnChild, type ChildOptions } from '../../ipc/child';
+import { shortPath } from '../../model/location';
 import { underDebugger } from '../../platform/node-flags';
-import { clearTimeout, now, setTimeout } from '../../platform/timers';
+import { clearTimeout, now, setInterval, setTimeout } from '../../platform/timers';
 import { failureRecord } from '../../report/error-record';
+import { titleOf } from '../../report/names';
 import type { Lane, TestStart } from '../../report/records';
+import { StillRunning } from '../../report/still-running';
+import { printable } from '../../report/text';
 import type { Assignment, CommandMethods, Dispatcher, Job, JobMessage, WorkerMethods } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import type { CommandRun } from './run';
 
 /** A child that has not ended a test this long after its time limit is stuck in synchronous code. */
 const STUCK_MS = 3000;
+const PING_MS = 1000;
 
 /** How a child ended that did not finish its job. */
 interface Death {
@@ -33,7 +38,7 @@ export async function runInChild(job: Job, dispatcher: Dispatcher, run: CommandR
 }
 
 /** Resolves when the child is gone: to how it died, or to nothing if it had finished its job. */
-async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promise<Death | undefined> {
+async function runOnce(job: Job, dispatcher: Progress, run: CommandRun): Promise<Death | undefined> {
   const limits = new Map<number, NodeJS.Timeout>();
   let stuck: Death['stuck'];
   let finished = false;
@@ -69,7 +74,9 @@ async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promi
     },
   };
   run.coordinator.workers.add(worker);
+  const stopWatching = watchForSilence(child, () => dispatcher.describe(job.lane), run);
   const how = await child.ended();
+  stopWatching();
   run.coordinator.workers.delete(worker);
   limits.forEach(clearTimeout);
   // An `exit` listener may check something, as it can under `node --test`.
@@ -78,6 +85,26 @@ async function runOnce(job: Job, dispatcher: Dispatcher, run: CommandRun): Promi
     dispatcher.send({ type: 'failure', failure: failureRecord({ phase: 'process', error }) });
   }
   return finished ? undefined : { how, stuck };
+}
+
+/** A child names what is slow in it, unless synchronous code keeps it from that. Gives the function that stops this. */
+function watchForSilence({ channel }: OwnChild<WorkerMethods>, describe: () => string, run: CommandRun): () => void {
+  const stillRunning = new StillRunning(run.report);
+  let isAwaited = false;
+  const answered = (): void => {
+    isAwaited = false;
+    stillRunning.endAll();
+  };
+  const timer = setInterval(() => {
+    if (isAwaited || underDebugger()) return;
+    isAwaited = true;
+    stillRunning.begin(channel, () => `${describe()}, busy in synchronous code`);
+    channel.call('ping', undefined).then(answered, answered);
+  }, PING_MS).unref();
+  return () => {
+    clearTimeout(timer);
+    stillRunning.endAll();
+  };
 }
 
 /** Follows what a child does, to know where it was when it died. */
@@ -117,6 +144,12 @@ class Progress implements Dispatcher {
     if (resumed) return resumed;
     [this.#done, this.#unmet] = [[], []];
     return (this.#assignment = await this.dispatcher.next());
+  }
+
+  /** What the child was last heard to be doing. */
+  describe(lane: Lane): string {
+    if (this.#loading) return `loading of ${printable(shortPath(this.#loading))}`;
+    return [...this.#running.values()].map(titleOf).join(', ') || `the process of ${printable(lane)}`;
   }
 
   /** Fails the tests that were running, or else the run. */

@@ -1,14 +1,26 @@
+import type { TestContext } from 'node:test';
 import type { TestRunner } from '../../declare/registry';
 import { CaseEntry } from '../../worker/entries';
 import type { Session } from '../../worker/session';
 import { runEntry } from './register';
 
+const injected = new WeakSet<object>();
+
+/** Whether the engine runs this body of a plain test, and so keeps its time limit. */
+export function isInjected(body: object): boolean {
+  return injected.has(body);
+}
+
 /** Runs a function as the body of a plain node:test test. When its fixtures have params, each case is a subtest. */
 export function injectInto(session: Session): NonNullable<TestRunner['inject']> {
-  return (standalone) => async (t) => {
-    const { cases, engine } = await session.standalones.casesOf(standalone, t.name);
-    const entries = cases.map((testCase) => new CaseEntry(testCase, engine, () => session.activeGuard));
-    if (cases.length === 1 && !cases[0]!.bindings.length) return runEntry(entries[0]!, t);
-    for (const entry of entries) await t.test(entry.name, (subtest) => runEntry(entry, subtest));
+  return (standalone) => {
+    const body = async (t: TestContext): Promise<void> => {
+      const { cases, engine } = await session.standalones.casesOf(standalone, t.name);
+      const entries = cases.map((testCase) => new CaseEntry(testCase, engine, () => session.activeGuard));
+      if (cases.length === 1 && !cases[0]!.bindings.length) return runEntry(entries[0]!, t);
+      for (const entry of entries) await t.test(entry.name, (subtest) => runEntry(entry, subtest));
+    };
+    injected.add(body);
+    return body;
   };
 }

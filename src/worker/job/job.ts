@@ -1,4 +1,5 @@
 // What the command asks of one worker, and what it gets back. All of it is plain data.
+import type { Location } from '../../model/location';
 import type { GivenFlags } from '../../model/settings';
 import type { TakenSnapshots } from '../../platform/node-test/snapshots';
 import type { Listing } from '../../report/listings/listing';
@@ -17,6 +18,8 @@ export interface JobFile {
   readonly turn?: number;
   /** What the command line asks for. Missing for the whole file. */
   readonly names?: readonly string[];
+  /** The lines whose tests it asks for besides. With any, `names` is set too. */
+  readonly lines?: readonly number[];
   /** What failed last time. The empty name is the file itself. */
   readonly failed?: readonly string[];
 }
@@ -100,6 +103,8 @@ export interface CommandMethods extends Dispatcher {
 
 /** What the command asks of a child process. */
 export interface WorkerMethods {
+  /** No answer means that it is busy in synchronous code. */
+  ping(): void;
   stop(): void;
   interrupt(signal: string): void;
   /** Gives the lines that name what is not torn down, and exits. */
@@ -110,6 +115,15 @@ export interface WorkerMethods {
 export function isFailure(message: JobMessage): boolean {
   return message.type === 'failure' || (message.type === 'test-end' && message.status === 'failed');
 }
+
+/** Where a plain test or suite is declared, and where those directly inside it are. */
+export interface PlainPlace {
+  readonly at: Location | undefined;
+  inner(): (Location | undefined)[];
+}
+
+/** Chooses among plain tests, by the names and the places of the suites around one, and its own. */
+export type KeepsPlain = (path: readonly string[], places: () => PlainPlace[]) => boolean;
 
 /** Whether the test of this name, such as `Orders::places[tea]`, is asked for. */
 export type NameTest = (name: string) => boolean;

@@ -5,9 +5,13 @@ import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
 import { isSelected, withPrerequisites } from '../../plan/select';
-import type { Job, JobFile } from './job';
+import { lazy } from '../../platform/lazy';
+import type { Job, JobFile, PlainPlace } from './job';
+import type { AskedLines } from './lines';
 import { askedBy, type NameTest } from './job';
 import { unitsOf, unitsOfShard } from './units';
+
+const byLine = lazy(() => require('./lines') as typeof import('./lines'));
 
 /** The command's say in which tests run, and which go first: its targets, `--shard`, `--lf` and `--ff`. */
 export class Selector {
@@ -16,6 +20,7 @@ export class Selector {
   readonly #nameTests = new Map<readonly string[], NameTest>();
   readonly #failed = new Map<JobFile, readonly string[]>();
   readonly #casesOf = new Map<JobFile, Case[]>();
+  readonly #lines = new Map<JobFile, AskedLines>();
   #narrowed: boolean;
   #dealt = false;
 
@@ -45,7 +50,9 @@ export class Selector {
     if (cases.some(({ marks }) => marks.only)) [this.#narrowed, this.plainFiles] = [true, []];
     if (!shard && lastFailed !== 'only' && !files.some(({ names }) => names)) return cases;
     for (const testCase of cases) entryOf(this.#casesOf, this.#fileOf(testCase), () => []).push(testCase);
-    return this.#inShard(cases).filter((testCase) => this.#asks(this.#fileOf(testCase), namesOf(testCase)));
+    return this.#inShard(cases).filter((testCase) =>
+      this.#asks(this.#fileOf(testCase), namesOf(testCase), (lines) => lines.selects(testCase)),
+    );
   }
 
   goesFirst(testCase: Case): boolean {
@@ -54,9 +61,12 @@ export class Selector {
   }
 
   /** A plain test has no marks. */
-  keepsPlain(path: string, name: string): boolean {
+  keepsPlain(path: string, name: string, places: () => PlainPlace[]): boolean {
     const id = `${shortPath(path, this.settings.root)}::${name}`;
-    return this.#asks(this.files.get(path)!, [name]) && isSelected(this.settings, [id]);
+    return (
+      this.#asks(this.files.get(path)!, [name], (lines) => lines.selectsPlain(places())) &&
+      isSelected(this.settings, [id])
+    );
   }
 
   /** Refuses a target that names no test of its file. */
@@ -65,8 +75,13 @@ export class Selector {
     if (!file.names || this.#narrowed) return undefined;
     const known = [...(this.#casesOf.get(file) ?? []).flatMap(namesOf), ...plainNames];
     const missing = file.names.find((name) => !known.some(askedBy([name])));
-    if (missing === undefined) return undefined;
     const path = shortPath(file.path);
+    const [line] = this.job.shard ? [] : (this.#linesOf(file)?.unmet ?? []);
+    if (line !== undefined) {
+      const remedy = `Give a line inside one, or a name: testjig --collect-only ${path} lists its tests.`;
+      return new UsageError(`${path} has no test or suite at line ${line}.`, { remedy });
+    }
+    if (missing === undefined) return undefined;
     const near = closest(
       missing,
       known.flatMap((name) => [name, name.replace(/\[.*/s, ''), name.replace(/::.*/s, '')]),
@@ -88,8 +103,14 @@ export class Selector {
     return own.flatMap((unit) => unit.cases);
   }
 
-  #asks(file: JobFile, names: readonly string[]): boolean {
-    if (file.names && !this.#matches(file.names, names)) return false;
+  #linesOf(file: JobFile): AskedLines | undefined {
+    const { path, lines } = file;
+    return lines && entryOf(this.#lines, file, () => new (byLine().AskedLines)(path, lines));
+  }
+
+  #asks(file: JobFile, names: readonly string[], isAt: (lines: AskedLines) => boolean): boolean {
+    const lines = this.#linesOf(file);
+    if (!(lines && isAt(lines)) && file.names && !this.#matches(file.names, names)) return false;
     return this.job.lastFailed !== 'only' || this.#matches(this.#failedIn(file), names);
   }
 

@@ -5,7 +5,7 @@ import { lazy } from '../../platform/lazy';
 import type { TestIdentity } from '../../report/records';
 import { paintFor } from '../../report/terminal';
 import type { Planned } from '../session';
-import type { Assignment, Dispatcher, Job } from './job';
+import type { Assignment, Dispatcher, Job, KeepsPlain } from './job';
 import { casesLeft, notDone } from './resume';
 import type { Selector } from './selector';
 import { unitsOf, type Unit } from './units';
@@ -22,7 +22,7 @@ export interface LoadedJob {
   /** Plans the suites that have been declared since. */
   planMore(): Promise<Planned>;
   /** Has the runner make a visit. `keeps` chooses among the plain tests, and `next` is the case that comes after it. */
-  visit(visit: Visit, keeps: (path: readonly string[]) => boolean, next?: Case): Promise<void>;
+  visit(visit: Visit, keeps: KeepsPlain, next?: Case): Promise<void>;
   isStopped(): boolean;
 }
 
@@ -60,15 +60,17 @@ async function runUnit(unit: Pick<Unit, 'cases' | 'plain'>, assignment: Assignme
   for (const [index, visit] of visits.entries()) {
     if (isStopped()) return;
     const met: string[] = [];
-    const keeps = (path: readonly string[]): boolean => {
+    let deselected = 0;
+    const keeps: KeepsPlain = (path, places) => {
       const name = path.join('::');
       met.push(name);
-      return selector.keepsPlain(visit.file, name) && isLeft(() => `${shortPath(visit.file, root)}::${name}`);
+      const isKept = selector.keepsPlain(visit.file, name, places);
+      if (!isKept) deselected++;
+      return isKept && isLeft(() => `${shortPath(visit.file, root)}::${name}`);
     };
     const [known, next] = [declaredClasses().length, visits[index + 1]?.cases[0]];
     await loaded.visit({ ...visit, skipped }, keeps, next);
     if (!visit.plain) continue;
-    let deselected = met.filter((name) => !selector.keepsPlain(visit.file, name)).length;
     // A suite inside a plain `describe` is declared only when that has had its turn.
     if (declaredClasses().length > known) {
       const { cases: selected, collected } = await loaded.planMore();
@@ -90,9 +92,10 @@ async function list(listing: NonNullable<Job['listing']>, loaded: LoadedJob): Pr
   // The runner calls their `describe` functions, and is told to leave every test out.
   for (const file of selector.plainFiles) {
     const met: string[] = [];
-    await loaded.visit({ file, plain: true, cases: [] }, (path) => {
+    await loaded.visit({ file, plain: true, cases: [] }, (path, places) => {
       met.push(path.join('::'));
-      if (selector.keepsPlain(file, met.at(-1)!)) plain.push({ file, suites: path.slice(0, -1), name: path.at(-1)! });
+      if (selector.keepsPlain(file, met.at(-1)!, places))
+        plain.push({ file, suites: path.slice(0, -1), name: path.at(-1)! });
       else plainDeselected++;
       return false;
     });

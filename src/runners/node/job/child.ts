@@ -18,6 +18,7 @@ export function work(): Promise<void> {
   return new Promise((resolve, reject) => {
     let jobRun: JobRun | undefined;
     const command = channelToParent<CommandMethods>({
+      ping() {},
       stop: () => jobRun?.stop(),
       interrupt: (signal) => jobRun?.interrupt(signal),
       abandon() {

@@ -1,4 +1,5 @@
 import { describe, it, type TestContext } from 'node:test';
+import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import { restoreListeners } from '../../../platform/process-events';
 import { NativePromise } from '../../../platform/promises';
@@ -9,6 +10,7 @@ import type { Engine } from '../../../run/engine';
 import { CaseEntry } from '../../../worker/entries';
 import { runEntry } from '../register';
 import type { Feed } from './feed';
+import type { KeepsPlain, PlainPlace } from '../../../worker/job/job';
 import type { Visit } from '../../../worker/job/visits';
 import { TopLevelHooks, type DeferredTests } from '../../../platform/node-test/deferred';
 import { cancel, prune } from '../../../platform/node-test/prune';
@@ -23,6 +25,10 @@ export interface DriverContext {
   readonly deferred: DeferredTests;
   readonly feed: Feed;
   isStopped(): boolean;
+}
+
+function placeOf({ loc, subtests }: NodeTest): PlainPlace {
+  return { at: loc && original(loc), inner: () => subtests.map((test) => placeOf(test).at) };
 }
 
 /** Hands tests to node:test, one top-level test or suite at a time. */
@@ -41,11 +47,7 @@ export class Driver {
   }
 
   /** `keeps` chooses among the plain tests, and `next` is the case that comes after this visit. */
-  async visit(
-    { file, plain, cases, skipped }: Visit,
-    keeps: (path: readonly string[]) => boolean,
-    next?: Case,
-  ): Promise<void> {
+  async visit({ file, plain, cases, skipped }: Visit, keeps: KeepsPlain, next?: Case): Promise<void> {
     const { deferred, feed, isStopped } = this.context;
     const { tests, hooks: declared } = deferred.in(file);
     const hooks = new TopLevelHooks(this.node.root, declared, (error) => feed.fail(error, file));
@@ -78,11 +80,7 @@ export class Driver {
     return this.#shared.end();
   }
 
-  async #runPlain(
-    declaration: unknown[],
-    keeps: (path: readonly string[]) => boolean,
-    begin: () => Promise<boolean>,
-  ): Promise<void> {
+  async #runPlain(declaration: unknown[], keeps: KeepsPlain, begin: () => Promise<boolean>): Promise<void> {
     const { feed, isStopped } = this.context;
     const test = this.node.atTopLevel(() => this.node.root.createSubtest(...declaration) as NodeTest);
     let mayRun = false;
@@ -96,9 +94,11 @@ export class Driver {
     };
     const ended = (inner: NodeTest): void => {
       this.#runningPlain.delete(inner);
-      feed.setLimit(inner);
+      feed.bodyEnded(inner);
     };
-    mayRun = (await prune(test, { keeps, mayStart, ended })) && (await begin());
+    mayRun =
+      (await prune(test, { keeps: (path, tests) => keeps(path, () => tests.map(placeOf)), mayStart, ended })) &&
+      (await begin());
     feed.results.expect();
     await this.#turn();
     await test.start();

@@ -5,9 +5,14 @@ import { tryTo } from '../../../model/errors';
 import { lazy } from '../../../platform/lazy';
 import type { SnapshotTaker } from '../../../platform/node-test/snapshots';
 import { now } from '../../../platform/timers';
-import { failureRecord } from '../../../report/error-record';
+import type { Settings } from '../../../model/settings';
+import { limit } from '../../../platform/node-test/prune';
+import { titleOf } from '../../../report/names';
+import { describeStep, StillRunning } from '../../../report/still-running';
+import { isInjected } from '../inject';
+import { failureRecord, fixtureRecord } from '../../../report/error-record';
 import { recorder } from '../../../report/recorder';
-import type { ReportRecord, TestEnd } from '../../../report/records';
+import type { ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
 import { Results } from './results';
 import type { NodeTest, Root } from '../../../platform/node-test/root';
 import { OutputCapture } from '../../../worker/job/capture';
@@ -21,10 +26,13 @@ const snapshots = lazy(
 export class Feed {
   readonly results: Results;
   readonly capture = new OutputCapture();
+  readonly stillRunning = new StillRunning((notice) => this.#send(notice));
   failures = 0;
   readonly #record: (event: RunEvent) => void;
   readonly #limits = new Map<object, number>();
   readonly #snapshots: SnapshotTaker | undefined;
+  /** The plain tests whose bodies `inject()` has made, by their names. */
+  readonly #injected = new Map<string, TestIdentity>();
   #lastLimit = 0;
   #failuresExplained = 0;
   #ending: Case | undefined;
@@ -33,14 +41,14 @@ export class Feed {
     private readonly job: Job,
     private readonly dispatcher: Dispatcher,
     rootTest: Root,
-    root: string,
+    private readonly settings: Settings,
   ) {
     const { lane, needs } = job;
     this.#snapshots = job.updatesSnapshots ? snapshots().recordSnapshots(rootTest) : undefined;
     this.results = new Results(rootTest, {
       lane,
       needs,
-      root,
+      root: settings.root,
       send: this.#send,
       takeOutput: (test) => this.capture.take(test),
     });
@@ -55,18 +63,35 @@ export class Feed {
   readonly onEvent = (event: RunEvent): void => {
     if ('case' in event) {
       const testCase = event.case as Case;
+      if (event.type === 'body-start') this.#bodyStarted(testCase);
+      else if (event.type !== 'case-start') this.bodyEnded(testCase);
       // What `inject()` runs is reported as the plain test that it is the body of.
       if (testCase.test.suite.standalone) return;
       if (event.type === 'case-start') this.capture.begin(testCase);
       else if (event.type === 'case-end') this.#ending = testCase;
-      else if (event.type === 'body-start') this.setLimit(testCase, testCase.marks.timeout, () => testCase.id);
-      else this.setLimit(testCase);
-    }
+    } else if (event.type === 'setup-start' || event.type === 'teardown-start') {
+      const { type, instance } = event;
+      this.stillRunning.begin(instance.id, () => describeStep(type, fixtureRecord(instance)));
+    } else if ('instance' in event) this.stillRunning.end(event.instance.id);
     this.#record(event);
   };
 
+  /** Of a case, or of a plain test. */
+  bodyEnded(test: object): void {
+    this.stillRunning.end(test);
+    this.#setLimit(test);
+  }
+
+  #bodyStarted(testCase: Case): void {
+    const { test, marks, file, name } = testCase;
+    const plain = test.suite.standalone ? this.#injected.get(test.name) : undefined;
+    if (test.suite.standalone && !plain) return;
+    this.stillRunning.begin(testCase, () => titleOf(plain ?? { file, suites: [testCase.suiteName], name }));
+    this.#setLimit(testCase, marks.timeout ?? this.settings.timeout, () => (plain ?? testCase).id);
+  }
+
   /** Tells the command of a limit that is running, or that it no longer is: this process cannot end an endless loop. */
-  setLimit(test: object, ms?: number | null, idOf?: () => string): void {
+  #setLimit(test: object, ms?: number | null, idOf?: () => string): void {
     if (!this.job.needs.startLocations) return;
     const key = this.#limits.get(test);
     if (key !== undefined && this.#limits.delete(test)) this.dispatcher.send({ type: 'limit', key });
@@ -80,7 +105,12 @@ export class Feed {
     const test = this.results.identify(path);
     this.capture.begin(test.id);
     this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
-    this.setLimit(plain, plain.timeout, () => test.id);
+    if (isInjected(plain.fn)) this.#injected.set(plain.name, test);
+    else {
+      limit(plain, this.settings.timeout);
+      this.stillRunning.begin(plain, () => titleOf(test));
+    }
+    this.#setLimit(plain, plain.timeout, () => test.id);
   }
 
   fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {
@@ -90,12 +120,14 @@ export class Feed {
   /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new testCase. */
   settleOutput(since = this.#failuresExplained): void {
     const text = this.capture.takeOutside();
-    if (text && (this.failures > since || this.job.needs.output)) this.#send({ type: 'output', text });
+    const isRoutine = this.failures <= since;
+    if (text && (!isRoutine || this.job.needs.output)) this.#send({ type: 'output', text, isRoutine });
     this.#failuresExplained = this.failures;
   }
 
   /** After the last test. */
   close(): void {
+    this.stillRunning.endAll();
     for (const taken of this.#snapshots?.takeRest() ?? []) this.dispatcher.send({ type: 'snapshots', ...taken });
   }
 

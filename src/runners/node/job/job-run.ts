@@ -4,6 +4,8 @@ import { claimTests } from '../../../declare/registry';
 import { hostConnector } from '../../../host/connect';
 import { saveOwnBytecode } from '../../../loader/own-modules';
 import { interruptedBy } from '../../../model/errors';
+import { printable } from '../../../model/ids';
+import { shortPath } from '../../../model/location';
 import { DeferredTests } from '../../../platform/node-test/deferred';
 import { openNodeTest, type NodeTestRun } from '../../../platform/node-test/root';
 import { interceptOutput } from '../../../platform/output';
@@ -54,7 +56,7 @@ export class JobRun implements Worker {
     const node = await openNodeTest();
     // What `t.workerId` gives.
     process.env.NODE_TEST_WORKER_ID = String(job.workerId ?? 1);
-    const feed = (this.#feed = new Feed(job, dispatcher, node.root, pipeline.settings.root));
+    const feed = (this.#feed = new Feed(job, dispatcher, node.root, pipeline.settings));
     const stopCapturing = job.captures ? interceptOutput((text) => feed.capture.add(text)) : undefined;
     this.#guard = new Guard(
       () => session.engines,
@@ -94,7 +96,8 @@ export class JobRun implements Worker {
     const isStopped = (): boolean => this.#stopped || feed.failures >= (job.maxFailures ?? Infinity);
     const { deferred, files } = await loadFiles(job.files, node.root, async (file, load) => {
       dispatcher.send({ type: 'loading', file });
-      return !isStopped() && this.#attempt(file, 'load', load);
+      feed.stillRunning.begin(file, () => `loading of ${printable(shortPath(file))}`);
+      return !isStopped() && this.#attempt(file, 'load', load).finally(() => feed.stillRunning.end(file));
     });
     dispatcher.send({ type: 'loading' });
     const withPlainTests = job.files

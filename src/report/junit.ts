@@ -1,0 +1,154 @@
+import { shortPath } from '../model/location';
+import { groupsOf } from '../model/lists';
+import { withRealFs } from '../platform/real-fs';
+import { now } from '../platform/timers';
+import { messageLines } from './error-text';
+import { failureLines, subjectOf, testDetails } from './failures';
+import type { FailureRecord, Reporter, ReportOptions, RunEnd, RunFailure, TestEnd } from './records';
+import { unpainted } from './terminal';
+import { printable, printableLines } from './text';
+
+type Attributes = Record<string, string | number | undefined>;
+
+/** A test, or a failure of the run, which CI would not show unless it stood in a `testcase`. */
+interface TestCase {
+  readonly suite: string;
+  readonly outcome?: 'failure' | 'error' | 'skipped';
+  readonly duration: number;
+  readonly xml: string;
+}
+
+/** The suite of what belongs to no test file. */
+const RUN = 'testjig';
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+/** JUnit XML as Jenkins and GitLab read it: a `testsuite` for each file, and none inside another. */
+export function junitReporter(stream: ReportOptions['stream']): Reporter {
+  const write = stream.write.bind(stream);
+  const started = now();
+  const tests: TestEnd[] = [];
+  const errors: RunFailure[] = [];
+  let outsideTests = '';
+  return {
+    needs: { locations: true },
+    report(record) {
+      if (record.type === 'test-end') tests.push(record);
+      else if (record.type === 'failure') errors.push(record);
+      else if (record.type === 'output' && !record.isRoutine) outsideTests += record.text;
+    },
+    end(run) {
+      // The lines around a failure are read from its source, and a test may have left `fs` mocked.
+      const cases = withRealFs(() => [
+        ...tests.map(caseOfTest),
+        ...[...errors, ...interruption(run)].map((error, index) => caseOfError(error, index === 0 ? outsideTests : '')),
+      ]);
+      const suites = groupsOf(cases, ({ suite }) => suite).map((inSuite) => {
+        const totals = { ...totalsOf(inSuite), skipped: count(inSuite, 'skipped') };
+        const time = seconds(inSuite.reduce((sum, { duration }) => sum + duration, 0));
+        const children = inSuite.map(({ xml }) => xml);
+        return element('testsuite', { name: inSuite[0]!.suite, ...totals, time }, children, 1);
+      });
+      const root = element('testsuites', { name: RUN, ...totalsOf(cases), time: seconds(now() - started) }, suites, 0);
+      write(`<?xml version="1.0" encoding="UTF-8"?>\n${root}\n`);
+    },
+  };
+}
+
+/** A report of a run that was cut short must not look like that of one which passed. */
+function interruption({ stopped }: RunEnd): RunFailure[] {
+  if (!stopped || stopped.startsWith('stopped after')) return [];
+  return [
+    {
+      type: 'failure',
+      failure: { phase: 'process', error: { message: `The run ended early: ${stopped}`, frames: [] } },
+    },
+  ];
+}
+
+function caseOfTest(test: TestEnd): TestCase {
+  const { name, suites, status, duration, location, reason, notes = [], artifacts = [] } = test;
+  const suite = shortPath(test.file);
+  const outcome = status === 'passed' ? undefined : status === 'failed' ? 'failure' : 'skipped';
+  const children: string[] = [];
+  if (outcome === 'failure') {
+    const details = testDetails({ ...test, output: undefined }, unpainted);
+    children.push(textElement('failure', summaryOf(test.failures?.[0]), details));
+  } else if (outcome) {
+    const message = status === 'todo' ? `todo${reason ? `: ${reason}` : ''}` : reason;
+    children.push(element('skipped', { message }, [], 3));
+  }
+  const printed = outcome === 'failure' ? (test.output ?? '') : notes.join('\n');
+  const attributes = {
+    name,
+    classname: suites.join(' > ') || suite,
+    file: shortPath(location?.file ?? test.file),
+    line: location?.line,
+    time: seconds(duration),
+  };
+  return {
+    suite,
+    outcome,
+    duration,
+    xml: element('testcase', attributes, [...children, ...output(printed, artifacts)], 2),
+  };
+}
+
+function caseOfError(error: RunFailure, printed: string): TestCase {
+  const location = error.failure.fixture?.location;
+  const file = location?.file ?? error.file;
+  const suite = error.file === undefined ? RUN : shortPath(error.file);
+  const name = `error ${subjectOf(error)}`;
+  const attributes = { name, classname: suite, file: file && shortPath(file), line: location?.line, time: seconds(0) };
+  const children = [
+    textElement('error', summaryOf(error.failure), failureLines(error.failure, unpainted)),
+    ...output(printed),
+  ];
+  return { suite, outcome: 'error', duration: 0, xml: element('testcase', attributes, children, 2) };
+}
+
+function summaryOf(failure: FailureRecord | undefined): Attributes {
+  return { message: failure && messageLines(failure.error)[0], type: failure?.error.name };
+}
+
+/** CI attaches the files that are named in this way, so what a test has printed must not name one. */
+function output(printed: string, artifacts: readonly string[] = []): string[] {
+  const lines = [
+    ...(printed.trim() ? printableLines(printed) : []).map((line) =>
+      line.replaceAll('[[ATTACHMENT|', '[[ATTACHMENT |'),
+    ),
+    ...artifacts.map((path) => `[[ATTACHMENT|${printable(shortPath(path))}]]`),
+  ];
+  return lines.length > 0 ? [textElement('system-out', {}, lines)] : [];
+}
+
+function totalsOf(cases: readonly TestCase[]): Attributes {
+  return { tests: cases.length, failures: count(cases, 'failure'), errors: count(cases, 'error') };
+}
+
+function count(cases: readonly TestCase[], wanted: TestCase['outcome']): number {
+  return cases.filter(({ outcome }) => outcome === wanted).length;
+}
+
+function seconds(ms: number): string {
+  return (Math.max(ms, 0) / 1000).toFixed(3);
+}
+
+function element(name: string, attributes: Attributes, children: readonly string[], depth: number): string {
+  const indent = '  '.repeat(depth);
+  const start = indent + startTag(name, attributes);
+  return children.length === 0 ? `${start}/>` : `${start}>\n${children.join('\n')}\n${indent}</${name}>`;
+}
+
+function textElement(name: string, attributes: Attributes, lines: readonly string[]): string {
+  return `      ${startTag(name, attributes)}>${lines.map(escaped).join('\n')}</${name}>`;
+}
+
+function startTag(name: string, attributes: Attributes): string {
+  const given = Object.entries(attributes).filter(([, value]) => value !== undefined);
+  return `<${name}${given.map(([key, value]) => ` ${key}="${escaped(String(value))}"`).join('')}`;
+}
+
+/** `printable` spells out every character that XML forbids. */
+function escaped(text: string): string {
+  return text.replace(/[^\t]+/g, printable).replace(/[&<>"]/g, (character) => ENTITIES[character]!);
+}
