@@ -25,7 +25,9 @@ export interface Route {
   /** For the error when it has died. */
   readonly name: string;
   /** Gives nothing when there is nobody to ask. */
-  connect(ours: ClientMethods): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record'>> | undefined>;
+  connect(
+    ours: ClientMethods,
+  ): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record' | 'evidence'>> | undefined>;
   leave(): Promise<void>;
   warn(text: string): void;
   /** `why` is missing where that is no fault of the fixture's. */
@@ -148,6 +150,7 @@ export class HostClient implements Host {
         {
           onChanged: () => this.route.warn(changedCopy(definition)),
           onDetached: (outcome) => channel.tell('record', { id: answer.id, ...outcome }),
+          askForEvidence: (since) => channel.call('evidence', { id: answer.id, since }),
         },
       );
     });

@@ -14,7 +14,7 @@ export interface HostedListeners {
   /** Somebody in this process has changed the copy. */
   onChanged(): void;
   onDetached(outcome: WireOutcome): void;
-  askForEvidence?(since: number): Promise<Evidence>;
+  askForEvidence(since: number): Promise<Evidence>;
 }
 
 /** An instance in the host, as a test process knows it. */
@@ -55,7 +55,7 @@ export class HostedInstance implements Hosted {
 
   async evidence(since: number): Promise<Evidence | undefined> {
     let answer: Evidence | undefined;
-    const asked = this.listeners?.askForEvidence?.(since);
+    const asked = this.listeners?.askForEvidence(since);
     if (asked) await within(EVIDENCE_MS, [whenSettled(asked, (evidence) => (answer = evidence))]);
     return answer;
   }

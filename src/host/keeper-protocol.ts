@@ -23,7 +23,7 @@ export interface BorrowingProject extends HostName {
   readonly options: OptionValues;
 }
 
-export interface KeeperMethods extends Pick<WarmHostMethods, 'join' | 'open' | 'record' | 'abortSetUps'> {
+export interface KeeperMethods extends Pick<WarmHostMethods, 'join' | 'open' | 'record' | 'evidence' | 'abortSetUps'> {
   /** False while another run has the fixtures. */
   borrow(borrower: Borrower & { readonly project?: BorrowingProject }): Promise<boolean>;
   /** The run needs this instance alive, and not a copy, so it sets up its own. */

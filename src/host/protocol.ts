@@ -3,6 +3,7 @@ import type { Packed } from '../ipc/plain';
 import type { Access } from '../ipc/run-environment';
 import type { Thrown } from '../ipc/thrown';
 import type { Inputs } from '../model/inputs';
+import type { Evidence } from '../model/evidence';
 import type { Outcome } from '../model/request';
 import type { FailureRecord, FixtureRecord, Lane, ReportRecord } from '../report/records';
 import type { HostName } from '../worker/link';
@@ -106,6 +107,8 @@ export interface HostMethods {
   open(request: OpenRequest): Promise<Opened | Local>;
   /** How the tests that an instance served here have ended. */
   record(outcome: WireOutcome & { readonly id: number }): void;
+  /** For a test that has failed: what an instance has logged from `since` on, and its artifacts. */
+  evidence(request: { readonly id: number; readonly since: number }): Promise<Evidence>;
   /** A connection that closes without this is that of a process that died. */
   leave(): void;
 }

@@ -14,6 +14,7 @@ import { failureRecord, fixtureRecord } from '../report/error-record';
 import { failRun, printMessage } from '../report/for-runners';
 import { recorder } from '../report/recorder';
 import type { FailureRecord, ReportRecord } from '../report/records';
+import { evidenceModule } from '../run/on-demand';
 import { blameStray } from '../run/origin';
 import { perform } from '../run/task';
 import type { Guarded } from '../worker/guard';
@@ -133,6 +134,10 @@ export class HostServer implements Guarded {
         session.variants.all
           .find((variant) => variant.id === id)
           ?.record(status === 'failed' ? { status, error: unpackThrown(error) } : { status }),
+      async evidence({ id, since }) {
+        const { instance } = session.variants.withId(id);
+        return perform(evidenceModule().evidenceOfAll([instance!], since, session.variants.store.environment));
+      },
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),
     } satisfies HostMethods & Partial<WarmHostMethods> & Pick<ControlMethods, 'finish'>);

@@ -11,7 +11,7 @@ import type { Scope } from './scope';
  * How the tests that a fixture served have ended.
  *
  * @example
- * if (request.outcome.status === 'failed') await page.screenshot({ path: 'failure.png' });
+ * if (request.outcome.status === 'failed') await page.screenshot({ path: request.artifact('page.png') });
  */
 export interface Outcome {
   readonly status: 'passed' | 'failed' | 'skipped';
@@ -27,6 +27,8 @@ export interface TestInfo {
   readonly params: Readonly<Record<string, unknown>>;
   /** The test's `this`. */
   readonly instance: object;
+  /** Counts from 1, and goes up with each retry. */
+  readonly attempt: number;
 }
 
 /** What a call of a factory gives: the value that its function returns or yields. */
@@ -97,6 +99,10 @@ export interface Request {
   /** `child_process.spawn` in a process group of its own, which is stopped and awaited at teardown. */
   spawn(command: string, args?: readonly string[], options?: SpawnOptionsWithoutStdio): ChildProcessWithoutNullStreams;
   spawn(command: string, args: readonly string[], options: SpawnOptions): ChildProcess;
+  /** Adds to this fixture's log, whose last lines are shown when a test fails. A stream is read to its end. */
+  log(source: string | Uint8Array | NodeJS.ReadableStream | AsyncIterable<unknown>): void;
+  /** A path to write a file to, in a folder of this attempt, or of this wider instance. A failure lists the files. */
+  artifact(name: string): string;
   /** Skips whatever needs this fixture. */
   skip(reason?: string): never;
 }

@@ -7,6 +7,8 @@ import { now } from '../platform/timers';
 const MAX_LINES = 20;
 const MAX_WIDTH = 1000;
 
+type Stream = NodeJS.ReadableStream | AsyncIterable<unknown>;
+
 interface Line {
   text: string;
   /** When it was last added to. */
@@ -20,21 +22,30 @@ export class FixtureLog {
   /** One more than is shown, which tells whether any were left out. */
   readonly #lines: Line[] = [];
 
-  write(text: string): void {
-    this.#add(text.endsWith('\n') ? text : `${text}\n`, undefined);
+  /** Says whether that is something to log. */
+  add(source: unknown): boolean {
+    if (typeof source === 'string') this.#write(source);
+    else if (ArrayBuffer.isView(source)) this.#write(new StringDecoder().end(source as Uint8Array));
+    else if (isNodeStream(source) || Symbol.asyncIterator in Object(source)) this.#follow(source as Stream);
+    else return false;
+    return true;
+  }
+
+  #write(text: string): void {
+    this.#append(text.endsWith('\n') ? text : `${text}\n`, undefined);
   }
 
   /** Reads a stream to its end. Its error is a line of the log, and fails nothing. */
-  follow(stream: NodeJS.ReadableStream | AsyncIterable<unknown>): void {
+  #follow(stream: Stream): void {
     const decoder = new StringDecoder();
     let open: Line | undefined;
     const take = (chunk: unknown): void => {
       const text = ArrayBuffer.isView(chunk) ? decoder.write(chunk as Uint8Array) : chunk;
-      open = this.#add(typeof text === 'string' ? text : `${show(text)}\n`, open);
+      open = this.#append(typeof text === 'string' ? text : `${show(text)}\n`, open);
     };
-    const fail = (error: unknown): void => this.write(`(the stream failed: ${messageOf(error)})`);
+    const fail = (error: unknown): void => this.#write(`(the stream failed: ${messageOf(error)})`);
     this.hasStreams = true;
-    if ('on' in stream) return void stream.on('data', take).on('error', fail).resume();
+    if (isNodeStream(stream)) return void stream.on('data', take).on('error', fail).resume();
     void (async () => {
       try {
         for await (const chunk of stream) take(chunk);
@@ -52,7 +63,7 @@ export class FixtureLog {
   }
 
   /** `open` is the line that the same source left unfinished, and so is the result. */
-  #add(text: string, open: Line | undefined): Line | undefined {
+  #append(text: string, open: Line | undefined): Line | undefined {
     const at = now();
     const kept = startOfLastLines(text);
     let line = kept === 0 ? open : undefined;
@@ -68,6 +79,12 @@ export class FixtureLog {
     }
     return line;
   }
+}
+
+/** It is listened to, and not iterated, so that the fixture can listen too. */
+function isNodeStream(source: unknown): source is NodeJS.ReadableStream {
+  const { on, resume } = Object(source) as Record<string, unknown>;
+  return typeof on === 'function' && typeof resume === 'function';
 }
 
 function startOfLastLines(text: string): number {

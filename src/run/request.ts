@@ -8,6 +8,7 @@ import { enter } from './enter';
 import { factoryOf } from './factory';
 import { valueOf, type CleanUp, type Instance } from './instance';
 import { getLate, misuseOfRequest } from './late';
+import { artifactsModule, logModule } from './on-demand';
 import type { Store } from './store';
 import { perform } from './task';
 import { disposalOf } from './yielding';
@@ -53,8 +54,9 @@ export class InstanceRequest implements Request {
   get test(): TestInfo {
     this.#atMost('function', 'test');
     const { lifetime } = this.#instance;
-    const { name, suiteName, file, params, test } = lifetime.attempt!.testCase;
-    return { name, suite: suiteName, file, params, instance: lifetime.selfOf(test.suite.class) };
+    const { testCase, number: attempt } = lifetime.attempt!;
+    const { name, suiteName, file, params, test } = testCase;
+    return { name, suite: suiteName, file, params, instance: lifetime.selfOf(test.suite.class), attempt };
   }
 
   get file(): string {
@@ -131,6 +133,18 @@ export class InstanceRequest implements Request {
       this.#register({ call: stop });
       return child;
     }) as Request['spawn'];
+  }
+
+  get log(): Request['log'] {
+    return (source) => {
+      if ((this.#instance.log ??= new (logModule().FixtureLog)()).add(source)) return;
+      const remedy = "Pass a string or a readable stream. A child has a stream only where its stdio is 'pipe'.";
+      this.#refuse(`passes ${show(source)} to request.log().`, remedy);
+    };
+  }
+
+  get artifact(): Request['artifact'] {
+    return (name) => artifactsModule().artifactPath(name, this.#instance, this.#store.environment);
   }
 
   get skip(): Request['skip'] {

@@ -22,7 +22,7 @@ it('describes the fixture and the test that it serves', async () => {
     scope: 'function',
     fixtureName: 'renamed',
     file,
-    test: { name: 'reads[p-1]', suite: 'the suite', file, params: { renamed: 'p', n: 1 }, instance: true },
+    test: { name: 'reads[p-1]', suite: 'the suite', file, params: { renamed: 'p', n: 1 }, instance: true, attempt: 1 },
   });
 });
 

@@ -113,6 +113,7 @@ export class KeeperServer {
       join() {},
       open: (request) => loan!.track(this.#fixtures.open(request, { loan: loan!, project: project!, channel })),
       record: (outcome) => this.#fixtures.record(outcome),
+      evidence: (request) => this.#fixtures.evidence(request),
       giveUp: (id) => loan!.track(this.#fixtures.giveUp(id)),
       abortSetUps: (cause) => this.#fixtures.abortSetUps(cause),
       leave,

@@ -87,6 +87,11 @@ export class WarmFixtures {
     void kept?.host.call('record', { ...outcome, id: kept.opened.id });
   }
 
+  async evidence({ id, since }: Parameters<HostMethods['evidence']>[0]): ReturnType<HostMethods['evidence']> {
+    const kept = this.#kept.get(id);
+    return (await kept?.host.call('evidence', { id: kept.opened.id, since })) ?? {};
+  }
+
   abortSetUps(cause: string): void {
     for (const host of this.#hosts) void host.call('abortSetUps', cause);
   }
