@@ -11,6 +11,8 @@ export interface Project {
   /** What `projectRootOf` gives. */
   readonly root: string;
   readonly unwatched?: readonly string[];
+  /** What testjig writes. */
+  readonly outputs?: readonly string[];
 }
 
 /** Plain data. */
@@ -65,18 +67,23 @@ export class Disk {
 
   /** `stamps` spares reading the files that have not been touched, and is kept up to date. */
   constructor(
-    { root, unwatched }: Project,
+    { root, unwatched, outputs }: Project,
     private readonly since = Infinity,
     private readonly stamps = new Map<string, Stamped>(),
   ) {
-    this.files = new ProjectFiles(root, unwatched);
+    this.files = new ProjectFiles(root, unwatched, outputs);
   }
 
   /** The modules with their compiler's settings, and what was read of the project. */
   pathsOf({ modules, reads }: Inputs): string[] {
     const loaded = Object.keys(modules);
-    const settings = [...new Set(loaded.map(dirname))].flatMap((folder) => this.#settingsOf(folder));
-    return [...new Set([...loaded, ...settings, ...reads.flatMap((path) => this.#ofProject(path))])];
+    const settings = [...new Set(loaded.map(dirname))].flatMap((folder) => this.settingsOf(folder));
+    return [...new Set([...loaded, ...settings, ...this.readsOf(reads)])];
+  }
+
+  /** Those that are the project's. A folder that was read in depth gives all that is in it. */
+  readsOf(reads: readonly string[]): string[] {
+    return reads.flatMap((path) => this.#ofProject(path));
   }
 
   hashOf(path: string): string {
@@ -92,6 +99,10 @@ export class Disk {
     return this.#look(path).changedAt > this.since;
   }
 
+  isBornSince(path: string): boolean {
+    return (statOf(path)?.birthtimeMs ?? 0) > this.since;
+  }
+
   #ofProject(read: string): string[] {
     const path = read.endsWith(BELOW) ? read.slice(0, -BELOW.length) : read.endsWith(sep) ? read.slice(0, -1) : read;
     if (!read.endsWith(BELOW)) return this.files.has(path, path !== read) ? [read] : [];
@@ -103,9 +114,9 @@ export class Disk {
   }
 
   /** The loader tells which settings it has read. These are the places where nearer ones may appear. */
-  #settingsOf(folder: string): string[] {
+  settingsOf(folder: string): string[] {
     const own = [join(folder, 'tsconfig.json'), join(folder, '.swcrc')];
-    return isBelow(folder, this.files.root) ? [...own, ...this.#settingsOf(dirname(folder))] : own;
+    return isBelow(folder, this.files.root) ? [...own, ...this.settingsOf(dirname(folder))] : own;
   }
 
   #look(path: string): { hash: string; changedAt: number } {

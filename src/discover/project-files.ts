@@ -27,18 +27,19 @@ interface IgnoreFile {
 /** It remembers what it has read of the disk, so make a new one for each look. */
 export class ProjectFiles {
   readonly #isUnwatched: (path: string) => boolean;
-  readonly #outputs: ReadonlySet<string | undefined>;
+  readonly outputs: ReadonlySet<string>;
 
-  /** `unwatched` are globs, relative to the root. */
+  /** `unwatched` are globs, relative to the root. `outputs` are the paths of reports. */
   constructor(
     readonly root: string,
     unwatched: readonly string[] = [],
+    outputs: readonly string[] = [],
   ) {
     const literal = new Set(unwatched.map((glob) => resolve(root, glob)));
     const globs = unwatched.filter(isGlob).map((glob) => glob.replace(/^\.\/|\/$/g, ''));
     const matches = globs.length > 0 ? globMatcher(globs) : undefined;
     this.#isUnwatched = (path) => literal.has(path) || (matches?.(shortPath(path, root)) ?? false);
-    this.#outputs = new Set([join(root, 'coverage'), outDirOf(root)]);
+    this.outputs = new Set([join(root, 'coverage'), outDirOf(root) ?? [], outputs].flat());
   }
 
   /** Whether a path is the project's, or would be if it existed. */
@@ -66,7 +67,7 @@ export class ProjectFiles {
   readonly #hasFolder = remembered((folder): boolean => this.has(folder, true));
 
   #admits(folder: string, name: string, path: string, isFolder: boolean): boolean {
-    if (BACKUP.test(name) || this.#outputs.has(path) || this.#isUnwatched(path)) return false;
+    if (BACKUP.test(name) || this.outputs.has(path) || this.#isUnwatched(path)) return false;
     if (!isFolder && ENV_FILE.test(name)) return true;
     return !NEVER.test(name) && !isIgnored(path, isFolder, this.#ignoreFilesOf(folder));
   }

@@ -6,6 +6,8 @@ import { paramIdentity } from '../model/identity';
 import { toJson } from '../platform/json';
 import { isRunnersChild } from '../platform/node-flags';
 import { withRealFs } from '../platform/real-fs';
+import { isWatchedByNode, reportToNodeWatch } from '../platform/watch-mode';
+import { currentRecorder } from '../worker/inputs/recording';
 import type { Settings } from '../model/settings';
 import type { Binding, Definition } from '../model/suite';
 import { entryOf, type MaybePromise } from '../model/values';
@@ -28,14 +30,16 @@ export interface Route {
   connect(
     ours: ClientMethods,
   ): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record' | 'evidence'>> | undefined>;
-  leave(): Promise<void>;
+  /** `held` are the instances that this process has used. */
+  leave(held: readonly HostedInstance[]): Promise<void>;
   warn(text: string): void;
   /** `why` is missing where that is no fault of the fixture's. */
   onFallBack(definition: Definition, why: string | undefined): void;
 }
 
 export function hostNameOf({ configFile, flags }: Settings): HostName {
-  return { configFile, flags, execArgv: isRunnersChild ? [...process.execArgv] : undefined };
+  const recordsInputs = isWatchedByNode || currentRecorder() !== undefined;
+  return { configFile, flags, execArgv: isRunnersChild ? [...process.execArgv] : undefined, recordsInputs };
 }
 
 /** A client of the host that the run's coordinator starts for this config. */
@@ -46,7 +50,18 @@ export function clientOfRunHost(link: RunLink, pipeline: Pipeline, emit: Environ
     name: 'The host of the session fixtures',
     connect: async (ours) =>
       link.hasCoordinator ? (channel = await link.dialHost(hostNameOf(pipeline.settings), ours)) : undefined,
-    async leave() {
+    async leave(held) {
+      const recorder = currentRecorder();
+      const asked =
+        recorder &&
+        channel!
+          .call(
+            'inputsOf',
+            held.map(({ id }) => id),
+          )
+          .catch(() => []);
+      for (const [at, inputs] of ((await asked) ?? []).entries())
+        recorder!.noteHosted(held[at]!.request.definition, inputs);
       channel!.tell('leave', undefined);
       await channel!.close();
     },
@@ -124,8 +139,9 @@ export class HostClient implements Host {
     const connecting = this.#channel;
     this.#channel = undefined;
     this.#byKey.clear();
+    const held = [...this.#byId.values()];
     this.#byId.clear();
-    if (await connecting?.catch(() => undefined)) await this.route.leave();
+    if (await connecting?.catch(() => undefined)) await this.route.leave(held);
   }
 
   async #ask(request: HostRequest, key: string): Promise<Hosted | undefined> {
@@ -141,6 +157,8 @@ export class HostClient implements Host {
       .call('open', { ticket, name: definition.name, reference, param, inputs: wired, receive, nested })
       .finally(() => this.#requests.delete(ticket));
     if ('local' in answer) return this.#fallBack(request, answer.why);
+    if (answer.inputs) reportToNodeWatch(Object.keys(answer.inputs.modules));
+    currentRecorder()?.noteHosted(definition, answer.inputs);
 
     const instance = entryOf(this.#byId, answer.id, () => {
       return new HostedInstance(

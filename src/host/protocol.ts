@@ -17,8 +17,6 @@ export interface HostStart extends Access, HostName {
   readonly lane: Lane;
   /** Set for a host of a keeper, which serves one run after another. */
   readonly isWarm?: boolean;
-  /** Whether each `Opened` has its `inputs`. */
-  readonly recordsInputs?: boolean;
 }
 
 export interface Finish {
@@ -86,7 +84,7 @@ export interface Opened {
   readonly notPlain?: string;
   /** From a warm host: the options that its set-up read. */
   readonly optionsRead?: OptionValues;
-  /** Its own, without those of what it needs, as they were when its set-up ended. */
+  /** Its own, without those of what it needs, as they were at the first answer for it. */
   readonly inputs?: Inputs;
 }
 
@@ -105,6 +103,8 @@ export interface WireOutcome {
 export interface HostMethods {
   join(pid: number): void;
   open(request: OpenRequest): Promise<Opened | Local>;
+  /** What these instances have come to depend on by now, as a server does by what it serves. */
+  inputsOf(ids: readonly number[]): (Inputs | undefined)[];
   /** How the tests that an instance served here have ended. */
   record(outcome: WireOutcome & { readonly id: number }): void;
   /** For a test that has failed: what an instance has logged from `since` on, and its artifacts. */

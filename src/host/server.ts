@@ -18,7 +18,9 @@ import { evidenceModule } from '../run/on-demand';
 import { blameStray } from '../run/origin';
 import { perform } from '../run/task';
 import type { Guarded } from '../worker/guard';
+import { startRecording } from '../worker/inputs/recording';
 import { environmentOf } from '../worker/pipeline';
+import { HostedInputs } from './hosted-inputs';
 import { HostedSession, type WorkerChannel } from './hosted-session';
 import {
   LEAVING_MS,
@@ -48,6 +50,7 @@ export class HostServer implements Guarded {
   #inFlight = 0;
   #session: HostedSession | undefined;
   #warm: WarmOptions | undefined;
+  #inputs: HostedInputs | undefined;
   #finished: Promise<FailureRecord[]> | undefined;
   /** Nobody is left to show what we send. */
   #onOurOwn = false;
@@ -89,7 +92,8 @@ export class HostServer implements Guarded {
     return this.#session?.variants.store.wideInstances.map(({ info }) => info) ?? [];
   }
 
-  async #start({ configFile, flags, lane, isWarm, ...access }: HostStart): Promise<void> {
+  async #start({ configFile, flags, lane, isWarm, recordsInputs, ...access }: HostStart): Promise<void> {
+    if (recordsInputs) this.#inputs = new HostedInputs(startRecording());
     markSetUp(configFile);
     const configs = configsOfProcess();
     configs.flags = flags;
@@ -118,8 +122,10 @@ export class HostServer implements Guarded {
     };
     const open = async (request: OpenRequest): Promise<Opened | Local> => {
       const answer = await session.open(request, client);
-      if (!this.#warm || 'local' in answer) return answer;
-      return { ...answer, optionsRead: this.#warm.readBy(session.variants.withId(answer.id).instance!) };
+      if ('local' in answer) return answer;
+      const instance = session.variants.withId(answer.id).instance!;
+      const inputs = this.#inputs?.ofSetUp(instance, request.reference.file);
+      return { ...answer, inputs, optionsRead: this.#warm?.readBy(instance) };
     };
     const client: WorkerChannel = new Channel(socket, {
       ...(this.#warm && warmMethods(session, this.#warm, (work) => this.#working(work))),
@@ -138,6 +144,8 @@ export class HostServer implements Guarded {
         const { instance } = session.variants.withId(id);
         return perform(evidenceModule().evidenceOfAll([instance!], since, session.variants.store.environment));
       },
+      inputsOf: (ids) =>
+        ids.map((id) => this.#inputs?.byNow(session.variants.all.find((variant) => variant.id === id)?.instance)),
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),
     } satisfies HostMethods & Partial<WarmHostMethods> & Pick<ControlMethods, 'finish'>);

@@ -14,6 +14,8 @@ export interface HostName {
   readonly flags: GivenFlags;
   /** Node's, from a child of node:test. They include what the runner's config file, or its `run()`, has added. */
   readonly execArgv?: readonly string[];
+  /** Whether the host records its fixtures' inputs, and gives them with each answer. */
+  readonly recordsInputs?: boolean;
 }
 
 /** What a worker asks of its coordinator, under any runner. */

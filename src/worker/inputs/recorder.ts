@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { isInPackage, isOwnFile } from '../../loader/files';
 import { watchLoading, type LoadingEvent } from '../../loader/watch-loading';
 import { BELOW, isInputModule, type Inputs } from '../../model/inputs';
+import type { Definition } from '../../model/suite';
 import { entryOf } from '../../model/values';
 import { watchReads } from '../../platform/fs-reads';
 import { lazy } from '../../platform/lazy';
@@ -42,6 +43,8 @@ export class InputRecorder {
   readonly modules = new Map<string, ModuleRecord>();
   /** What nobody in particular has done, and so counts for everybody. */
   readonly unowned = new Effects();
+  /** What hosts have told of the fixtures that they hold for this process. */
+  readonly hosted = new Map<Definition, Inputs[]>();
   /** Is given the effects of each test and fixture instance, when it has its first. */
   onOrigin: ((origin: Origin, effects: Effects) => void) | undefined;
   readonly #effects = new WeakMap<Origin, Effects>();
@@ -56,9 +59,9 @@ export class InputRecorder {
     watchProcessStarts(() => this.#attribute((effects) => (effects.startedProcess = true), 'start'));
   }
 
-  /** The importers that were loaded before the recording began, or are no modules. Anybody may have called them. */
-  unownedImporters(): string[] {
-    return [...this.modules].flatMap(([file, { imports }]) => (imports.size && !this.#imported.has(file) ? file : []));
+  /** What was imported by code that loaded before the recording began, or is no module. Anybody may have called that. */
+  unownedImports(): string[] {
+    return [...this.modules].flatMap(([file, { imports }]) => (this.#imported.has(file) ? [] : [...imports]));
   }
 
   /**
@@ -68,7 +71,7 @@ export class InputRecorder {
   inputsOf(instance: Instance, file: string, { withCalls = false } = {}): Inputs {
     this.catchUp();
     const own = this.#effects.get(instance);
-    const unowned = this.unownedImporters().flatMap((importer) => [...this.modules.get(importer)!.imports]);
+    const unowned = this.unownedImports();
     const importers = new Map<string, string | undefined>([file, ...unowned].map((root) => [root, undefined]));
     const reads = new Set([...(own?.reads ?? []), ...this.unowned.reads]);
     const modules: Inputs['modules'] = {};
@@ -86,6 +89,10 @@ export class InputRecorder {
         if (!(other in modules)) modules[other] = module;
     const { inputs: globs } = instance.definition;
     return { modules, reads: [...reads], globs: globs && [...globs], startedProcess: own?.startedProcess ?? false };
+  }
+
+  noteHosted(definition: Definition, inputs: Inputs | undefined): void {
+    if (inputs) entryOf(this.hosted, definition, () => []).push(inputs);
   }
 
   #onLoading([kind, file, other]: LoadingEvent): void {
