@@ -23,6 +23,8 @@ export function choicesOf(given: GivenFlags): Choices {
     listing: lastOf(...LISTINGS),
     lastFailed: given.has('--lf') ? 'only' : given.has('--ff') ? 'first' : undefined,
     shard: shardOf(text('--shard')),
+    timings: text('--timings'),
+    saveTimings: looks.length > 0 ? undefined : text('--save-timings'),
     maxFailures: lastOf('-x', '--maxfail') === '-x' ? 1 : maxFailures || undefined,
     workers: text('-n') === 'auto' ? availableParallelism() : wholeNumber(given, '-n') || undefined,
     isolate: isolate && isolate === '--isolate',

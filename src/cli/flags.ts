@@ -10,6 +10,7 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
     '--lf': { help: 'Run only what failed last time; everything, if nothing did' },
     '--ff': { help: 'Run what failed last time first' },
     '--shard': { value: 'I/N', help: 'Run one of N parts, for a CI matrix' },
+    '--timings': { value: 'PATH', help: 'Balance --shard and -n by saved timings: a file or a glob' },
   },
   Running: {
     '-x': { help: 'Stop at the first failure' },
@@ -38,6 +39,7 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
     '-s': { help: 'Show what tests print as they print it' },
     '--setup-show': { help: 'Show each set-up and teardown' },
     '--durations': { value: 'N', help: 'Show the N slowest fixtures and tests (0 for all)' },
+    '--save-timings': { value: 'FILE.json', help: 'Write what each file and each wide fixture took, for --timings' },
     '--timeline': { value: 'FILE.html', help: 'Draw who was up when' },
     '--reporter': {
       value: 'NAME[=FILE]',

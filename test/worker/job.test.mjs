@@ -46,7 +46,7 @@ describe('units', () => {
         if (at && on !== null) cases[at].prerequisites = [{ cases: [cases[on % at]] }];
       const shardsOf = (order) =>
         Array.from({ length: count }, (_, at) =>
-          unitsOfShard(unitsOf(order, [], '.'), { index: at + 1, count }, (file) => FILES.indexOf(file))
+          unitsOfShard(unitsOf(order, [], '.'), { index: at + 1, count }, (file) => ({ turn: FILES.indexOf(file) }))
             .flatMap((unit) => unit.cases.map((member) => cases.indexOf(member)))
             .sort((a, b) => a - b),
         );

@@ -13,6 +13,7 @@ import { LastFailed } from './last-failed';
 import type { Choices, CommandRun } from './run';
 import { endWhenStuck } from './stuck';
 
+const balancing = lazy(() => require('../balance/balance') as typeof import('../balance/balance'));
 const children = lazy(() => require('./pool') as typeof import('./pool'));
 const borrowing = lazy(() => require('../loans') as typeof import('../loans'));
 
@@ -32,7 +33,9 @@ export type StartJob = (job: Job, dispatcher: Dispatcher) => Worker & { run(): P
 export async function runProjects(found: readonly Project[], run: CommandRun, startHere: StartJob): Promise<void> {
   const { choices } = run;
   const { listing, shard, report } = choices;
-  const projects = withFailures(found, choices.lastFailed).map((project, _, all) => ({
+  const saveTimings = choices.saveTimings === undefined ? undefined : balancing().timeRun(choices.saveTimings, run);
+  const timed = choices.timings === undefined ? found : balancing().withTimings(found, choices.timings, run);
+  const projects = withFailures(timed, choices.lastFailed).map((project, _, all) => ({
     ...project,
     placement: placementOf(choices, project.settings, all.length === 1),
   }));
@@ -54,6 +57,8 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
       dry: report.setupPlan,
       lastFailed: hasFailed({ files }) ? choices.lastFailed : undefined,
       shard,
+      timed: saveTimings !== undefined,
+      longestFirst: choices.timings !== undefined && settings.shuffle === undefined && !hasFailed({ files }),
       maxFailures: run.failuresLeft,
       updatesSnapshots: choices.updateSnapshots && !listing && !report.setupPlan,
     };
@@ -64,6 +69,7 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
     run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
   run.failIfIncomplete();
+  saveTimings?.();
   if (!listing && !report.setupPlan && !run.stopped) await tidyKeeper(run);
 }
 

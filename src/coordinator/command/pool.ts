@@ -2,7 +2,7 @@
 import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { failureRecord } from '../../report/error-record';
-import type { Dispatcher, Job, JobMessage, UnitOutline } from '../../worker/job/job';
+import type { Dispatcher, Job, JobFile, JobMessage, UnitOutline } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import { runInChild } from './lane';
 import { UnitQueue } from './queue';
@@ -12,8 +12,10 @@ export { runInChild };
 
 /** `--isolate`: a process for each file. */
 export async function runIsolated(job: Job, processes: number, run: CommandRun): Promise<void> {
+  const msOf = ({ estimates = [] }: JobFile): number =>
+    job.longestFirst ? estimates.reduce((sum, { ms }) => sum + ms, 0) : 0;
   // A file's process sees no other file, so --ff has to order the files.
-  const waiting = job.files.toSorted((a, b) => Number(!a.failed) - Number(!b.failed)).values();
+  const waiting = job.files.toSorted((a, b) => Number(!a.failed) - Number(!b.failed) || msOf(b) - msOf(a)).values();
   async function takeTurns(_: unknown, slot: number): Promise<void> {
     for (const file of waiting)
       await runInChild({ ...job, files: [file], lane: shortPath(file.path), workerId: slot + 1 }, run.wholeJob(), run);
@@ -30,7 +32,8 @@ export async function runInWorkers(job: Job, workers: number, run: CommandRun): 
   function compare(message: Extract<JobMessage, { type: 'loaded' }>): void {
     const outline = outlineOf(message.units);
     if (!plan) {
-      plan = { queue: new UnitQueue(message.units, workers), outline };
+      const longestFirst = message.units.toSorted((a, b) => (b.ms ?? 0) - (a.ms ?? 0));
+      plan = { queue: new UnitQueue(longestFirst, workers), outline };
       run.report(message);
     } else if (outline !== plan.outline && !run.stopped) {
       const error = new UsageError('The workers have not all found the same tests, so some may not run.', {

@@ -4,6 +4,7 @@ import type { Listing } from '../../report/listings/listing';
 import type { Needs, Reporter, ReportOptions, RunFailure } from '../../report/records';
 import { counted } from '../../report/text';
 import { isFailure, type Assignment, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
+import type { Stopwatch } from '../balance/stopwatch';
 import { Coordinator, interruptionNotice } from '../coordinator';
 import type { LastFailed } from './last-failed';
 import type { SnapshotUpdates } from './snapshots';
@@ -15,6 +16,8 @@ export interface Choices {
   readonly listing?: Listing;
   readonly lastFailed?: 'only' | 'first';
   readonly shard?: Shard;
+  readonly timings?: string;
+  readonly saveTimings?: string;
   readonly maxFailures?: number;
   /** Missing for no workers. */
   readonly workers?: number;
@@ -35,6 +38,8 @@ export class CommandRun {
   lastFailed: LastFailed | undefined;
   /** Set once a process has sent some, under `-u`. */
   snapshots: SnapshotUpdates | undefined;
+  /** Set under `--save-timings`. */
+  stopwatch: Stopwatch | undefined;
   /** How many plans are still to come. */
   awaitedPlans = 0;
   /** Why no more tests start. */
@@ -52,7 +57,7 @@ export class CommandRun {
   ) {}
 
   get needs(): Needs {
-    return this.reporter.needs;
+    return this.stopwatch ? { ...this.reporter.needs, instances: true } : this.reporter.needs;
   }
 
   get hasFailed(): boolean {
@@ -77,8 +82,10 @@ export class CommandRun {
 
   readonly report = (message: JobMessage): void => {
     this.lastFailed?.note(message);
+    this.stopwatch?.note(message);
     switch (message.type) {
       case 'loading':
+      case 'visit':
       case 'limit':
         return;
       case 'loaded':

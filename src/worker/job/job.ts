@@ -3,7 +3,7 @@ import type { Location } from '../../model/location';
 import type { GivenFlags } from '../../model/settings';
 import type { TakenSnapshots } from '../../platform/node-test/snapshots';
 import type { Listing } from '../../report/listings/listing';
-import type { Lane, Needs, ReportRecord } from '../../report/records';
+import type { FixtureRecord, Lane, Needs, ReportRecord } from '../../report/records';
 
 export interface Shard {
   /** Counts from 1. */
@@ -11,11 +11,21 @@ export interface Shard {
   readonly count: number;
 }
 
+/** What `--timings` makes of the tests of a file that have the same wide params. */
+export interface Estimate {
+  readonly params: string;
+  /** With the set-ups that they need. */
+  readonly ms: number;
+  /** Under `--shard`. It counts from 0. */
+  readonly shard?: number;
+}
+
 /** A name is a test's id without its path, or the start of one: `Orders`, `Orders::places`, `Orders::places[tea]`. */
 export interface JobFile {
   readonly path: string;
   /** Under `--shard`, its turn among the files of the whole run. */
   readonly turn?: number;
+  readonly estimates?: readonly Estimate[];
   /** What the command line asks for. Missing for the whole file. */
   readonly names?: readonly string[];
   /** The lines whose tests it asks for besides. With any, `names` is set too. */
@@ -37,6 +47,10 @@ export interface Job {
   readonly dry?: boolean;
   readonly lastFailed?: 'only' | 'first';
   readonly shard?: Shard;
+  /** It is to tell of its visits, for `--save-timings`. */
+  readonly timed?: boolean;
+  /** No flag has chosen an order, so the estimates may. */
+  readonly longestFirst?: boolean;
   readonly maxFailures?: number;
   readonly updatesSnapshots?: boolean;
   /** The tests are shared with other processes, so this one asks for a unit at a time. */
@@ -50,6 +64,17 @@ export interface UnitOutline {
   /** The params of the fixtures that outlast a file. A worker that has them up is the one to run it. */
   readonly costly: string;
   readonly cases: number;
+  /** Set when the longest are to start first. */
+  readonly ms?: number;
+}
+
+/** The cases of a visit that belong to one unit, which `file` and `params` name. */
+export interface VisitedPart {
+  readonly file: string;
+  readonly params: string;
+  readonly ids: readonly string[];
+  /** The fixtures among their needs that outlast a file. */
+  readonly needs: readonly FixtureRecord[];
 }
 
 export interface Assignment {
@@ -79,6 +104,14 @@ export type JobMessage =
       readonly plainFiles: readonly string[];
       /** `-k`, `-m` or `@only` applies. */
       readonly narrowed: boolean;
+    }
+  /** From now on a lane works for these parts; without any, for no file. */
+  | {
+      readonly type: 'visit';
+      readonly lane: Lane;
+      readonly at: number;
+      readonly file: string;
+      readonly parts: readonly VisitedPart[];
     }
   /** `isEmpty` is set for a list of tests that has none. */
   | { readonly type: 'listing'; readonly text: string; readonly isEmpty: boolean }

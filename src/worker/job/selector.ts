@@ -60,6 +60,10 @@ export class Selector {
     return failed !== undefined && this.#matches(failed, namesOf(testCase));
   }
 
+  fileOf(path: string): JobFile {
+    return this.files.get(path) ?? { path };
+  }
+
   /** A plain test has no marks. */
   keepsPlain(path: string, name: string, places: () => PlainPlace[]): boolean {
     const id = `${shortPath(path, this.settings.root)}::${name}`;
@@ -98,7 +102,7 @@ export class Selector {
     this.#dealt = true;
     const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
     const units = unitsOf(all, this.plainFiles, this.settings.root);
-    const own = unitsOfShard(units, shard, (file) => this.files.get(file)!.turn!);
+    const own = unitsOfShard(units, shard, (path) => this.fileOf(path));
     this.plainFiles = own.flatMap(({ plain }) => plain);
     return own.flatMap((unit) => unit.cases);
   }
@@ -129,7 +133,7 @@ export class Selector {
   }
 
   #fileOf(testCase: Case): JobFile {
-    return this.files.get(testCase.file) ?? { path: testCase.file };
+    return this.fileOf(testCase.file);
   }
 }
 

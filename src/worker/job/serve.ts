@@ -8,9 +8,10 @@ import type { Planned } from '../session';
 import type { Assignment, Dispatcher, Job, KeepsPlain } from './job';
 import { casesLeft, notDone } from './resume';
 import type { Selector } from './selector';
-import { unitsOf, type Unit } from './units';
+import { estimateOf, unitsOf, type Unit } from './units';
 import { visitsOf, type Visit } from './visits';
 
+const timing = lazy(() => require('./timed') as typeof import('./timed'));
 const listings = lazy(() => require('../../report/listings/listing') as typeof import('../../report/listings/listing'));
 
 /** A job that is loaded and planned. */
@@ -34,10 +35,18 @@ export async function serve(loaded: LoadedJob): Promise<void> {
   if (job.listing) return list(job.listing, loaded);
 
   const plain = job.dry ? [] : selector.plainFiles;
-  const units = job.shared ? unitsOf(cases, plain, pipeline.settings.root) : [];
+  const units = job.shared || job.timed ? unitsOf(cases, plain, pipeline.settings.root) : [];
+  const byLength = job.longestFirst && cases.every(({ marks }) => marks.order === undefined);
+  // A unit whose params are new is likely to be like another of its file.
+  const msOf = (unit: Unit, file = selector.fileOf(unit.file)) => (estimateOf(unit, file) ?? file.estimates?.[0])?.ms;
   dispatcher.send({
     type: 'loaded',
-    units: units.map((unit) => ({ key: unit.key, costly: unit.costly, cases: unit.cases.length })),
+    units: units.map((unit) => ({
+      key: unit.key,
+      costly: unit.costly,
+      cases: unit.cases.length,
+      ms: byLength ? msOf(unit) : undefined,
+    })),
     tests: cases.length,
     deselected: collected - cases.length,
     plainFiles: plain,
@@ -45,9 +54,10 @@ export async function serve(loaded: LoadedJob): Promise<void> {
   });
 
   const unitOf = new Map(units.map((unit) => [unit.key, unit]));
+  const running = job.timed ? timing().withTimedVisits(loaded, units) : loaded;
   for (let assignment; (assignment = await dispatcher.next());) {
     const unit = assignment.unit === undefined ? { cases, plain } : unitOf.get(assignment.unit);
-    if (unit) await runUnit(unit, assignment, loaded);
+    if (unit) await runUnit(unit, assignment, running);
   }
 }
 

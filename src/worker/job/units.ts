@@ -2,7 +2,7 @@ import type { Case } from '../../model/case';
 import { shortPath } from '../../model/location';
 import { width, type Scope } from '../../model/scope';
 import { DisjointSets, groupsOf } from '../../model/lists';
-import type { Shard } from './job';
+import type { Estimate, JobFile, Shard } from './job';
 
 /** Tests that run together. A file is split only by its wide params, and what depends on each other is joined. */
 export interface Unit {
@@ -10,6 +10,8 @@ export interface Unit {
   readonly costly: string;
   /** The file that its key comes from. */
   readonly file: string;
+  /** The params that tell it from the other units of that file. */
+  readonly params: string;
   readonly cases: readonly Case[];
   /** The files whose plain node:test tests belong to it. */
   readonly plain: readonly string[];
@@ -30,6 +32,7 @@ export function unitsOf(cases: readonly Case[], plainFiles: readonly string[], r
     return {
       key,
       file,
+      params: key.slice(keyOfFile(file).length),
       costly: testCase ? paramsFrom('worker', testCase) : '',
       cases: members.flatMap((member) => member.testCase ?? []),
       plain: members.flatMap((member) => (member.testCase ? [] : member.file)),
@@ -68,16 +71,21 @@ function joinDependent(keys: ReadonlyMap<Case, string>): (key: string) => string
 
 /**
  * Deals the files to the shards in turn, and each file's units onward from there. That needs nothing of the other
- * files but their number, so a process that loads only one comes to the same answer.
+ * files but their number, so a process that loads only one comes to the same answer. A unit with an estimate
+ * goes where that says.
  */
 export function unitsOfShard(
   units: readonly Unit[],
   { index, count }: Shard,
-  turnOf: (file: string) => number,
+  fileOf: (path: string) => JobFile,
 ): Unit[] {
+  const shardOf = (unit: Unit, nth: number): number =>
+    estimateOf(unit, fileOf(unit.file))?.shard ?? (fileOf(unit.file).turn! + nth) % count;
   return groupsOf(units, ({ file }) => file).flatMap((ofFile) =>
-    ofFile
-      .toSorted((a, b) => (a.key < b.key ? -1 : 1))
-      .filter(({ file }, nth) => (turnOf(file) + nth) % count === index - 1),
+    ofFile.toSorted((a, b) => (a.key < b.key ? -1 : 1)).filter((unit, nth) => shardOf(unit, nth) === index - 1),
   );
+}
+
+export function estimateOf(unit: Unit, { estimates }: JobFile): Estimate | undefined {
+  return estimates?.find(({ params }) => params === unit.params);
 }
