@@ -89,6 +89,7 @@ export function reportable(thrown: unknown): unknown {
 }
 
 const MAX_NESTING = 100;
+const MAX_INSPECTED_KEYS = 1000;
 
 /** Does to a value what reports do. */
 function readAll(value: unknown, seen: Set<unknown>, depth: number): void {
@@ -98,8 +99,9 @@ function readAll(value: unknown, seen: Set<unknown>, depth: number): void {
   const { name, message, stack, cause, error, suppressed, errors, actual, expected } = value as Record<string, unknown>;
   if (value instanceof Error || typeof stack === 'string') void `${name}${message}${stack}`;
   for (const shown of [value, actual, expected]) {
-    inspect(shown);
-    if (typeof shown === 'object' && shown && !(Symbol.iterator in shown)) Object.values(shown);
+    const values = typeof shown === 'object' && shown && !(Symbol.iterator in shown) ? Object.values(shown) : [];
+    // `inspect` has no limit on the keys that it prints.
+    if (values.length <= MAX_INSPECTED_KEYS) inspect(shown);
   }
   Reflect.get(value as object, 'code');
   for (const inner of [cause, error, suppressed, ...(Array.isArray(errors) ? errors : [])])

@@ -18,21 +18,27 @@ function isUsers(frame: string): boolean {
   return !NOT_IN_A_FILE.test(frame) && !IN_A_HELPER_OF_SWC.test(frame) && !isLibraryFile(frame);
 }
 
-/** Where the frames of a stack begin. A message may hold lines that look like frames, so count from the end. */
-function firstFrameIndex(lines: readonly string[]): number {
-  return lines.findLastIndex((line) => !FRAME.test(line)) + 1;
+/** A message may be huge, and may hold lines that look like frames, so the frames are taken from the end. */
+function splitStack(stack: string): { head: string[]; frames: string[] } {
+  const frames: string[] = [];
+  for (let rest = stack.trimEnd(); ;) {
+    const start = rest.lastIndexOf('\n') + 1;
+    if (!FRAME.test(rest.slice(start))) return { head: [rest], frames };
+    frames.unshift(rest.slice(start));
+    if (start === 0) return { head: [], frames };
+    rest = rest.slice(0, start - 1);
+  }
 }
 
 /** The frames of a stack that are not Node's, the compiler's or the library's, each as its whole line. */
 export function userFrames(stack: string): string[] {
-  const lines = stack.trimEnd().split('\n');
-  return lines.slice(firstFrameIndex(lines)).filter(isUsers);
+  return splitStack(stack).frames.filter(isUsers);
 }
 
 /** The stack with only the user's frames left. */
 export function userStack(stack: string): string {
-  const lines = stack.trimEnd().split('\n');
-  return [...lines.slice(0, firstFrameIndex(lines)), ...userFrames(stack)].join('\n');
+  const { head, frames } = splitStack(stack);
+  return [...head, ...frames.filter(isUsers)].join('\n');
 }
 
 /** The first of the user's lines in an error's stack. */

@@ -16,9 +16,10 @@ export interface Difference {
 type Kind = 'string' | 'array' | 'bytes' | 'map' | 'set' | 'object' | 'other';
 
 const MAX_DEPTH = 200;
-/** In steps. A pair of items that are identical costs one, and any other pair `STEPS_OF_A_VISIT`. */
+/** In steps. A pair of items that are identical costs one. Two objects, and each of their keys, cost more. */
 const MAX_STEPS = 40_000_000;
 const STEPS_OF_A_VISIT = 100;
+const STEPS_OF_A_KEY = 10;
 const TEXT_BEFORE = 100;
 const TEXT_SHOWN = 4000;
 const BYTES_SHOWN = 8;
@@ -106,16 +107,14 @@ export class Differences {
   }
 
   *#inObjects(actual: object, expected: object, path: string): Generator<Difference> {
-    const has = (object: object, key: PropertyKey): boolean => Object.prototype.propertyIsEnumerable.call(object, key);
-    const keys = [
-      ...Reflect.ownKeys(actual),
-      ...Reflect.ownKeys(expected).filter((key) => !Object.hasOwn(actual, key)),
-    ];
-    for (const key of keys) {
-      if (++this.#steps > MAX_STEPS) return;
-      const [left, right] = [actual, expected].map((side) => (has(side, key) ? [dataOf(side, key)] : []));
-      if (left!.length !== right!.length || !Object.is(left![0], right![0]))
-        yield* this.#inEntries(left!, right!, pathTo(path, key));
+    for (const side of [actual, expected]) {
+      for (const key of Reflect.ownKeys(side)) {
+        if ((this.#steps += STEPS_OF_A_KEY) > MAX_STEPS) return;
+        if (side === expected && Object.hasOwn(actual, key)) continue;
+        const [left, right] = [entryAt(actual, key), entryAt(expected, key)];
+        if (left.length !== right.length || !Object.is(left[0], right[0]))
+          yield* this.#inEntries(left, right, pathTo(path, key));
+      }
     }
   }
 
@@ -143,6 +142,10 @@ export class Differences {
     if (actual.length === expected.length) yield* this.between(actual[0], expected[0], path);
     else yield { path, actual, expected, isSlight: actual[0] === undefined && expected[0] === undefined };
   }
+}
+
+function entryAt(object: object, key: PropertyKey): unknown[] {
+  return Object.prototype.propertyIsEnumerable.call(object, key) ? [dataOf(object, key)] : [];
 }
 
 /** For collections in which only the printed form pairs the members up. */

@@ -34,7 +34,9 @@ export function project(t, files = {}) {
   /** Starts Node in a process group of its own. `signal` reaches that process, or with `group` all of its group. */
   function start(args = NODE_TEST, { env = {}, cwd = '.', node = process.execPath, uid, gid } = {}) {
     write('trace.txt', '');
-    const outer = Object.entries(process.env).filter(([name]) => !/^(NODE_TEST_|TESTJIG_|CI$|FORCE_COLOR$)/.test(name));
+    const outer = Object.entries(process.env).filter(
+      ([name]) => !/^(NODE_TEST_|TESTJIG_|CI$|GITHUB_ACTIONS$|FORCE_COLOR$)/.test(name),
+    );
     const child = spawn(node, args, {
       uid,
       gid,
