@@ -17,6 +17,7 @@ const JOINED = {
   preload: [
     'loader/install',
     'loader/import-hooks',
+    'loader/comments',
     'runners/node/preload',
     'platform/main-file',
     'platform/runner-children',
@@ -30,6 +31,8 @@ const JOINED = {
     'declare/parametrize',
     'declare/steps',
     'declare/metadata',
+    // The compiler needs it too, and would otherwise load the engine.
+    'declare/outline',
     'config/define-config',
     'entry/node-test',
   ],
@@ -44,7 +47,7 @@ const JOINED = {
 };
 
 /** Libraries that go into dist/, so that users install fewer packages. Their licences go with them. */
-const BUNDLED = ['diff', 'ignore', 'picomatch'];
+const BUNDLED = ['@jridgewell/sourcemap-codec', 'cjs-module-lexer', 'diff', 'ignore', 'picomatch'];
 
 const swc = {
   name: 'swc',
@@ -54,7 +57,7 @@ const swc = {
       : null,
   resolveId(specifier, importer, { kind }) {
     if (!importer?.startsWith(src)) return null;
-    if (BUNDLED.includes(specifier.split('/')[0])) return null;
+    if (BUNDLED.some((name) => `${specifier}/`.startsWith(`${name}/`))) return null;
     if (!specifier.startsWith('.')) return { id: specifier, external: true };
     // A `require` in the source is there to load its module late, so it stays one.
     if (kind !== 'require-call') return null;
@@ -106,11 +109,15 @@ await build({
     sourcemapExcludeSources: true,
     chunkFileNames: 'joined/[name].js',
     codeSplitting: {
-      groups: Object.entries(JOINED).map(([name, roots], index, all) => ({
-        name,
-        priority: all.length - index,
-        test: (file) => roots.some((one) => file === join(src, `${one}.ts`)),
-      })),
+      groups: [
+        ...Object.entries(JOINED).map(([name, roots], index, all) => ({
+          name,
+          priority: all.length - index,
+          test: (file) => roots.some((one) => file === join(src, `${one}.ts`)),
+        })),
+        // In files of their own, which the coverage leaves out.
+        ...['sourcemap-codec', 'cjs-module-lexer'].map((name) => ({ name, test: (file) => file.includes(name) })),
+      ],
     },
   },
 });

@@ -8,6 +8,8 @@ import { typeOfOption } from './options';
 
 const isOptionType = (value: unknown) => value === 'string' || value === 'number' || value === 'boolean';
 const isOptionValue = (value: unknown) => isOptionType(typeof value);
+const isPackagePattern = (value: unknown) =>
+  isString(value) && /^(?![./]|node:)(?=.)[^*\s]*\*?[^*\s]*$/.test(value as string);
 
 const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   fixtures: CLASSES,
@@ -20,6 +22,7 @@ const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   unwatched: [listOf(isString), 'a list of globs'],
   tsconfig: [isString, 'the path of a tsconfig'],
   timeout: [(value) => typeof value === 'number' && value >= 0, 'a number of milliseconds, or 0 for no limit'],
+  patchable: [listOf(isPackagePattern), `a list of names of packages, each with at most one *, as in '@aws-sdk/*'`],
   isolate: BOOLEAN,
 };
 

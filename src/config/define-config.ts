@@ -43,6 +43,8 @@ export interface Config {
   readonly tsconfig?: string;
   /** Limits, in milliseconds, the body of each test that has no `@timeout`. `--timeout` overrules it. */
   readonly timeout?: number;
+  /** Packages whose exports tests may patch, as they do a project file's: `['uuid', '@aws-sdk/*']`. */
+  readonly patchable?: readonly string[];
   /** Makes `--isolate` the default. */
   readonly isolate?: boolean;
 }

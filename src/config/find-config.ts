@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { nearest } from '../model/files';
+import { nearest, textOf } from '../model/files';
 
 const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);
 
@@ -15,6 +15,13 @@ export function findConfigFile(from: string): string | undefined {
 export function findConfigFiles(folder: string): string[] {
   const own = findConfigFile(folder);
   return [...(own ? [own] : []), ...configsBelow(folder)];
+}
+
+/** Whether a config may have one of these keys. Most are an object literal with no spread, whose text tells. */
+export function maySet(file: string, ...keys: string[]): boolean {
+  const source = textOf(file) ?? '';
+  const isLiteral = /\bexport default (defineConfig\()?\s*\{/.test(source) && !source.includes('...');
+  return !isLiteral || new RegExp(`\\b(${keys.join('|')})\\b`).test(source);
 }
 
 function configIn(folder: string): string | undefined {

@@ -1,17 +1,21 @@
 import { messageOf, UsageError } from '../model/errors';
 import { formatOf, importFile } from '../model/files';
 import { shortPath } from '../model/location';
+import { setPatchable } from '../model/patchable-packages';
 import { userStack } from '../model/stack';
 import { andThen, type MaybePromise } from '../model/values';
 import { checkConfig } from './check-config';
 import type { Config } from './define-config';
+import { maySet } from './find-config';
 
 /** Loads and checks a config file. What it throws is a fault of the set-up, not of a test. */
 export function loadConfig(file: string, loadModule?: (file: string) => unknown): MaybePromise<Config> {
   const explain = (error: unknown): never => {
+    setPatchable(file, []);
     const stack = (error as Error | undefined)?.stack;
     throw new UsageError(`${shortPath(file)} did not load.\n${stack ? userStack(stack) : messageOf(error)}`);
   };
+  if (maySet(file, 'patchable', 'plugins')) setPatchable(file, undefined);
   let loading: unknown;
   try {
     // Through `resolve`, since a runner's promise may be of another realm.
@@ -20,7 +24,11 @@ export function loadConfig(file: string, loadModule?: (file: string) => unknown)
     explain(error);
   }
   const loaded = loading instanceof Promise ? loading.catch(explain) : loading;
-  return andThen(loaded, (exports) => checkConfig(defaultOf(exports), file));
+  return andThen(loaded, (exports) => {
+    const config = checkConfig(defaultOf(exports), file);
+    setPatchable(file, config.patchable ?? []);
+    return config;
+  });
 }
 
 function load(file: string): MaybePromise<unknown> {

@@ -1,9 +1,9 @@
 // Finds out a config's `files` for the parent of `node --test`. That must know them before the preload returns, and
 // must not be kept alive by what a config imports. So a short-lived process loads the config: this file, as a script.
 import { spawnSync } from 'node:child_process';
-import { readFileSync, writeSync } from 'node:fs';
+import { writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { findConfigFile } from '../config/find-config';
+import { findConfigFile, maySet } from '../config/find-config';
 import { configsOfProcess } from '../config/settings';
 import type { FilePatterns } from '../discover/test-files';
 import { installLoader } from '../loader/install';
@@ -20,7 +20,7 @@ export function configOf(folder: string): FilePatterns | undefined {
 }
 
 const filesOf = remembered((config): string[] | undefined => {
-  if (!maySetFiles(readFileSync(config, 'utf8'))) return undefined;
+  if (!maySet(config, 'files')) return undefined;
   const { output, status } = spawnSync(process.execPath, [entryPath('config-files'), config], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     encoding: 'utf8',
@@ -32,11 +32,6 @@ const filesOf = remembered((config): string[] | undefined => {
   process.exitCode = 1;
   return undefined;
 });
-
-/** An object literal with no spread and without the word has no `files`, and most configs are just that. */
-function maySetFiles(source: string): boolean {
-  return /\bfiles\b|\.\.\./.test(source) || !/\bexport default (defineConfig\()?\s*\{/.test(source);
-}
 
 async function answerWithFiles(config: string): Promise<void> {
   installLoader();

@@ -48,7 +48,7 @@ export function editCommonJs(
     const isWildcard = name.startsWith('_interop_require_wildcard');
     const isBare = isWildcard && parent?.type === 'VariableDeclarator' && !asksForDefault(source, specifier);
     if (!emit.esModuleInterop) call(node, isBare ? '' : '_ts_default');
-    else if (isWildcard) call(node, '_ts_namespace');
+    else call(node, isWildcard ? '_ts_namespace' : '_ts_interop');
     return false;
   });
   restoreLateImports(editor, body);

@@ -60,7 +60,7 @@ export function declaredIdentifiers(node: Node): Identifier[] {
   }
 }
 
-function boundIdentifiers(pattern: Pattern | undefined): Identifier[] {
+export function boundIdentifiers(pattern: Pattern | undefined): Identifier[] {
   switch (pattern?.type) {
     case 'Identifier':
       return [pattern];

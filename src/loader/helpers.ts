@@ -1,7 +1,7 @@
 // The functions that are appended to a compiled file that calls them. They are declarations, so they are hoisted.
 // Reports leave out the frames of functions whose names start with `_ts_`.
 import { EXPLAIN } from '../model/assertion';
-import { COPY, EXPORTS } from '../model/patchable';
+import { COPY, EXPORTS, FACADES } from '../model/patchable';
 
 const HELPERS = {
   _ts_keep: `(kept, index, value) {
@@ -42,16 +42,26 @@ const HELPERS = {
     const { enumerable } = Object.getOwnPropertyDescriptor(from, key);
     if (key !== 'default') Object.defineProperty(copy, key, { get: () => from[key], set, enumerable, configurable: true });
   }
-  copy.default = from;
-  return Object.defineProperty(copy, Symbol.for('${COPY}'), { value: true });
+  const get = globalThis[Symbol.for('${FACADES}')]?.defaultOf(from);
+  if (get) Object.defineProperty(copy, 'default', { get, enumerable: true, configurable: true });
+  else copy.default = from;
+  return Object.defineProperty(copy, Symbol.for('${COPY}'), { value: Object(from) });
+}`,
+
+  // As swc's, but it follows a patch of a patchable package's default export.
+  _ts_interop: `(from) {
+  if (from?.__esModule) return from;
+  const get = globalThis[globalThis.Symbol.for('${FACADES}')]?.defaultOf(from);
+  return get ? { get default() { return get(); } } : { default: from };
 }`,
 
   // Without esModuleInterop, an import is the exports. Where tsc would find no `default`, that is the exports too.
   _ts_default: `(from) {
-  const { Object, Proxy } = globalThis;
+  const { Object, Proxy, Symbol } = globalThis;
   if (Object(from) !== from) return { default: from };
   if (from.__esModule || 'default' in from) return from;
-  return new Proxy(from, { get: (_, key) => (key === 'default' ? from : from[key]) });
+  const whole = globalThis[Symbol.for('${FACADES}')]?.defaultOf(from) ?? (() => from);
+  return new Proxy(from, { get: (_, key) => (key === 'default' ? whole() : from[key]) });
 }`,
 
   _ts_export: `(exports, name, { get }) {

@@ -22,12 +22,21 @@ import { resolveImport } from './resolve';
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
 
 /** Starts the query of a URL that stands for a module of our making. */
-const OURS = '?testjig=';
-const AS_REQUIRED = `${OURS}require`;
+export const OURS = '?testjig=';
+export const AS_REQUIRED = `${OURS}require`;
 const WITHOUT_INTEROP = '-without-interop';
 const WITH_KEYS = `${OURS}json`;
 
 const helpers = lazy(() => require('./helpers') as typeof import('./helpers'));
+
+interface FacadeSteps {
+  urlOf(specifier: string, parentURL: string | undefined, url: string): string | undefined;
+  sourceOf(url: string): string | undefined;
+  around(url: string, code: string): string;
+}
+
+/** Set when a config has `patchable`, or may have it. */
+export const facades: { steps?: FacadeSteps } = {};
 
 const pathOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
@@ -61,7 +70,7 @@ export const syncHooks: ImportHooks = {
     try {
       const resolved = resolve();
       if (key && isTypeScript(resolved.url)) linking.resolved.set(key, { ...resolved, shortCircuit: true });
-      return withRealFs(() => asTypeScriptMeans(resolved, context));
+      return withRealFs(() => finished(specifier, resolved, context));
     } catch (error) {
       const source = withRealFs(() => sourceOfMissing(error));
       return next(source, context);
@@ -155,11 +164,18 @@ export function sourceOfMissing(error: unknown): string {
   return pathToFileURL(source).href;
 }
 
+/** What an import leads to, given what Node has found for it. */
+export function finished(specifier: string, found: ResolveFnOutput, context: ResolveHookContext): ResolveFnOutput {
+  const resolved = asTypeScriptMeans(found, context);
+  const url = facades.steps?.urlOf(specifier, context.parentURL, resolved.url);
+  return url ? { ...resolved, url, format: 'module' } : resolved;
+}
+
 /**
  * TypeScript lets JSON be imported without `with { type: 'json' }`, and its `import()` may mean `require`. That is
  * marked only now, since tsx would take a query in the specifier for a second instance of the module.
  */
-export function asTypeScriptMeans(
+function asTypeScriptMeans(
   resolved: ResolveFnOutput,
   { parentURL, importAttributes }: ResolveHookContext,
 ): ResolveFnOutput {
@@ -177,7 +193,8 @@ export function asTypeScriptMeans(
 export function loadCompiled(url: string): LoadFnOutput | undefined {
   const file = pathOf(url);
   if (file && url.includes(OURS)) {
-    const source = url.includes(WITH_KEYS) ? exportingKeys(file) : resolvingToExports(file, url);
+    const source =
+      facades.steps?.sourceOf(url) ?? (url.includes(WITH_KEYS) ? exportingKeys(file) : resolvingToExports(file, url));
     return { format: 'module', source, shortCircuit: true };
   }
   if (!file || !needsCompiling(file)) return undefined;
@@ -191,9 +208,10 @@ export function loadCompiled(url: string): LoadFnOutput | undefined {
 function resolvingToExports(file: string, url: string): string {
   const interop = url.includes(WITHOUT_INTEROP) ? '_ts_default' : '_ts_namespace';
   const path = JSON.stringify(file);
+  const required = `createRequire(${path})(${path})`;
   return `import { createRequire } from 'node:module';
     export function then(resolve) {
-      resolve(${interop}(createRequire(${path})(${path})));
+      resolve(${interop}(${facades.steps?.around(url, required) ?? required}));
     }
     ${helpers().helperCode([interop])}
     //# sourceURL=testjig:commonjs`;

@@ -1,4 +1,5 @@
 import { formatOf, importFile } from '../model/files';
+import { patchablePackages } from '../model/patchable-packages';
 import {
   hookLoading,
   hookResolving,
@@ -6,6 +7,7 @@ import {
   runAsModule,
   type LoadingModule,
 } from '../platform/commonjs-loader';
+import { lazy } from '../platform/lazy';
 import { hasSyncHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';
 import { compileFile, needsCompiling } from './compile';
@@ -15,10 +17,13 @@ import { loadOwnModule, ownModuleAt } from './own-modules';
 import { sourceOf } from './find-file';
 import { resolveImport } from './resolve';
 
+const facades = lazy(() => require('./facades') as typeof import('./facades'));
+
 /** Teaches `require` our files. */
 export function hookRequire(): void {
   // Reading the maps of testjig's own files would slow every process down, for frames that reports leave out.
   const skipsOwnMaps = !process.sourceMapsEnabled && !process.env.NODE_V8_COVERAGE;
+  patchablePackages.onChange = (lists) => facades().makePatchable(lists);
   hookResolving(resolveRequired);
   hookLoading(
     (file) => {

@@ -11,7 +11,7 @@ const steps = require('./import-hooks.js') as typeof import('./import-hooks.js')
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const { parentURL } = context;
   try {
-    return steps.asTypeScriptMeans(await next(steps.redirect(specifier, parentURL), context), context);
+    return steps.finished(specifier, await next(steps.redirect(specifier, parentURL), context), context);
   } catch (error) {
     return next(steps.sourceOfMissing(error), context);
   }

@@ -4,7 +4,7 @@ import { editCommonJs } from './commonjs';
 import type { Compiled } from './compile';
 import { Editor } from './editor';
 import { withHelperNames } from './helper-names';
-import { decodeMappings, encodeMappings } from './mappings';
+import { movedMappings } from './mappings';
 import { prepare, type Job, type Prepared } from './prepare';
 import { REGISTRY } from './setters';
 import { parse, parserFor, walk, withoutBom } from './syntax';
@@ -91,15 +91,8 @@ function finish(output: string, swcMappings: string, prepared: Prepared, job: Jo
   const [before, after] = [prepared.edited, editor?.finish()];
   const code = after?.text ?? output;
 
-  let mappings = swcMappings;
-  if (!before.keepsPositions || after?.keepsPositions === false) {
-    const moved = decodeMappings(mappings).map((mapping) => ({
-      ...mapping,
-      ...after?.toEdited(mapping),
-      source: mapping.source && before.toOriginal(mapping.source),
-    }));
-    mappings = encodeMappings(moved);
-  }
+  const staysInPlace = before.keepsPositions && after?.keepsPositions !== false;
+  const mappings = staysInPlace ? swcMappings : movedMappings(swcMappings, before, after);
   const addedAt = prepared.setters ? code.lastIndexOf(REGISTRY) : code.length;
   return { code: code + helpers, mappings: unmappedFrom(addedAt, code + helpers, mappings) };
 }

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { loadedBuiltins } from '../platform/loaded-builtins';
 
 /** The variable behind an export. */
-export interface Binding {
+export interface ExportVariable {
   get(): unknown;
   set(value: unknown): void;
   /** For a node: module, the property that its importers' copies are taken from. */
@@ -12,17 +12,29 @@ export interface Binding {
 
 type Exports = Record<PropertyKey, unknown>;
 
-/** Names the `Symbol.for` key of `globalThis` under which compiled files list a binding for each export. */
+/** Names the `Symbol.for` key of `globalThis` under which compiled files list a variable for each export. */
 export const BINDINGS = 'testjig.bindings';
-/** Names the `Symbol.for` key that marks what `import *` makes of a plain CommonJS module. */
+/** Names the `Symbol.for` key under which what `import *` makes of plain CommonJS has the exports. */
 export const COPY = 'testjig.copy';
 /** Names the `Symbol.for` key that marks the exports of a file that testjig compiled to CommonJS. */
 export const EXPORTS = 'testjig.exports';
+/** Names the `Symbol.for` key of `globalThis` under which the loader has the facades of `patchable` packages. */
+export const FACADES = 'testjig.facades';
+
+export interface PackageExports {
+  variableOf(target: object, key: string): ExportVariable | undefined;
+  variablesOf(value: unknown): ExportVariable[];
+}
+
+const packages = (): PackageExports | undefined => Reflect.get(globalThis, Symbol.for(FACADES));
 
 /** How to patch `target[key]` so that every importer sees it, or why not. `undefined` when `target` is no module. */
-export function findExport(target: object, key: PropertyKey): Binding | { refusal: string } | undefined {
+export function findExport(target: object, key: PropertyKey): ExportVariable | { refusal: string } | undefined {
   const exports = target as Exports;
   const isCopy = Object.hasOwn(target, Symbol.for(COPY));
+  const original = isCopy ? (exports[Symbol.for(COPY)] as object) : target;
+  const ofPackage = typeof key === 'string' ? packages()?.variableOf(original, key) : undefined;
+  if (ofPackage) return ofPackage;
   // Vitest puts a proxy in front of the namespace of a package or a node: module.
   const isProxied = types.isProxy(target) && exports[Symbol.toStringTag] === 'Module' && !Object.isExtensible(target);
   const isNamespace = types.isModuleNamespaceObject(target) || isCopy || isProxied;
@@ -31,12 +43,12 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
   // A name that a built-in lacks can be added to it as to any object, though no import would see it.
   if (builtin && key !== 'default' && key in target) {
     const { configurable = true, writable, set } = Object.getOwnPropertyDescriptor(builtin, key) ?? {};
-    if (configurable || writable || set) return builtinBinding(builtin, key);
+    if (configurable || writable || set) return builtinVariable(builtin, key);
     return { refusal: `Node makes "${String(key)}" read-only. Patch a function of your own that reads it.` };
   }
   if (!isNamespace && !isCompiledExports(exports, key)) {
     // Vitest's stand-in for a namespace can be patched as an object, but only the variable reaches the module itself.
-    return exports[Symbol.toStringTag] === 'Module' ? declaredBinding(exports, key, []) : undefined;
+    return exports[Symbol.toStringTag] === 'Module' ? declaredVariable(exports, key, []) : undefined;
   }
 
   const name = `"${String(key)}"`;
@@ -44,7 +56,7 @@ export function findExport(target: object, key: PropertyKey): Binding | { refusa
     return { refusal: `The module has no export named ${name}. It exports: ${Object.keys(target).join(', ')}.` };
   }
   if (builtin) return { refusal: 'A node: module cannot be replaced whole. Patch its members one by one.' };
-  return declaredBinding(exports, key, builtins) ?? { refusal: whyNot(name, isCopy) };
+  return declaredVariable(exports, key, builtins) ?? { refusal: whyNot(name, isCopy) };
 }
 
 /** Compilers give each export of a CommonJS module a getter and no setter. One with a plain value can be assigned. */
@@ -62,20 +74,21 @@ function isCompiledExports(exports: Exports, key: PropertyKey): boolean {
 }
 
 /** Exports are live, so the variable behind one, through any re-exports, is the one whose change shows in it. */
-function declaredBinding(exports: Exports, key: PropertyKey, builtins: Exports[]): Binding | undefined {
+function declaredVariable(exports: Exports, key: PropertyKey, builtins: Exports[]): ExportVariable | undefined {
   const value = exports[key];
-  const drivesExport = (binding: Binding): boolean => {
+  const drivesExport = (variable: ExportVariable): boolean => {
     const probe = Symbol();
-    binding.set(probe);
+    variable.set(probe);
     const shows = exports[key] === probe;
-    binding.set(value);
+    variable.set(value);
     return shows;
   };
-  const compiled = (Reflect.get(globalThis, Symbol.for(BINDINGS)) ?? []) as Binding[];
+  const compiled = (Reflect.get(globalThis, Symbol.for(BINDINGS)) ?? []) as ExportVariable[];
   return (
-    compiled.find((binding) => Object.is(binding.get(), value) && drivesExport(binding)) ??
+    compiled.find((variable) => Object.is(variable.get(), value) && drivesExport(variable)) ??
+    packages()?.variablesOf(value).find(drivesExport) ??
     builtins
-      .flatMap((builtin) => keysOf(builtin, value).map((name) => builtinBinding(builtin, name)))
+      .flatMap((builtin) => keysOf(builtin, value).map((name) => builtinVariable(builtin, name)))
       .find(drivesExport)
   );
 }
@@ -87,7 +100,7 @@ function keysOf(builtin: Exports, value: unknown): string[] {
     .map(([name]) => name);
 }
 
-function builtinBinding(builtin: Exports, key: PropertyKey): Binding {
+function builtinVariable(builtin: Exports, key: PropertyKey): ExportVariable {
   const original = builtin[key];
   const descriptor = Object.getOwnPropertyDescriptor(builtin, key);
   return {
@@ -109,5 +122,5 @@ function whyNot(name: string, isCopy: boolean): string {
   const problem = isCopy
     ? `In CommonJS, "import *" makes a copy of a package or a plain JavaScript file, so a patch of ${name} on it would reach nobody.`
     : `The export ${name} is not declared in a file that testjig compiled to this module format. Packages in node_modules and JavaScript without decorators are loaded as they are.`;
-  return `${problem}\nPatch an object that the module exports, such as its default export, or wrap it in a TypeScript file of your own and patch that.`;
+  return `${problem}\nFor a package, list it in testjig.config.ts: patchable: ['name']. That leaves out a variable that the package itself assigns, and has no effect under Vitest or Jest.\nOr patch an object that the module exports, such as its default export, or wrap it in a TypeScript file of your own and patch that.`;
 }

@@ -11,6 +11,7 @@ export interface LoadingModule {
 }
 
 interface PrivateModule extends LoadingModule {
+  require(specifier: string): unknown;
   _compile(code: string, file: string, format?: Format): unknown;
 }
 
@@ -34,6 +35,24 @@ export function hookResolving(
   loader._resolveFilename = function (specifier, parent, isMain, options) {
     const importer = options?.paths ? undefined : (parent?.filename ?? undefined);
     return resolve(specifier, importer, (asked) => original.call(this, asked, parent, isMain, options));
+  };
+}
+
+/** Has `change` choose what each `require` gives. `resolve` finds the file, unless another tool has made the module up. */
+export function hookRequired(
+  change: (exports: unknown, specifier: string, importer: string, resolve: () => string | undefined) => unknown,
+): void {
+  const original = loader.prototype.require;
+  loader.prototype.require = function (specifier) {
+    const exports = original.call(this, specifier);
+    const resolve = (): string | undefined => {
+      try {
+        return loader._resolveFilename(specifier, this);
+      } catch {
+        return undefined;
+      }
+    };
+    return this?.filename ? change(exports, specifier, this.filename, resolve) : exports;
   };
 }
 

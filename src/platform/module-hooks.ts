@@ -21,7 +21,15 @@ export function hookImport(hooks: ImportHooks, threadHooks: URL): void {
   }
   // The thread takes long to start, and all that the runner's parent imports is a reporter.
   const isNeeded = !isRunnerParent() || /\.[cm]?ts\b/.test(nodeFlags());
-  if (isNeeded && !isHooksThread()) register(threadHooks);
+  hasHooksThread = isNeeded && !isHooksThread();
+  if (hasHooksThread) register(threadHooks);
+}
+
+let hasHooksThread = false;
+
+/** Where our hooks have a thread of their own, calls the `initialize` of a module in it, and waits for that. */
+export function tellHooksThread(module: URL, data: unknown): void {
+  if (hasHooksThread) register(module, { data });
 }
 
 /** The thread of `module.register` runs the preloads too. */

@@ -1,6 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { show } from '../../model/errors';
-import { findExport, type Binding as ExportBinding } from '../../model/patchable';
+import { findExport, type ExportVariable } from '../../model/patchable';
 import { wrongCall } from '../refusals';
 import { addLayer, type Undo } from './layers';
 import { lookUp, patchProperty, type Change, type Descriptor } from './property';
@@ -45,7 +45,7 @@ function ofNodeModule({ describe, patch }: Member): Member {
   };
 }
 
-function variable(binding: ExportBinding, key: PropertyKey): Member {
+function variable(binding: ExportVariable, key: PropertyKey): Member {
   const describe = (): PropertyDescriptor => ({ value: binding.get() });
   function apply(change: Change): Undo {
     const before = describe();
