@@ -14,7 +14,7 @@ export const RUNNERS = { 'node --test': NODE_TEST, testjig: COMMAND, 'testjig -n
 export function copyOfExample(t, name, files) {
   const copy = project(t, files);
   for (const part of [name, 'find-program.mts', 'tsconfig.json']) {
-    const filter = (path) => basename(path) !== 'screenshots';
+    const filter = (path) => basename(path) !== '.testjig';
     cpSync(join(packageRoot, 'examples', part), join(copy.dir, part), { recursive: true, filter });
   }
   for (const dependency of ['pg', 'playwright-core']) {

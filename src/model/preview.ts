@@ -14,9 +14,14 @@ const TYPED_ARRAY = Object.getPrototypeOf(Uint8Array.prototype) as object;
 
 type Item = (room: number) => string;
 
-/** `user = { name: 'ann' }`. It runs none of the user's code, never throws, and reads only what it shows. */
+/** It runs none of the user's code, never throws, and reads only what it shows. `name` may call the value a secret. */
+export function previewOf(value: unknown, name: string): string {
+  return tryTo(() => named(name, value, ROOM, [])) ?? '[cannot be shown]';
+}
+
+/** `user = { name: 'ann' }` */
 export function previewAs(label: string, value: unknown, name = label): string {
-  return `${printable(label)} = ${tryTo(() => named(name, value, ROOM, [])) ?? '[cannot be shown]'}`;
+  return `${printable(label)} = ${previewOf(value, name)}`;
 }
 
 /** The property that reading `key` would find, unless a proxy stands in the way. */

@@ -1,4 +1,5 @@
 import { inspect, stripVTControlCharacters, types } from 'node:util';
+import { operandsOf } from '../model/assertion';
 import { messageOf, UsageError } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import { userFrames } from '../model/stack';
@@ -59,7 +60,7 @@ function recordOf(error: ErrorLike, chain: readonly unknown[]): ErrorRecord {
   const properties = propertiesOf(error);
   return {
     name: String(error.name),
-    message: shortened(message) + advice,
+    message: [shortened(message) + advice, ...operandsOf(error).map((line) => `  ${line}`)].join('\n'),
     frames: userFrames(stack).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
     ...(error instanceof UsageError && { isOurs: true }),

@@ -1,7 +1,9 @@
+import type { Evidence } from '../model/evidence';
 import { groupsOf } from '../model/lists';
 import { shortPath, type Location } from '../model/location';
 import { toJson } from '../platform/json';
 import { errorLines, messageLines } from './error-text';
+import { evidenceLines } from './evidence';
 import { instanceName, rerunArgument, titleOf, whereItFailed } from './names';
 import type { FailureRecord, RunFailure, TestEnd } from './records';
 import type { Paint, Terminal } from './terminal';
@@ -52,6 +54,7 @@ export function testDetails(test: TestEnd, paint: Paint, others = 0): string[] {
   const also = `${counted(others, 'more test')} failed with the same error`;
   const facts = [
     ...labelled('params', params, paint),
+    ...labelledEvidence(test, paint),
     ...labelled('fixtures', fixtures.size > 0 ? [[...fixtures].join(', ')] : [], paint),
     ...labelled('attempts', test.attempts ? [String(test.attempts)] : [], paint),
     ...labelled('notes', [...(test.notes ?? []).flatMap(printableLines), ...(others > 0 ? [also] : [])], paint),
@@ -69,8 +72,16 @@ function errorBlock(error: RunFailure, paint: Paint): string[] {
   return [heading('ERROR', subjectOf(error), paint), ...indented(failureLines(error.failure, paint))];
 }
 
-export function failureLines({ error, fixture }: FailureRecord, paint: Paint, test?: Location): string[] {
-  return errorLines(error, paint, fixture?.location ?? test);
+export function failureLines(
+  { error, fixture, evidence = {} }: FailureRecord,
+  paint: Paint,
+  test?: Location,
+): string[] {
+  return paragraphs(errorLines(error, paint, fixture?.location ?? test), labelledEvidence(evidence, paint));
+}
+
+function labelledEvidence(evidence: Evidence, paint: Paint): string[] {
+  return evidenceLines(evidence).flatMap(([label, lines]) => labelled(label, lines, paint));
 }
 
 /** `while loading test/a.test.ts` */

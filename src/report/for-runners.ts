@@ -1,4 +1,5 @@
 // Failures where the report is another runner's: as the one error that it takes, or on stderr when it has no place left.
+import { operandsOf } from '../model/assertion';
 import { stackAt, UsageError } from '../model/errors';
 import type { CaseResult, Failure } from '../model/events';
 import { describeFailure, describeFixture } from '../model/failure';
@@ -12,15 +13,21 @@ const diffs = lazy(() => require('./diff') as typeof import('./diff'));
 const evidenceText = lazy(() => require('./evidence') as typeof import('./evidence'));
 
 /** The lines to show beside a test. They hold the evidence too, so that the test's own error can stay as it is. */
-export function notesOf({ notes, evidence }: CaseResult): readonly string[] {
-  return evidence ? [...evidenceText().evidenceNotes(evidence), ...notes] : notes;
+export function notesOf({ notes, evidence, failures }: CaseResult): readonly string[] {
+  if (!evidence) return notes;
+  const operands = goesAsItIs(failures) ? operandsOf(failures[0]!.error).map((line) => `assert: ${line.trim()}`) : [];
+  return [...operands, ...evidenceText().evidenceNotes(evidence), ...notes];
 }
 
-/** The test's own error goes as it is, so that the runner can show its diff. */
+/** The test's own error does, so that the runner can show its diff. */
+function goesAsItIs([first, ...others]: readonly Failure[]): boolean {
+  if (!first || others.length > 0) return false;
+  return !first.fixture && !first.prerequisite && !first.afterCase && isError(first.error);
+}
+
 export function errorOf(failures: readonly Failure[]): Error {
-  const [{ error, fixture, prerequisite, afterCase }, ...others] = failures as [Failure];
-  if (others.length > 0 || fixture || prerequisite || afterCase || !isError(error))
-    return errorOfRecords(failures.map(failureRecord));
+  if (!goesAsItIs(failures)) return errorOfRecords(failures.map(failureRecord));
+  const error = failures[0]!.error as Error;
   const chain = new Set<unknown>([error]);
   for (const link of chain) {
     if (!isError(link)) continue;

@@ -101,7 +101,7 @@ function caseOfError(error: RunFailure, printed: string): TestCase {
   const attributes = { name, classname: suite, file: file && shortPath(file), line: location?.line, time: seconds(0) };
   const children = [
     textElement('error', summaryOf(error.failure), failureLines(error.failure, unpainted)),
-    ...output(printed),
+    ...output(printed, error.failure.evidence?.artifacts),
   ];
   return { suite, outcome: 'error', duration: 0, xml: element('testcase', attributes, children, 2) };
 }

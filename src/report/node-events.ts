@@ -1,4 +1,6 @@
+import type { Evidence } from '../model/evidence';
 import { now } from '../platform/timers';
+import { evidenceNotes } from './evidence';
 import { subjectOf } from './failures';
 import { nodeError, testFailure } from './node-error';
 import type { ReportRecord, RunEnd, RunFailure, TestEnd } from './records';
@@ -10,7 +12,7 @@ export interface NodeEvent {
   readonly data: object;
 }
 
-type Result = Pick<TestEnd, 'status' | 'reason' | 'notes' | 'failures' | 'location' | 'output'>;
+type Result = Pick<TestEnd, 'status' | 'reason' | 'notes' | 'failures' | 'location' | 'output' | keyof Evidence>;
 
 /** A suite or a test that has started and not ended. */
 interface OpenTest {
@@ -46,7 +48,12 @@ export class NodeEvents {
     while (this.#open.length > 0) this.#close();
     for (const error of this.#errors) {
       const { failure, file } = error;
-      const result: Result = { status: 'failed', failures: [failure], location: failure.fixture?.location };
+      const result: Result = {
+        status: 'failed',
+        failures: [failure],
+        location: failure.fixture?.location,
+        ...failure.evidence,
+      };
       this.#start(`error ${subjectOf(error)}`, file, 0, result);
       this.#close(result);
     }
@@ -95,7 +102,7 @@ export class NodeEvents {
     const data = { ...this.#describe(name, file, result), testNumber, details, ...directiveOf(result) };
     this.send({ type: 'test:complete', data: { ...data, details: { ...details, passed: !error } } });
     this.send({ type: error ? 'test:fail' : 'test:pass', data });
-    for (const note of result?.notes ?? []) this.#diagnostic(note);
+    for (const note of result ? [...evidenceNotes(result), ...(result.notes ?? [])] : []) this.#diagnostic(note);
 
     if (parent && error) parent.failedChildren++;
     this.#counts[`${type}s`]++;

@@ -1,3 +1,4 @@
+import { shortPath } from '../model/location';
 import { entryOf } from '../model/values';
 import { lazy } from '../platform/lazy';
 import { titleOf } from './names';
@@ -24,7 +25,9 @@ export function outcomes(terminal: Terminal, quiet: boolean): View {
     if (test.status === 'failed') return void failed.push(test);
     if (quiet) return;
     if (test.status === 'skipped') entryOf(skips, test.reason ?? '', () => ({ first: test, count: 0 })).count++;
-    if (test.notes) notes.push(...test.notes.map((note) => labelled('note', `${titleOf(test)}: ${note}`)));
+    for (const note of test.notes ?? []) notes.push(labelled('note', `${titleOf(test)}: ${note}`));
+    // Those of the attempts that failed before it passed.
+    for (const path of test.artifacts ?? []) notes.push(labelled('note', `${titleOf(test)}: left ${shortPath(path)}`));
   }
 
   return {

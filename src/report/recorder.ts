@@ -1,8 +1,10 @@
-import { show } from '../model/errors';
 import type { CaseInfo, CaseResult, InstanceInfo, RunEvent } from '../model/events';
+import { lazy } from '../platform/lazy';
 import { now } from '../platform/timers';
 import { failureRecord, fixtureRecord } from './error-record';
 import type { Lane, Needs, ReportRecord, TestEnd } from './records';
+
+const previews = lazy(() => require('../model/preview') as typeof import('../model/preview'));
 
 export interface RecorderOptions {
   readonly lane: Lane;
@@ -73,7 +75,9 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
     if (failures.length > 0) record.failures = failures.map(failureRecord);
     if (failed || needs.locations) record.location = info.locate();
     if (failed) {
-      record.params = Object.fromEntries(Object.entries(info.params).map(([name, value]) => [name, show(value)]));
+      record.params = Object.fromEntries(
+        Object.entries(info.params).map(([name, value]) => [name, previews().previewOf(value, name)]),
+      );
       record.fixtures = [...hosted, ...wide.values(), ...narrow.slice(run?.firstFixture ?? narrow.length)].map(
         fixtureRecord,
       );

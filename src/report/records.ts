@@ -1,6 +1,7 @@
 // What crosses from a test process to the reporting process. Every record is plain data, and a field that is
 // missing means "none", so that the record of a passing test stays small. Times are those of platform/timers `now()`.
 import type { CaseResult, Failure } from '../model/events';
+import type { Evidence } from '../model/evidence';
 import type { Location } from '../model/location';
 import type { Scope } from '../model/scope';
 
@@ -68,7 +69,7 @@ export interface BodyStart extends Omit<TestStart, 'type' | 'location'> {
 }
 
 /** It stands alone: no `test-start` need come before it. A subtest ends before the test around it. */
-export interface TestEnd extends TestIdentity {
+export interface TestEnd extends TestIdentity, Evidence {
   readonly type: 'test-end';
   readonly lane: Lane;
   readonly at: number;
@@ -93,8 +94,6 @@ export interface TestEnd extends TestIdentity {
   readonly fixtures?: readonly FixtureRecord[];
   /** What it wrote to stdout and stderr. Set when it failed, or when a reporter needs `output`. */
   readonly output?: string;
-  /** The files that it left through `request.artifact`, as absolute paths. */
-  readonly artifacts?: readonly string[];
 }
 
 /** A moment in the life of an instance. Made only when a reporter needs `instances`. */

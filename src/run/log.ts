@@ -2,7 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { messageOf, show } from '../model/errors';
 import type { LogExcerpt } from '../model/evidence';
 import { withoutSecrets } from '../model/secrets';
-import { now } from '../platform/timers';
+import { now, setImmediate } from '../platform/timers';
 
 const MAX_LINES = 20;
 const MAX_WIDTH = 1000;
@@ -45,7 +45,12 @@ export class FixtureLog {
     };
     const fail = (error: unknown): void => this.#write(`(the stream failed: ${messageOf(error)})`);
     this.hasStreams = true;
-    if (isNodeStream(stream)) return void stream.on('data', take).on('error', fail).resume();
+    if (isNodeStream(stream)) {
+      // readline and `pipe` pause a stream as they leave it, and a child whose pipe is full stops.
+      const goOn = (): unknown => stream.listenerCount('data') === 1 && stream.resume();
+      stream.on('pause', () => setImmediate(goOn));
+      return void stream.on('data', take).on('error', fail).resume();
+    }
     void (async () => {
       try {
         for await (const chunk of stream) take(chunk);

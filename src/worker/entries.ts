@@ -3,7 +3,7 @@ import type { Case } from '../model/case';
 import { formatLocation, type Location } from '../model/location';
 import { andThen, type MaybePromise } from '../model/values';
 import { NativePromise } from '../platform/promises';
-import { errorOf } from '../report/for-runners';
+import { errorOf, notesOf } from '../report/for-runners';
 import type { Engine } from '../run/engine';
 import type { RunnerTest } from '../run/environment';
 import type { Entry, Group, Report } from './adapter';
@@ -21,6 +21,8 @@ export class CaseEntry implements Entry {
     private readonly testCase: Case,
     private readonly engine: Engine,
     private readonly guard?: () => Guard | undefined,
+    /** Set when our own report has the engine's record of the case, and so its evidence. */
+    private readonly isRecorded = false,
   ) {
     const { skip, todo, timeout } = testCase.marks;
     this.name = testCase.name;
@@ -32,7 +34,9 @@ export class CaseEntry implements Entry {
 
   readonly run = (test?: RunnerTest): MaybePromise<Report> => {
     if (this.guard?.()?.interrupted) return forever();
-    return andThen(this.engine.runCase(this.testCase, test), ({ status, failures, reason, notes }) => {
+    return andThen(this.engine.runCase(this.testCase, test), (result) => {
+      const { status, failures, reason } = result;
+      const notes = this.isRecorded ? result.notes : notesOf(result);
       const report = { status, reason, notes, error: failures.length ? errorOf(failures) : undefined };
       const guard = this.guard?.();
       if (!guard?.interrupted) return report;

@@ -9,7 +9,7 @@ import { show, Skip, UsageError } from '../model/errors';
 import type { Suite, Test } from '../model/suite';
 import { entryOf, type Class } from '../model/values';
 import { casesOf } from '../plan/expand';
-import { errorOf, printMessage } from '../report/for-runners';
+import { errorOf, notesOf, printMessage } from '../report/for-runners';
 import type { Engine } from '../run/engine';
 import type { Pipeline } from './pipeline';
 
@@ -72,8 +72,9 @@ export class Standalones {
       throw refusal(problem, 'Override that fixture with one that has a single value, in a subclass.');
     }
     let value: unknown;
-    const { status, failures, reason, notes } = await engine.runCase(testCase, {}, (returned) => (value = returned));
-    for (const text of notes) printMessage({ type: 'note', text });
+    const result = await engine.runCase(testCase, {}, (returned) => (value = returned));
+    const { status, failures, reason } = result;
+    for (const text of notesOf(result)) printMessage({ type: 'note', text });
     if (status === 'passed') return value;
     if (status !== 'failed') throw new Skip(`Skipped${reason ? `: ${reason}` : ''}`);
     throw failures.length === 1 && !failures[0]!.fixture ? failures[0]!.error : errorOf(failures);

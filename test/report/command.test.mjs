@@ -19,7 +19,7 @@ describe('the report of a real run', () => {
     const { output } = await testjig('-n 1 --timeline run.html', { env: { BREAK: '2' } });
     assert.match(
       output,
-      /params +n = 2\n +fixtures +db \(session\)\n +rerun +npx testjig .cart\.test\.ts::Cart::pays\[2\].\n/,
+      /params +n = 2\n +given +db = 1\n +fixtures +db \(session\)\n +rerun +npx testjig .cart\.test\.ts::Cart::pays\[2\].\n/,
     );
     const { lanes, fixtures } = JSON.parse(/id="data">(.*)<\/script>/.exec(read('run.html'))[1]);
     assert.deepEqual(

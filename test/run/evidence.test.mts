@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { createInterface } from 'node:readline';
 import { PassThrough, Readable } from 'node:stream';
 import { describe, it } from 'node:test';
 import { boom, log, run, tick } from '../support/run.mts';
@@ -129,6 +130,20 @@ describe('request.log', () => {
     }
     const [{ lines, isCut }] = (await run(Chatty)).details.fails.evidence.logs;
     assert.deepEqual([isCut, lines], [true, [...Array(18).fill('line'), `${'word '.repeat(200)}...`, 'end']]);
+  });
+
+  it('goes on reading when another reader has left the stream paused', async () => {
+    @suite
+    class Ready {
+      @test async fails({ request }) {
+        const stream = new PassThrough();
+        request.log(stream);
+        createInterface(stream).close();
+        stream.write('later');
+        boom();
+      }
+    }
+    assert.deepEqual(logsOf((await run(Ready)).details.fails), ['test: later']);
   });
 
   it('refuses what is neither text nor a stream', async () => {

@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { dirname, join } from 'node:path';
 import { chromium, type ViewportSize } from 'playwright-core';
 import { fixture, param, scope, type Fixtures, type WithParam } from 'testjig';
 import { findProgram } from '../../find-program.mts';
@@ -50,15 +49,11 @@ export class Web {
     return request.param;
   }
 
-  /** A new page with no cookies. When its test has failed, a picture of it is saved beside the test file. */
+  /** A new page with no cookies. When its test has failed, a picture of it is kept as an artifact. */
   @fixture
   async *page({ browser, site, viewport, request }: Fixtures<Web>) {
     await using page = await browser.newPage({ baseURL: site, viewport });
     yield page;
-    if (request.outcome.status !== 'failed') return;
-    const { file, suite, name } = request.test;
-    const path = join(dirname(file), 'screenshots', `${suite}.${name}.png`.replaceAll(/[^\w.[\]-]/g, '_'));
-    await page.screenshot({ path });
-    console.log(`Screenshot: ${path}`);
+    if (request.outcome.status === 'failed') await page.screenshot({ path: request.artifact('page.png') });
   }
 }

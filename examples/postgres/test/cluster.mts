@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
+import { createInterface } from 'node:readline';
 import type { FixtureRequest } from 'testjig';
 import { findProgram } from '../../find-program.mts';
 
@@ -27,13 +28,10 @@ export async function startCluster(request: FixtureRequest): Promise<string> {
     killSignal: 'SIGINT', // On SIGTERM, PostgreSQL would wait for its clients to leave.
     ...ordinaryUser(),
   });
+  request.log(cluster.stderr);
   await new Promise<void>((resolve, reject) => {
-    let log = '';
-    cluster.stderr.on('data', (chunk) => {
-      log += chunk;
-      if (log.includes('ready to accept connections')) resolve();
-    });
-    cluster.on('close', () => reject(new Error(`PostgreSQL did not start:\n${log}`)));
+    createInterface(cluster.stderr).on('line', (line) => line.includes('ready to accept connections') && resolve());
+    cluster.on('close', () => reject(new Error('PostgreSQL did not start.')));
   });
   return `postgres://test:${password}@127.0.0.1:${port}/postgres`;
 }
