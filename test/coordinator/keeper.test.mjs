@@ -1,0 +1,230 @@
+import assert from 'node:assert/strict';
+import { chmodSync, existsSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { findKeeper, keeperRecordIn } from '../../dist/host/keeper-record.js';
+import { underEach } from '../runners/peers.mjs';
+import { NODE_TEST, packageRoot, project } from '../support/project.mjs';
+
+const COMMAND = join(packageRoot, 'dist/entry/cli.js');
+const HEAD = `import { existsSync, readFileSync } from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';
+  import { fixture, inputs, scope, suite, test, uses } from 'testjig'; import { log } from './log.cjs';`;
+const withHead = (files) =>
+  Object.fromEntries(
+    Object.entries(files).map(([name, text]) => [
+      name,
+      name.endsWith('.ts') && !name.includes('.config.') ? HEAD + text : text,
+    ]),
+  );
+
+const cluster = (value = '15', before = '') => `export class Cluster {
+  @fixture @scope('warm') @inputs() async *cluster({ request, options }) { ${before} log('cluster up'); yield ${value}; log('cluster down'); } }`;
+const schema = (
+  value = `cluster + ' ' + readFileSync('migrations/1.sql', 'utf8')`,
+) => `import { Cluster } from './cluster.ts';
+  export class Schema extends uses(Cluster) {
+    @fixture @scope('warm') @inputs('migrations/**') *schema({ cluster }) { const value = ${value}; log('schema up'); yield value; log('schema down'); } }`;
+const asking = (name, file = 'schema', owner = 'Schema') => `import { ${owner} } from './${file}.ts';
+  @suite class A extends uses(${owner}) { @test t({ ${name} }) { log(${name}); } }`;
+const SHOP = {
+  'migrations/1.sql': 'one',
+  'cluster.ts': cluster(),
+  'schema.ts': schema(),
+  'a.test.ts': asking('schema'),
+};
+
+async function until(holds) {
+  while (!holds()) await sleep(20);
+}
+
+/** Starts `--keep`. `run` makes its edits first, and `end` signals the keeper and gives how that went. */
+async function keeping(t, files) {
+  // First, so that it runs before the project's folder goes.
+  t.after(() => keeper.isDone || end('SIGINT'));
+  const box = project(t, withHead(files));
+  const keeper = box.start([COMMAND, '--keep']);
+  void keeper.done.then(() => (keeper.isDone = true));
+  await until(() => findKeeper(box.dir) || keeper.isDone);
+  function end(signal) {
+    if (existsSync(box.dir)) box.write('trace.txt', '');
+    keeper.signal(signal, { group: true });
+    return keeper.done;
+  }
+  async function run(edits = {}, args = [COMMAND], options = undefined) {
+    for (const [name, text] of Object.entries(withHead(edits))) box.write(name, text);
+    const result = await box.run(args, options);
+    return { ...result, story: result.trace.join(' | ') };
+  }
+  return { box, run, end };
+}
+
+describe('a keeper', { concurrency: 2 }, () => {
+  it('lends to runs of every kind, rebuilds what is stale, and tears down in order when it is killed', async (t) => {
+    const { box, run, end } = await keeping(t, {
+      ...SHOP,
+      'version.ts': 'export const version = 15;',
+      'cluster.ts': `import { version } from './version.ts'; ${cluster('version')}`,
+    });
+    const first = await run({}, [COMMAND, '--setup-show']);
+    assert.equal(first.story, 'cluster up | schema up | 15 one');
+    assert.match(first.output, /\[keeper\] +setup +cluster \(warm\)/);
+    assert.equal((await run({}, NODE_TEST)).story, '15 one');
+
+    const migrated = await run({ 'migrations/1.sql': 'two' }, [COMMAND, '-n', '2']);
+    assert.equal(migrated.story, 'schema down | schema up | 15 two');
+    assert.match(migrated.output, /^Rebuilding schema: migrations\/1\.sql has changed$/m);
+
+    const upgraded = await run({ 'version.ts': 'export const version = 16;' }, NODE_TEST);
+    assert.equal(upgraded.story, 'schema down | cluster down | cluster up | schema up | 16 two');
+    assert.match(upgraded.output, /Rebuilding cluster: version\.ts has changed \(imported by cluster\.ts\)/);
+    assert.match(upgraded.output, /Rebuilding schema: it is built on cluster, and version\.ts has changed/);
+
+    // The two are now in different hosts.
+    assert.equal((await run({ 'schema.ts': schema(`'new'`) })).story, 'schema down | schema up | new');
+    assert.equal((await run({}, [COMMAND, '--keep'])).code, 4);
+    assert.deepEqual((await end('SIGKILL')).trace, ['schema down', 'cluster down']);
+    assert.equal(existsSync(keeperRecordIn(box.dir)), false);
+  });
+
+  it("gives a session fixture in the run's host a warm value, and what its set-up did to the environment", async (t) => {
+    const { run } = await keeping(t, {
+      ...SHOP,
+      'cluster.ts': cluster('15', `process.env.PORT = process.env.WANTED;`),
+      'pool.ts': `import { Schema } from './schema.ts'; export class Pool extends uses(Schema) {
+        @fixture @scope('session') *pool({ schema }) { log('pool up'); yield schema + ' ' + process.env.PORT; log('pool down'); } }`,
+      'a.test.ts': asking('pool', 'pool', 'Pool'),
+      'b.test.ts': asking('pool', 'pool', 'Pool'),
+    });
+    const served = 'pool up | 15 one 54 | 15 one 54 | pool down';
+    assert.equal((await run({}, NODE_TEST, { env: { WANTED: '54' } })).story, `cluster up | schema up | ${served}`);
+    assert.equal((await run({}, NODE_TEST, { env: { WANTED: '55' } })).story, served);
+  });
+
+  it('rebuilds fixtures that pass a live value together when their code changes, and only then', async (t) => {
+    const { run } = await keeping(t, {
+      ...SHOP,
+      'cluster.ts': cluster('{ query: () => 15 }'),
+      'schema.ts': schema(`cluster.query() + ' ' + readFileSync('migrations/1.sql', 'utf8')`),
+    });
+    assert.equal((await run()).story, 'cluster up | schema up | 15 one');
+    assert.equal((await run({ 'migrations/1.sql': 'two' })).story, 'schema down | schema up | 15 two');
+    const edited = await run({ 'schema.ts': schema('cluster.query() + 1') });
+    assert.equal(edited.story, 'schema down | cluster down | cluster up | schema up | 16');
+    assert.match(edited.output, /Rebuilding cluster: it passes a live value on, and schema\.ts has changed/);
+  });
+
+  it('does not keep a value that cannot be copied to its test, says so, and tries only once', async (t) => {
+    const { run } = await keeping(t, {
+      'cluster.ts': cluster('() => {}'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    const ups = ({ trace }) => trace.filter((line) => line.startsWith('cluster'));
+    assert.deepEqual(ups(await run()), ['cluster up', 'cluster down', 'cluster up', 'cluster down']);
+    const again = await run();
+    assert.deepEqual([again.code, ups(again)], [0, ['cluster up', 'cluster down']]);
+    assert.match(
+      again.output,
+      /"cluster" \(warm scope, cluster\.ts:\d+\) is not kept warm, because its value is a function/,
+    );
+  });
+
+  it('counts the options that a set-up read, and no others', async (t) => {
+    const { run } = await keeping(t, {
+      'testjig.config.mjs': `export default { options: { version: { default: 15 }, browser: { default: 'firefox' } } };`,
+      'cluster.ts': cluster('version', 'const { version: wanted } = options, version = wanted;'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    assert.equal((await run()).story, 'cluster up | 15');
+    assert.equal((await run({}, [COMMAND, '--browser', 'chrome'])).story, '15');
+    const { story, output } = await run({}, NODE_TEST, { env: { TESTJIG_ARGS: '--version=16' } });
+    assert.equal(story, 'cluster down | cluster up | 16');
+    assert.match(output, /Rebuilding cluster: the option "version" is now 16/);
+  });
+
+  it('keeps a fixture whose file does not compile, drops one that is gone, and fails the run with its teardown', async (t) => {
+    const failing = cluster().replace(`log('cluster down');`, `log('cluster down'); throw new Error('stuck');`);
+    const { box, run } = await keeping(t, {
+      'cluster.ts': failing,
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    await run();
+    assert.equal((await run({ 'cluster.ts': 'export const = ;' })).story, '');
+    assert.equal((await run({ 'cluster.ts': failing })).story, '15');
+    rmSync(join(box.dir, 'cluster.ts'));
+    const { story, code, output } = await run({ 'a.test.ts': '@suite class A { @test t() {} }' });
+    assert.deepEqual([story, code], ['cluster down', 1]);
+    assert.match(output, /in teardown of cluster[^]*stuck/);
+  });
+
+  it('lends to one run at a time, and a run that is interrupted leaves it fit for the next', async (t) => {
+    const waits = `if (process.env.WAIT) { log('waiting'); await sleep(60_000, 0, { signal: request.signal }); }`;
+    const { box, run } = await keeping(t, {
+      'cluster.ts': cluster('15', waits),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    const first = box.start([COMMAND], { env: { WAIT: '1' } });
+    await first.traced('waiting');
+    assert.equal((await run()).story, 'cluster up | 15 | cluster down');
+    first.signal('SIGINT', { group: true });
+    assert.equal((await first.done).code, 2);
+    assert.equal((await run()).story, 'cluster up | 15');
+  });
+
+  it('sets a fixture up anew when its host has died', async (t) => {
+    const { run } = await keeping(t, {
+      'cluster.ts': cluster('process.pid'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    const pid = Number((await run()).trace[1]);
+    assert(pid > 1);
+    process.kill(pid, 'SIGKILL');
+    const { trace, output } = await run();
+    assert.deepEqual([trace[0], trace.length, trace[1] === String(pid)], ['cluster up', 2, false]);
+    assert.match(output, /Rebuilding cluster: its process has died/);
+  });
+
+  it('stops the tests of a run that is borrowing when it ends, before its fixtures go down', async (t) => {
+    const { box, end } = await keeping(t, {
+      'cluster.ts': cluster(),
+      'a.test.ts': `import { Cluster } from './cluster.ts'; @suite class A extends uses(Cluster) {
+        @fixture *row({ cluster }) { yield; log('row down'); }
+        @test async t({ row }) { log('running'); await sleep(60_000, 0, { ref: true }); } }`,
+    });
+    const running = box.start([COMMAND]);
+    await running.traced('running');
+    const { code, trace } = await end('SIGTERM');
+    assert.deepEqual([code, trace, (await running.done).code], [2, ['row down', 'cluster down'], 1]);
+  });
+
+  it('is found only by a record that nobody else can read, and a dead one is replaced', async (t) => {
+    const { box, end } = await keeping(t, {});
+    const record = keeperRecordIn(box.dir);
+    const text = box.read('.testjig/keeper/address.json');
+    assert.equal(statSync(record).mode & 0o777, 0o600);
+    chmodSync(record, 0o644);
+    assert.equal(findKeeper(box.dir), undefined);
+    chmodSync(record, 0o600);
+    await end('SIGINT');
+
+    box.write('.testjig/keeper/address.json', text);
+    chmodSync(record, 0o600);
+    assert.equal(findKeeper(box.dir), undefined);
+    const next = box.start([COMMAND, '--keep']);
+    await until(() => findKeeper(box.dir));
+    next.signal('SIGINT');
+    assert.equal((await next.done).code, 2);
+  });
+});
+
+underEach((runner) => {
+  it('a run borrows from a keeper', async (t) => {
+    const { box, run } = await keeping(t, { ...SHOP, ...runner.files });
+    const args = [runner.bin, ...runner.args, 'a.test.ts'];
+    const options = { env: { NODE_PATH: join(box.dir, 'node_modules') } };
+    assert.equal((await run({}, args, options)).story, 'cluster up | schema up | 15 one');
+    const { story, output } = await run({ 'migrations/1.sql': 'two' }, args, options);
+    assert.equal(story, 'schema down | schema up | 15 two');
+    assert.match(output, /Rebuilding schema/);
+  });
+});
