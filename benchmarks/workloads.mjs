@@ -47,6 +47,13 @@ export const WORKLOADS = {
     contenders: ['node --test', 'testjig under node --test'],
     targets: [atMost('testjig under node --test', onNode20 ? 2 : 1.3)],
   },
+  single: {
+    title: '1 file of 10 tests with a session fixture, under node --test',
+    runs: 15,
+    shape: { files: 1, tests: 10 },
+    contenders: ['node --test', 'testjig under node --test'],
+    targets: [atMost('testjig under node --test', 1.5)],
+  },
   session: {
     title: '20 files that share a set-up of 1 s, a process per file',
     runs: 3,

@@ -18,16 +18,15 @@ export interface HostOptions {
 
 /** One host, as its coordinator sees it. It keeps the coordinator's process alive only while it finishes. */
 export class HostProcess {
-  /** Resolves to its address once it listens. */
-  readonly ready: Promise<string>;
   readonly #child: OwnChild<ControlMethods>;
   readonly #ended: Promise<string>;
   readonly #up = new Map<number, FixtureRecord>();
   #stepsInFlight = 0;
-  #listening = false;
+  /** Set once it listens. */
+  #start: HostStart | undefined;
 
   constructor(
-    private readonly start: HostStart,
+    execArgv: readonly string[] | undefined,
     { cwd, env: given = process.env, pipeOutput, onRecord }: HostOptions,
   ) {
     const { NODE_TEST_CONTEXT: _, ...env } = given;
@@ -37,7 +36,7 @@ export class HostProcess {
     // Detached, so that neither Ctrl-C nor a SIGKILL of the runner's group reaches it.
     this.#child = new OwnChild(
       'host',
-      { cwd, env, output, flags: loadingFlags(start.execArgv ?? process.execArgv), detached: true },
+      { cwd, env, output, flags: loadingFlags(execArgv ?? process.execArgv), detached: true },
       {
         report: (record) => {
           if (record.type === 'setup-start') this.#up.set(record.instance, record.fixture);
@@ -53,10 +52,18 @@ export class HostProcess {
     );
     this.#child.process.unref();
     this.#ended = this.#child.ended().finally(() => stillRunning.endAll());
-    this.ready = this.#child.channel.call('start', start).then(() => {
-      this.#listening = true;
-      return start.address;
-    });
+  }
+
+  /** Tells it which config it serves. Resolves to its address once it listens. */
+  async start(start: HostStart): Promise<string> {
+    await this.#child.channel.call('start', start);
+    this.#start = start;
+    return start.address;
+  }
+
+  /** For one that was never told to `start`. */
+  dismiss(): void {
+    this.#child.process.kill('SIGKILL');
   }
 
   interrupt(signal: string): void {
@@ -75,9 +82,9 @@ export class HostProcess {
   /** For an `exit` listener, where nothing can be awaited: another process does the waiting. */
   finishBlocking(): FailureRecord[] {
     // Nothing is set up before it listens, and it exits by itself when we do.
-    if (!this.#listening) return [];
+    if (!this.#start) return [];
     this.#child.stopReading();
-    const { address, secret } = this.start;
+    const { address, secret } = this.#start;
     const { status, stdout } = spawnSync(process.execPath, [entryPath('finish-host')], {
       input: JSON.stringify({ address, secret, failed: Boolean(process.exitCode) }),
       env: { ...process.env, NODE_OPTIONS: '' },
@@ -98,7 +105,7 @@ export class HostProcess {
 
   #death(how: string): FailureRecord {
     const names = [...this.#up.values()].map(({ name }) => `"${name}"`).join(', ');
-    const message = `The host of the session fixtures died (${how}).${names && ` Not torn down: ${names}.`}`;
+    const message = `The host of the ${this.#start?.isWarm ? 'warm' : 'session'} fixtures died (${how}).${names && ` Not torn down: ${names}.`}`;
     return { phase: 'teardown', error: { name: 'Error', message, frames: [] } };
   }
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
-import { packageRoot } from '../support/project.mjs';
+import { NODE_TEST, packageRoot } from '../support/project.mjs';
 import { sessionProject } from '../support/stack.mjs';
 
 const DB = `@fixture *db() { console.log('hello'); yield process.pid; log('down'); throw new Error('stuck'); }`;
@@ -56,4 +56,30 @@ describe('any process that coordinates a run', { concurrency: 2 }, () => {
     const script = `const coordinator = coordinate(); await runFile(); log('left ' + (await coordinator.abandon()).length);`;
     assert.deepEqual((await runUnder(t, script)).trace, ['test', 'left 0', 'down']);
   });
+});
+
+it('starts a host ahead of the question under node --test, for as long as runs need one', async (t) => {
+  const db = `@fixture db() { return 1; }`;
+  const counting = `if (process.argv[1].endsWith('host.js')) require('./log.cjs').log('host');`;
+  const box = sessionProject(t, db, { a: '@test t({ db }) {}' }, { files: { 'count.cjs': counting } });
+  const hostsOfRun = async () => {
+    const { code, trace } = await box.run(['--require', './count.cjs', ...NODE_TEST]);
+    return [code, trace.length];
+  };
+  assert.deepEqual(
+    [await hostsOfRun(), await hostsOfRun()],
+    [
+      [0, 1],
+      [0, 1],
+    ],
+  );
+  // It waits for the host that nobody asks for.
+  box.write(
+    'a.test.ts',
+    `import { readFileSync } from 'node:fs'; import { it } from 'node:test'; import { setTimeout } from 'node:timers/promises';
+    it('waits', async () => { while (!readFileSync('trace.txt', 'utf8')) await setTimeout(20); });`,
+  );
+  assert.deepEqual(await hostsOfRun(), [0, 1]);
+  box.write('a.test.ts', `import { it } from 'node:test'; it('passes', () => {});`);
+  assert.deepEqual(await hostsOfRun(), [0, 0]);
 });

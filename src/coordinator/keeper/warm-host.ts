@@ -46,16 +46,14 @@ export class WarmHost {
     // All of a keeper's hosts share one lane, in which each instance needs an id of its own.
     const renumbered = (record: ReportRecord): ReportRecord =>
       'instance' in record ? { ...record, instance: number * 2 ** 32 + record.instance } : record;
-    this.#process = new HostProcess(
-      { ...access, configFile, flags, execArgv, lane: 'keeper', recordsInputs: true, isWarm: true },
-      {
-        cwd: loan.borrower.cwd,
-        env: envOf(loan),
-        pipeOutput: true,
-        onRecord: (record) => onRecord(renumbered(record)),
-      },
-    );
-    this.channel = this.#process.ready.then(() => {
+    this.#process = new HostProcess(execArgv, {
+      cwd: loan.borrower.cwd,
+      env: envOf(loan),
+      pipeOutput: true,
+      onRecord: (record) => onRecord(renumbered(record)),
+    });
+    const start = { ...access, configFile, flags, lane: 'keeper', recordsInputs: true, isWarm: true };
+    this.channel = this.#process.start(start).then(() => {
       const channel = dial<WarmHostMethods>(access, {
         resolveLate: ({ ticket, name }) => this.#lateResolvers.get(ticket)!(name),
         end() {},

@@ -5,7 +5,7 @@ import { AdoptedWorkers } from '../../coordinator/adopted';
 import { coordinate } from '../../coordinator/coordinator';
 import { splitIntoRounds } from '../../coordinator/rounds';
 import { Child } from '../../ipc/child';
-import { hasNodeFlag } from '../../platform/node-flags';
+import { hasNodeFlag, nodeFlags } from '../../platform/node-flags';
 import { listenForChildren } from '../../platform/runner-children';
 import { failRun } from '../../report/for-runners';
 import { closeBeforeReport } from './last-file';
@@ -18,6 +18,7 @@ export function coordinateTestRunner(files: readonly string[]): void {
   const onStart = hasNodeFlag('--watch')
     ? splitIntoRounds(coordinator.listen())
     : closeBeforeReport(coordinator, files.length);
+  const { hosts } = coordinator.listen();
   let hasReported = false;
 
   // The runner's own listeners end its report, and then exit. It has none for SIGHUP, and none once that has ended.
@@ -35,6 +36,8 @@ export function coordinateTestRunner(files: readonly string[]): void {
     const file = child.spawnargs.find((word) => testFiles.has(resolve(root, word)));
     if (file === undefined) return;
     if (!coordinator.interrupted) onStart(new Child(child), file);
+    // With a config file, only a worker knows which flags a host has to be started with.
+    if (!coordinator.interrupted && !/config-file/.test(nodeFlags())) hosts.startAhead();
     const worker = workers.adopt(child);
     // How the runner tells that it has sent SIGTERM to a file that ran out of time.
     child.on('error', () => worker.expectAnswer());
