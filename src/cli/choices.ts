@@ -17,11 +17,15 @@ export function choicesOf(given: GivenFlags): Choices {
 
   const looks = [...LISTINGS, '--setup-plan'].filter((spelling) => given.has(spelling));
   if (looks.length > 1) throw new UsageError(`${looks.join(' and ')} do not go together. Give one of them.`);
+  if (looks[0] && given.has('--watch'))
+    throw new UsageError(`${looks[0]} runs no test, so it does not go with --watch.`);
   const [isolate, inspect] = [lastOf('--isolate', '--no-isolate'), lastOf('--inspect', '--inspect-brk')];
   const maxFailures = wholeNumber(given, '--maxfail');
   return {
     listing: lastOf(...LISTINGS),
     lastFailed: given.has('--lf') ? 'only' : given.has('--ff') ? 'first' : undefined,
+    changed: given.has('--changed') || given.has('--watch'),
+    watch: given.has('--watch'),
     shard: shardOf(text('--shard')),
     timings: text('--timings'),
     saveTimings: looks.length > 0 ? undefined : text('--save-timings'),

@@ -7,6 +7,7 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
   'Choosing tests': {
     '-k': keyword!,
     '-m': mark!,
+    '--changed': { help: 'Run only the test files that have not passed since their inputs changed' },
     '--lf': { help: 'Run only what failed last time; everything, if nothing did' },
     '--ff': { help: 'Run what failed last time first' },
     '--shard': { value: 'I/N', help: 'Run one of N parts, for a CI matrix' },
@@ -23,6 +24,7 @@ export const SECTIONS: Readonly<Record<string, Flags>> = {
     '-u': { help: "Write node:test's snapshots anew, for the tests that run" },
     '--update-snapshots': { help: 'The same as -u' },
     '--test-update-snapshots': { help: 'The same as -u' },
+    '--watch': { help: 'Run the tests, and after each change those that it affects' },
     '--keep': { help: 'Run no test, and keep warm fixtures up for other runs until Ctrl-C' },
     '--inspect': { value: 'HOST:PORT', optional: true, help: 'Let a debugger attach' },
     '--inspect-brk': { value: 'HOST:PORT', optional: true, help: 'Wait for a debugger before loading the tests' },

@@ -13,7 +13,7 @@ const folder = join(
 );
 
 /** Changes with each release or build of testjig, and so outdates whatever an earlier one cached. */
-const OWN_VERSION = `${textOf(`${__dirname}/../../package.json`)?.match(/"version": *"(.*?)"/)?.[1]} ${statOf(__filename)?.mtimeMs}`;
+export const OWN_VERSION = `${textOf(`${__dirname}/../../package.json`)?.match(/"version": *"(.*?)"/)?.[1]} ${statOf(__filename)?.mtimeMs}`;
 
 /** What `make` returns, from the cache while `input` and all that `make` looked at on the disk are the same. */
 export function cached(name: string, input: string, make: () => string): { value: string; looks: Looks } {

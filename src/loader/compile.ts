@@ -53,6 +53,12 @@ export function compileFile(file: string, format: Format): string {
   return value;
 }
 
+/** For a process that has time now, and will be in a hurry. It reads nothing of the project. */
+export function warmUpCompiler(): void {
+  swcVersion();
+  compiler().hasDecorators('@decorated class Example {}', 'example.js');
+}
+
 const isDebugged = lazy(() => /--inspect/.test(nodeFlags()) || 'VSCODE_INSPECTOR_OPTIONS' in process.env);
 
 function jobOf(file: string, format: Format, forJest: boolean): Job {

@@ -29,6 +29,8 @@ export interface Schedule {
   readonly cases: readonly Case[];
   /** How many cases the suites have, selected or not. */
   readonly collected: number;
+  /** Those cases. */
+  readonly candidates?: readonly Case[];
   /** The first case that has `@only`, selected or not. */
   readonly focused?: Case;
 }
@@ -66,6 +68,7 @@ export async function scheduleOf(
     suites: suites.filter((suite) => own.has(suite.class)),
     cases: cases.filter(isOwn),
     collected: candidates.length,
+    candidates,
     focused: candidates.find(({ marks }) => marks.only),
   };
 }

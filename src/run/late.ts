@@ -8,6 +8,9 @@ import { Instance, isInstance, type Requester } from './instance';
 import type { Store } from './store';
 import { awaited, type Task } from './task';
 
+/** The fixtures that each case has needed beyond its graph. */
+export const neededLate = new WeakMap<Case, Set<Definition>>();
+
 /** `request.get`: opens a fixture for `asker`, and makes that one of its requests. Gives the instance or the value. */
 export function* getLate(name: string, asker: Instance, store: Store): Task<unknown> {
   const isGone = (): boolean => asker.state === 'down';
@@ -81,6 +84,7 @@ export function resolveLate(
   const input = testCase.graph!.resolveLate(name, asker.locate && asker, test);
   if (input.kind !== 'fixture') return input;
   const needed = inSetUpOrder([input.node]).map(({ definition }) => definition);
+  neededLate.set(testCase, new Set([...(neededLate.get(testCase) ?? []), ...needed]));
 
   const ring = ringTo(needed);
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);

@@ -9,6 +9,7 @@ import { startedIn } from '../../platform/real-process';
 import { MAIN_LANE } from '../../report/records';
 import type { Dispatcher, Job, JobFile } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
+import type { ChangedFiles } from './changed';
 import { LastFailed } from './last-failed';
 import type { Choices, CommandRun } from './run';
 import { endWhenStuck } from './stuck';
@@ -21,6 +22,7 @@ const borrowing = lazy(() => require('../loans') as typeof import('../loans'));
 export interface Project {
   readonly files: readonly JobFile[];
   readonly settings: Settings;
+  readonly changed?: ChangedFiles;
 }
 
 type Placement =
@@ -40,12 +42,12 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
     placement: placementOf(choices, project.settings, all.length === 1),
   }));
   for (const { placement, files } of projects) run.awaitedPlans += placement.kind === 'isolated' ? files.length : 1;
-  if (projects.length === 0)
+  if (projects.length === 0 && !run.foundTests)
     run.report({ type: 'note', text: 'No test file was found. Name one like orders.test.ts.' });
   const seed = projects[0]?.settings.shuffle;
   if (seed !== undefined) run.report({ type: 'note', text: `Shuffled with --shuffle=${seed}` });
 
-  for (const { files, settings, lastFailed, placement } of projects) {
+  for (const { files, settings, changed, lastFailed, placement } of projects) {
     if (run.stopped) return;
     const job: Job = {
       lane: projects.length === 1 ? MAIN_LANE : shortPath(settings.root) || '.',
@@ -60,12 +62,15 @@ export async function runProjects(found: readonly Project[], run: CommandRun, st
       timed: saveTimings !== undefined,
       longestFirst: choices.timings !== undefined && settings.shuffle === undefined && !hasFailed({ files }),
       maxFailures: run.failuresLeft,
+      recordsInputs: changed && !listing && !report.setupPlan,
       updatesSnapshots: choices.updateSnapshots && !listing && !report.setupPlan,
     };
     run.lastFailed = listing || job.dry ? undefined : lastFailed;
+    run.changed = job.recordsInputs ? changed : undefined;
     await dispatch(job, placement, run, startHere);
     if (job.lastFailed === 'only' && !shard && run.lastFailed) await runRenamed(job, lastFailed, run);
     run.snapshots?.save(run.report);
+    run.changed?.save(files);
     run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
   run.failIfIncomplete();
@@ -100,10 +105,11 @@ async function runRenamed(job: Job, lastFailed: LastFailed, run: CommandRun): Pr
 
 /** Tells each file what has failed in it, and for `--lf` leaves out the others, unless nothing has. */
 function withFailures(found: readonly Project[], use: Choices['lastFailed']): (Project & { lastFailed: LastFailed })[] {
-  const projects = found.map(({ settings, files }) => {
+  const projects = found.map(({ settings, files, changed }) => {
     const lastFailed = new LastFailed(settings);
     return {
       settings,
+      changed,
       lastFailed,
       files: use ? files.map((file) => ({ ...file, failed: lastFailed.of(file) })) : files,
     };

@@ -6,6 +6,7 @@ import { counted } from '../../report/text';
 import { isFailure, type Assignment, type Dispatcher, type JobMessage, type Shard } from '../../worker/job/job';
 import type { Stopwatch } from '../balance/stopwatch';
 import { Coordinator, interruptionNotice } from '../coordinator';
+import type { ChangedFiles } from './changed';
 import type { LastFailed } from './last-failed';
 import type { SnapshotUpdates } from './snapshots';
 
@@ -15,6 +16,9 @@ const snapshots = lazy(() => require('./snapshots') as typeof import('./snapshot
 export interface Choices {
   readonly listing?: Listing;
   readonly lastFailed?: 'only' | 'first';
+  readonly changed?: boolean;
+  /** The run is a round of a watch. */
+  readonly watch?: boolean;
   readonly shard?: Shard;
   readonly timings?: string;
   readonly saveTimings?: string;
@@ -36,6 +40,8 @@ export class CommandRun {
   readonly coordinator = new Coordinator((record) => ('text' in record || this.needs.instances) && this.report(record));
   /** The store of the project that is running. */
   lastFailed: LastFailed | undefined;
+  /** Its record of inputs, under `--changed`. */
+  changed: ChangedFiles | undefined;
   /** Set once a process has sent some, under `-u`. */
   snapshots: SnapshotUpdates | undefined;
   /** Set under `--save-timings`. */
@@ -82,11 +88,13 @@ export class CommandRun {
 
   readonly report = (message: JobMessage): void => {
     this.lastFailed?.note(message);
+    this.changed?.note(message);
     this.stopwatch?.note(message);
     switch (message.type) {
       case 'loading':
       case 'visit':
       case 'limit':
+      case 'inputs':
         return;
       case 'loaded':
         this.#unreported += message.tests;

@@ -1,5 +1,6 @@
 // What the command asks of one worker, and what it gets back. All of it is plain data.
 import type { Location } from '../../model/location';
+import type { InputsReport } from '../../model/input-graph';
 import type { GivenFlags } from '../../model/settings';
 import type { TakenSnapshots } from '../../platform/node-test/snapshots';
 import type { Listing } from '../../report/listings/listing';
@@ -53,6 +54,7 @@ export interface Job {
   readonly longestFirst?: boolean;
   readonly maxFailures?: number;
   readonly updatesSnapshots?: boolean;
+  readonly recordsInputs?: boolean;
   /** The tests are shared with other processes, so this one asks for a unit at a time. */
   readonly shared?: boolean;
 }
@@ -94,6 +96,7 @@ export interface SnapshotsMessage extends TakenSnapshots {
 export type JobMessage =
   | ReportRecord
   | SnapshotsMessage
+  | ({ readonly type: 'inputs' } & InputsReport)
   /** Without a file, all have loaded. */
   | { readonly type: 'loading'; readonly file?: string }
   | {

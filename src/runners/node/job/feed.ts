@@ -28,6 +28,8 @@ export class Feed {
   readonly capture = new OutputCapture();
   readonly stillRunning = new StillRunning((notice) => this.#send(notice));
   failures = 0;
+  /** Takes the ids of the plain tests that are declared as skipped. */
+  skippedByMark: Set<string> | undefined;
   readonly #record: (event: RunEvent) => void;
   readonly #limits = new Map<object, number>();
   readonly #snapshots: SnapshotTaker | undefined;
@@ -104,6 +106,7 @@ export class Feed {
     const location = this.job.needs.startLocations ? plain.loc && original(plain.loc) : undefined;
     const test = this.results.identify(path);
     this.capture.begin(test.id);
+    if (plain.skipped) this.skippedByMark?.add(test.id);
     this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
     if (isInjected(plain.fn)) this.#injected.set(plain.name, test);
     else {

@@ -6,12 +6,15 @@ import { saveOwnBytecode } from '../../../loader/own-modules';
 import { interruptedBy } from '../../../model/errors';
 import { printable } from '../../../model/ids';
 import { shortPath } from '../../../model/location';
+import { lazy } from '../../../platform/lazy';
 import { DeferredTests } from '../../../platform/node-test/deferred';
 import { openNodeTest, type NodeTestRun } from '../../../platform/node-test/root';
 import { interceptOutput } from '../../../platform/output';
 import { startedIn } from '../../../platform/real-process';
 import { setImmediate } from '../../../platform/timers';
 import { Guard, neverSettles } from '../../../worker/guard';
+import type { JobInputs } from '../../../worker/inputs/job-inputs';
+import { startRecording } from '../../../worker/inputs/recording';
 import type { Dispatcher, Job } from '../../../worker/job/job';
 import { Selector } from '../../../worker/job/selector';
 import { serve } from '../../../worker/job/serve';
@@ -22,9 +25,14 @@ import { Driver } from './driver';
 import { Feed } from './feed';
 import { loadFiles } from './load';
 
+const jobInputs = lazy(
+  () => require('../../../worker/inputs/job-inputs') as typeof import('../../../worker/inputs/job-inputs'),
+);
+
 /** Loads, plans and runs one job of the command in this process, on node:test. */
 export class JobRun implements Worker {
   readonly #session: Session;
+  readonly #inputs: JobInputs | undefined;
   #guard: Guard | undefined;
   #stopped = false;
   #feed!: Feed;
@@ -38,10 +46,15 @@ export class JobRun implements Worker {
     private readonly dispatcher: Dispatcher,
   ) {
     configsOfProcess().flags = job.flags;
+    this.#inputs = job.recordsInputs ? new (jobInputs().JobInputs)(startRecording()) : undefined;
+    this.dispatcher = this.#inputs?.listeningTo(dispatcher) ?? dispatcher;
     this.#session = new Session({
       dry: job.dry,
       connectHost: hostConnector((record) => ('instance' in record && !job.needs.instances) || dispatcher.send(record)),
-      onEvent: (event) => this.#feed.onEvent(event),
+      onEvent: (event) => {
+        this.#inputs?.onEvent(event);
+        this.#feed.onEvent(event);
+      },
       select: (cases) => this.#selector.select(cases),
       first: job.lastFailed === 'first' ? (testCase) => this.#selector.goesFirst(testCase) : undefined,
     });
@@ -57,6 +70,7 @@ export class JobRun implements Worker {
     // What `t.workerId` gives.
     process.env.NODE_TEST_WORKER_ID = String(job.workerId ?? 1);
     const feed = (this.#feed = new Feed(job, dispatcher, node.root, pipeline.settings));
+    feed.skippedByMark = this.#inputs?.skippedByMark;
     const stopCapturing = job.captures ? interceptOutput((text) => feed.capture.add(text)) : undefined;
     this.#guard = new Guard(
       () => session.engines,
@@ -71,6 +85,7 @@ export class JobRun implements Worker {
     feed.close();
     if (process.exitCode && feed.failures === 0) feed.fail(`The tests left process.exitCode at ${process.exitCode}.`);
     feed.settleOutput(0);
+    if (this.#inputs) dispatcher.send({ type: 'inputs', ...this.#inputs.report(pipeline.settings.configFile) });
     stopCapturing?.();
   }
 
@@ -103,9 +118,11 @@ export class JobRun implements Worker {
     const withPlainTests = job.files
       .map(({ path }) => path)
       .filter((path) => files.has(path) && deferred.in(path).tests.length > 0);
+    this.#inputs?.loaded(files, withPlainTests);
     const selector = (this.#selector = new Selector(job, pipeline.settings, files, withPlainTests));
     const planMore = async (): Promise<Planned> => {
       const [planned] = await this.#session.schedule([...files.keys()]);
+      if (planned) this.#inputs?.planned(planned);
       return planned ?? { suites: [], cases: selector.select([]), collected: 0, pipeline };
     };
     let planned!: Planned;
@@ -114,7 +131,7 @@ export class JobRun implements Worker {
     // A dry run calls none of the files' own hooks either.
     const context = { engine: pipeline.engine, deferred: job.dry ? new DeferredTests() : deferred, feed, isStopped };
     const driver = (this.#driver = new Driver(node, context));
-    const visit = driver.visit.bind(driver);
+    const visit = this.#inputs?.following(driver.visit.bind(driver), isStopped) ?? driver.visit.bind(driver);
     await this.#attempt(undefined, 'process', () =>
       serve({ job, dispatcher, planned, planMore, selector, visit, isStopped }),
     );

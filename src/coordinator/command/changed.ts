@@ -1,0 +1,151 @@
+// `--changed`: leaves out the test files that have passed with the same inputs, and records those that pass now.
+import { resolve } from 'node:path';
+import { configsOfProcess } from '../../config/settings';
+import { InputRecord, WHOLE, type Selection, type Verdict } from '../../discover/input-record';
+import { projectRootOf } from '../../discover/project-files';
+import { findTestFiles } from '../../discover/test-files';
+import { OWN_VERSION } from '../../loader/cache';
+import { unite, type FileProgress, type InputGraph } from '../../model/input-graph';
+import { realPathOf } from '../../model/location';
+import type { Settings } from '../../model/settings';
+import { withRealFs } from '../../platform/real-fs';
+import { startedIn } from '../../platform/real-process';
+import { counted } from '../../report/text';
+import type { JobFile, JobMessage } from '../../worker/job/job';
+import type { Project } from './dispatch';
+import type { Choices, CommandRun } from './run';
+
+export interface ChangedOptions {
+  /** A moment before the configs were loaded. */
+  readonly since: number;
+  /** Leave nothing out. */
+  readonly runsAll?: boolean;
+}
+
+/** Has `runAll` run what is affected. Gives every project, with its record. */
+export async function runChanged(
+  projects: readonly Project[],
+  run: CommandRun,
+  runAll: (projects: readonly Project[]) => Promise<void>,
+  { since, runsAll }: ChangedOptions,
+): Promise<Project[]> {
+  const narrowed: Project[] = [];
+  for (const { files, settings } of projects) {
+    const changed = withRealFs(() => new ChangedFiles(settings, run.choices, since));
+    const { root } = settings;
+    await changed.record.forgetAffected(() =>
+      configsOfProcess().search((configOf) => findTestFiles([projectRootOf(settings)], { root, configOf })),
+    );
+    narrowed.push({ settings, changed, files: files.filter((file) => runsAll || !changed.hasPassed(file)) });
+  }
+  const countIn = (list: readonly Project[]): number => list.reduce((sum, { files }) => sum + files.length, 0);
+  const [all, left] = [countIn(projects), countIn(narrowed)];
+  if (left < all) {
+    run.foundTests = true;
+    const text =
+      left === 0
+        ? `Left out ${counted(all, 'test file')}: nothing has changed since the last pass.`
+        : `Left out ${all - left} of ${all} test files, for having passed with the same inputs.`;
+    run.report({ type: 'note', text });
+  }
+  await runAll(narrowed.filter(({ files }) => files.length > 0 || left === all));
+  for (const { changed, files } of narrowed) if (files.length === 0) changed!.save([]);
+  return narrowed;
+}
+
+/** The record of one project, and what the run adds to it. */
+export class ChangedFiles {
+  readonly record: InputRecord;
+  readonly #seen: InputGraph = {};
+  readonly #progress = new Map<string, FileProgress>();
+  readonly #failedFiles = new Set<string>();
+  readonly #failedFixtures = new Set<string>();
+  /** Something has failed, and nobody knows for which files. */
+  #failedAtLarge = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly choices: Choices,
+    since: number,
+  ) {
+    const { configFile, unwatched, options } = settings;
+    const key = JSON.stringify([OWN_VERSION, process.version, process.platform, process.arch, options]);
+    const outputs = [...outputsOf(choices), '/dev/stdout', '/dev/stderr'].map((path) =>
+      realPathOf(resolve(startedIn, path)),
+    );
+    this.record = new InputRecord({ root: projectRootOf(settings), configFile, unwatched, outputs, key, since });
+  }
+
+  hasPassed(file: JobFile): boolean {
+    return this.record.hasPassed(file.path, this.#selectionOf(file) ?? WHOLE);
+  }
+
+  note(message: JobMessage): void {
+    if (message.type === 'test-end' && message.status === 'failed') this.#failedFiles.add(message.file);
+    else if (message.type === 'wrong-usage') this.#failedAtLarge = true;
+    else if (message.type === 'failure') {
+      const { phase, fixture } = message.failure;
+      if (message.file) this.#failedFiles.add(message.file);
+      // A built-in has no place, and is not among the fixtures that a file is known to need.
+      else if (phase === 'teardown' && fixture?.location) this.#failedFixtures.add(fixture.name);
+      else this.#failedAtLarge = true;
+    } else if (message.type === 'inputs') {
+      for (const [key, node] of Object.entries(message.graph))
+        this.#seen[key] = this.#seen[key] ? unite(this.#seen[key], node) : node;
+      for (const [path, progress] of Object.entries(message.progress))
+        this.#progress.set(path, together(progress, this.#progress.get(path)));
+    }
+  }
+
+  /** `files` are those that were given to the run. */
+  save(files: readonly JobFile[]): void {
+    const paths = new Set(files.map(({ path }) => path));
+    const needed = new Set([...this.#progress.values()].flatMap(({ fixtures }) => fixtures));
+    // The suite of a failed test may be in a file that a test file has imported.
+    const failedAtLarge =
+      this.#failedAtLarge ||
+      [...this.#failedFiles].some((path) => !paths.has(path)) ||
+      [...this.#failedFixtures].some((name) => !needed.has(name));
+    const verdicts = new Map(files.map((file) => [file.path, this.#verdictOn(file, failedAtLarge)]));
+    withRealFs(() => this.record.update(this.#seen, verdicts));
+  }
+
+  #verdictOn(file: JobFile, failedAtLarge: boolean): Verdict {
+    const progress = this.#progress.get(file.path);
+    const hasFailed =
+      failedAtLarge ||
+      this.#failedFiles.has(file.path) ||
+      (progress?.fixtures.some((name) => this.#failedFixtures.has(name)) ?? false);
+    if (hasFailed || !progress || progress.isInconclusive || progress.done < progress.selected)
+      return { isComplete: false, hasFailed: hasFailed || (progress?.isInconclusive ?? false) };
+    return { isComplete: !progress.isPartial, hasFailed, passed: progress.isPartial ? this.#selectionOf(file) : WHOLE };
+  }
+
+  /**
+   * A file of which a part ran has not passed. But a shard never runs the other shards' parts, and a watch with a
+   * filter would run every file in each round. So these two leave out what has passed under the same selection.
+   */
+  #selectionOf({ names, turn }: JobFile): Selection | undefined {
+    const { shard, watch, lastFailed } = this.choices;
+    const filters = [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names];
+    if (lastFailed === 'only' || !(watch || (shard && !filters.some(Boolean)))) return undefined;
+    return JSON.stringify([shard, turn, ...filters]);
+  }
+}
+
+/** Workers that share a file each plan all of it, and run a part. */
+function together(progress: FileProgress, other: FileProgress | undefined): FileProgress {
+  if (!other) return progress;
+  return {
+    selected: Math.max(progress.selected, other.selected),
+    done: progress.done + other.done,
+    isPartial: progress.isPartial || other.isPartial,
+    isInconclusive: progress.isInconclusive || other.isInconclusive,
+    fixtures: [...progress.fixtures, ...other.fixtures],
+  };
+}
+
+/** The files that the run writes its reports to. */
+function outputsOf({ report: { files = [], timeline } }: Choices): string[] {
+  return [...files.map(({ path }) => path), timeline].filter((path) => path !== undefined);
+}
