@@ -12,6 +12,7 @@ const comparisons = lazy(() => require('./comparison') as typeof import('./compa
 
 const MAX_DEPTH = 8;
 const MAX_MESSAGE = 20_000;
+const MAX_MESSAGE_LINES = 200;
 /** How much of the end of a stack is searched for frames, and of a message for a diff. */
 const MAX_SEARCHED = 1_000_000;
 const SNAPSHOT_FRAME = /napshotAssertion .*node:internal\/test_runner\/snapshot:/;
@@ -97,7 +98,8 @@ function propertiesOf(error: ErrorLike): string[] {
 }
 
 function shortened(text: string): string {
-  return text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE)}... (the rest is left out)` : text;
+  const start = text.slice(0, MAX_MESSAGE).split('\n', MAX_MESSAGE_LINES).join('\n');
+  return start.length < text.length ? `${start}... (the rest is left out)` : text;
 }
 
 /** Where an assertion has two sides, they take the place of any diff in its message. */

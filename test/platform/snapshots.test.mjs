@@ -54,6 +54,14 @@ describe('-u', { skip }, () => {
     ]);
   });
 
+  it('is named by a mismatch', async (t) => {
+    const box = commandProject(t, {
+      'a.test.ts.snapshot': 'exports[`A > shape 1`] = `\n0\n`;',
+      'a.test.ts': `@suite class A { @test shape({ t }) { t.assert.snapshot(1); } }`,
+    });
+    assert.match((await box.testjig()).output, /If the snapshot is out of date, testjig -u updates it\./);
+  });
+
   it('fails the run for a damaged file, and keeps that', async (t) => {
     const box = commandProject(t, {
       'a.test.ts.snapshot': '<<<<<<< HEAD',

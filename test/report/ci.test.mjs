@@ -3,6 +3,9 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { dirname, join, resolve } from 'node:path';
 import { describe, it } from 'node:test';
 import fc from 'fast-check';
+import { choicesOf } from '../../dist/cli/choices.js';
+import { COMMAND_FLAGS } from '../../dist/cli/flags.js';
+import { readArguments } from '../../dist/config/flags.js';
 import { commandProject } from '../cli/support.mjs';
 import { project } from '../support/project.mjs';
 import { ended, failed, failure, fixture, reportOf, sink } from './support.mjs';
@@ -85,6 +88,21 @@ describe('JUnit', { skip }, () => {
 });
 
 describe('a report file', () => {
+  const chosen = (...values) =>
+    choicesOf(
+      readArguments(
+        values.map((value) => `--reporter=${value}`),
+        COMMAND_FLAGS,
+      ).given,
+    ).report;
+
+  it('comes from each --reporter that has one, and of the others the last wins', () => {
+    const { reporter, files } = chosen('tap', 'junit=a.xml', 'dot', 'junit=./a.xml');
+    assert.deepEqual([reporter, files], ['dot', [{ name: 'junit', path: resolve('a.xml') }]]);
+    assert.throws(() => chosen('junit='), /takes NAME or NAME=FILE, and got 'junit='/);
+    assert.throws(() => chosen('junit=a', 'tap=a'), /'junit' and 'tap' would both write 'a'/);
+  });
+
   it('that cannot be written fails with its path, after the others are written', async (t) => {
     const box = project(t, { taken: '' });
     const stream = sink();

@@ -71,6 +71,7 @@ describe('a value that is hard to show', () => {
     const bytes = Buffer.alloc(1e8);
     assert.deepEqual(diff(bytes.subarray(1), bytes), ['  length:', '+   99999999', '-   100000000']);
     assert.ok(errorRecord(new Error(half)).message.length < 21_000);
+    assert.equal(errorRecord(new Error('line\n'.repeat(1e6))).message.split('\n').length, 200);
   });
 
   it('may be huge on one side', () => {

@@ -134,6 +134,14 @@ describe('a failure', () => {
     );
   });
 
+  it('is told once for a function fixture too, whatever it printed, and again for another error', async () => {
+    const inSetUp = (message) => [failure(message, { phase: 'setup', fixture: fixture('db', 'function') })];
+    const tests = ['no db', 'no db', 'no disk'].map((message, n) =>
+      failed(`a.ts::A::t${n}`, '', { failures: inSetUp(message), output: `pid ${n}` }),
+    );
+    assert.deepEqual((await quietly(...tests)).match(/(?<=── FAILED a\.ts::A::).*/g), ['t0', 't2']);
+  });
+
   it('of the run is an error, and fails no test', async () => {
     const error = { type: 'failure', failure: failure('bad import', { phase: 'load' }), file: resolve('b.ts') };
     assert.equal(

@@ -29,11 +29,11 @@ const CLOCK = `const { readFileSync } = require('node:fs'); const { hrtime } = p
   const jumps = () => readFileSync(__dirname + '/trace.txt', 'utf8').split('\\n').length - 1;
   process.hrtime = Object.assign(() => { const [s, ns] = hrtime(); return [s + 16 * jumps(), ns]; }, hrtime);`;
 const SLOW = `import { readFileSync } from 'node:fs';
-  const isNamed = (word) => new RegExp('still running.*' + word).test(readFileSync('report.txt', 'utf8'));
+  const report = () => readFileSync('report.txt', 'utf8'), isNamed = (word, from) => new RegExp('still running.*' + word).test(report().slice(from));
   const slow = async (word) => { for (await sleep(50), log(word); !isNamed(word);) await sleep(20); };
-  const busy = (word) => { for (let at = 0; !isNamed(word);) if (Date.now() > at) { at = Date.now() + 700; log(word); } };`;
+  const busy = (word) => { for (let at = 0, from = report().length; !isNamed(word, from);) if (Date.now() > at) { at = Date.now() + 700; log(word); } };`;
 const TEE = `const { appendFileSync } = require('node:fs'); const write = process.stdout.write.bind(process.stdout);
-  if (process.argv[1].endsWith('cli.js')) process.stdout.write = (text, done) => (appendFileSync('report.txt', text), write(text, done));`;
+  if (process.argv[1]?.endsWith('cli.js')) process.stdout.write = (text, done) => (appendFileSync('report.txt', text), write(text, done));`;
 
 async function noticesOf(t, source, ...flags) {
   const box = commandProject(t, { 'clock.cjs': CLOCK + TEE, 'report.txt': '', 'a.test.ts': SLOW + source });
