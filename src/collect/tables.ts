@@ -74,7 +74,7 @@ function tableOf(given: Parametrization, values: unknown, holder: Holder, settin
     const mark = marks.length ? (outer: Marks) => withMarks(outer, marks, settings.options) : undefined;
     return { id, bindings, mark };
   });
-  return { names, rows };
+  return { names, rows, scope: given.scope };
 }
 
 function valuesIn({ names }: Parametrization): string {

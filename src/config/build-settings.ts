@@ -5,7 +5,6 @@ import { startedIn } from '../platform/real-process';
 import type { GivenFlags, Settings } from '../model/settings';
 import { andThen, type MaybePromise } from '../model/values';
 import { defaultSettings, strictOptions } from './defaults';
-import type { Config } from './define-config';
 import { parseExpression } from './expression';
 import { findConfigFiles } from './find-config';
 import {
@@ -19,6 +18,7 @@ import {
 } from './flags';
 import { loadConfig } from './load-config';
 import { flagsOf, optionValues } from './options';
+import type { MergedConfig } from './plugins';
 import type { Configs } from './settings';
 
 export { flagsOf, loadConfig };
@@ -61,7 +61,7 @@ function flagsOnly(parsed: Arguments): GivenFlags {
   });
 }
 
-function fromConfig(config: Config, file: string, given: GivenFlags): Partial<Settings> {
+function fromConfig(config: MergedConfig, file: string, given: GivenFlags): Partial<Settings> {
   return {
     ...(config as Partial<Settings>),
     root: dirname(file),
@@ -72,7 +72,7 @@ function fromConfig(config: Config, file: string, given: GivenFlags): Partial<Se
   };
 }
 
-function fromFlags(given: GivenFlags, config: Config): Partial<Settings> {
+function fromFlags(given: GivenFlags, config: MergedConfig): Partial<Settings> {
   const expression = (flag: string) => (given.has(flag) ? parseExpression(String(given.get(flag)), flag) : undefined);
   const limit = wholeNumber(given, '--fixture-timeout');
   const timeout = wholeNumber(given, '--timeout') ?? config.timeout;

@@ -18,6 +18,7 @@ const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   ids: FUNCTION,
   generateTests: FUNCTION,
   setup: FUNCTION,
+  plugins: [Array.isArray, 'a list of plugins'],
   files: [listOf(isString), 'a list of globs'],
   unwatched: [listOf(isString), 'a list of globs'],
   tsconfig: [isString, 'the path of a tsconfig'],
@@ -25,6 +26,8 @@ const CONFIG_KEYS: Record<keyof Config, Expectation> = {
   patchable: [listOf(isPackagePattern), `a list of names of packages, each with at most one *, as in '@aws-sdk/*'`],
   isolate: BOOLEAN,
 };
+
+const PLUGIN_KEYS = ['fixtures', 'options', 'marks', 'ids', 'generateTests', 'setup', 'patchable'];
 
 const OPTION_KEYS: Record<keyof OptionConfig, Expectation> = {
   type: [isOptionType, `'string', 'number' or 'boolean'`],
@@ -41,10 +44,32 @@ export function checkConfig(exported: unknown, file: string): Config {
     const problem = `The config's default export must be an object, and is ${show(exported)}.`;
     throw configError(problem, { file, keys: [] }, 'Write: export default defineConfig({ … })');
   }
-  checkKeys(exported, CONFIG_KEYS, { file, keys: [] });
   const config: Config = exported;
-  for (const [name, option] of Object.entries(config.options ?? {})) checkOption(name, option, file);
+  checkKeysAndOptions(config, { file, keys: [] });
+  for (const [index, plugin] of (config.plugins ?? []).entries())
+    checkPlugin(plugin, { file, keys: ['plugins', String(index)] });
   return config;
+}
+
+function checkKeysAndOptions(config: Config, path: ConfigPath): void {
+  checkKeys(config, CONFIG_KEYS, path);
+  for (const [name, option] of Object.entries(config.options ?? {}))
+    checkOption(name, option, { ...path, keys: [...path.keys, 'options', name] });
+}
+
+function checkPlugin(plugin: unknown, path: ConfigPath): void {
+  const title = `The config's plugins[${path.keys[1]}]`;
+  if (!isRecord(plugin)) {
+    const remedy = typeof plugin === 'function' ? `Call it, or if it is a class, list it in "fixtures".` : undefined;
+    throw configError(`${title} must be an object, and is ${show(plugin)}.`, path, remedy);
+  }
+  const [key] =
+    Object.entries(plugin).find(([name, value]) => value !== undefined && !PLUGIN_KEYS.includes(name)) ?? [];
+  if (key !== undefined) {
+    const remedy = didYouMean(key, PLUGIN_KEYS, `The keys of a plugin are ${PLUGIN_KEYS.join(', ')}.`);
+    throw configError(`${title} has the key "${key}", which a plugin cannot have.`, path, remedy);
+  }
+  checkKeysAndOptions(plugin, path);
 }
 
 function checkKeys(object: object, expected: Record<string, Expectation>, { file, keys }: ConfigPath): void {
@@ -58,8 +83,7 @@ function checkKeys(object: object, expected: Record<string, Expectation>, { file
   throw configError(`The config has an unknown key "${name}".`, path, remedy);
 }
 
-function checkOption(name: string, option: OptionConfig, file: string): void {
-  const path = { file, keys: ['options', name] };
+function checkOption(name: string, option: OptionConfig, path: ConfigPath): void {
   if (!/^\p{L}[\p{L}\d_.-]*$/u.test(name)) {
     const remedy = 'Begin its name with a letter, and go on with letters, digits, dots, dashes or underscores.';
     throw configError(`The option "${name}" cannot be a flag.`, path, remedy);

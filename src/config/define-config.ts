@@ -1,4 +1,4 @@
-import type { GeneratedTest, Options, WorkerInfo } from '../model/settings';
+import type { GeneratedTest, SetupContext } from '../model/settings';
 import type { Class } from '../model/values';
 
 export type OptionValue = string | number | boolean;
@@ -24,6 +24,11 @@ export interface OptionConfig {
  * const config: Config = { marks: ['slow'] };
  */
 export interface Config {
+  /**
+   * Configs with only `fixtures`, `options`, `marks`, `ids`, `generateTests`, `setup` and `patchable`. A later one wins
+   * over an earlier one, and this config over all.
+   */
+  readonly plugins?: readonly Config[];
   /** Classes whose fixtures every test sees. */
   readonly fixtures?: readonly Class[];
   readonly options?: Readonly<Record<string, OptionConfig>>;
@@ -34,7 +39,7 @@ export interface Config {
   /** Called for each test, to add cases to it. */
   generateTests?(test: GeneratedTest): unknown;
   /** Runs in each test process before any test file loads. */
-  setup?(context: { options: Options; worker: WorkerInfo }): unknown;
+  setup?(context: SetupContext): unknown;
   /** Globs, relative to the config, that replace the default patterns for test files. */
   readonly files?: readonly string[];
   /** Globs, relative to the config, for files that `--changed` and `--watch` pass over, such as what tests write. */

@@ -5,11 +5,11 @@ import { setPatchable } from '../model/patchable-packages';
 import { userStack } from '../model/stack';
 import { andThen, type MaybePromise } from '../model/values';
 import { checkConfig } from './check-config';
-import type { Config } from './define-config';
+import { mergePlugins, type MergedConfig } from './plugins';
 import { maySet } from './find-config';
 
 /** Loads and checks a config file. What it throws is a fault of the set-up, not of a test. */
-export function loadConfig(file: string, loadModule?: (file: string) => unknown): MaybePromise<Config> {
+export function loadConfig(file: string, loadModule?: (file: string) => unknown): MaybePromise<MergedConfig> {
   const explain = (error: unknown): never => {
     setPatchable(file, []);
     const stack = (error as Error | undefined)?.stack;
@@ -25,7 +25,7 @@ export function loadConfig(file: string, loadModule?: (file: string) => unknown)
   }
   const loaded = loading instanceof Promise ? loading.catch(explain) : loading;
   return andThen(loaded, (exports) => {
-    const config = checkConfig(defaultOf(exports), file);
+    const config = mergePlugins(checkConfig(defaultOf(exports), file), file);
     setPatchable(file, config.patchable ?? []);
     return config;
   });

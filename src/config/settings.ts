@@ -3,10 +3,10 @@ import type { GivenFlags, Settings } from '../model/settings';
 import { andThen, entryOf, settledEntryOf, type MaybePromise } from '../model/values';
 import { lazy } from '../platform/lazy';
 import { defaultSettings } from './defaults';
-import type { Config } from './define-config';
 import { argsOfEnvironment } from './environment';
 import { findConfigFile } from './find-config';
 import type { Flags } from './flags';
+import type { MergedConfig } from './plugins';
 
 /** A run with no config and no flags needs none of it. */
 const building = lazy(() => require('./build-settings') as typeof import('./build-settings'));
@@ -25,13 +25,13 @@ export function configsOfProcess(loadModule?: LoadModule): Configs {
 export class Configs {
   /** Set by the command, which has parsed them. Under another runner they come from `TESTJIG_ARGS`. */
   flags: GivenFlags | undefined;
-  readonly #configs = new Map<string, MaybePromise<Config>>();
+  readonly #configs = new Map<string, MaybePromise<MergedConfig>>();
   readonly #settings = new Map<GivenFlags | undefined, Map<string | undefined, MaybePromise<Settings>>>();
 
   constructor(readonly loadModule?: LoadModule) {}
 
   /** No file is an empty config. */
-  load(file: string | undefined): MaybePromise<Config> {
+  load(file: string | undefined): MaybePromise<MergedConfig> {
     if (file === undefined) return {};
     return settledEntryOf(this.#configs, file, () => building().loadConfig(file, this.loadModule));
   }

@@ -1,6 +1,7 @@
 import { FUNCTION, isName, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
 import type { IfStrict } from '../model/fixture-types';
+import { isScope, SCOPES } from '../model/scope';
 import type { ParametrizeOptions } from '../model/settings';
 import type { Annotation, Values } from './annotation';
 import { check, checkOptions, fault, IDS, NAMES, VALUES, type Fault } from './checks';
@@ -68,6 +69,12 @@ const NAME_OR_NAMES: Expectation = [
   'a name, or a list of names',
 ];
 const INDIRECT: Expectation = [(value) => typeof value === 'boolean' || NAMES[0](value), 'true, or a list of names'];
+const SCOPE_NAME: Expectation = [isScope, `one of ${SCOPES.join(', ')}`];
+
+function checkScope({ scope, indirect }: ParametrizeOptions): Fault | undefined {
+  if (!scope || indirect !== true) return undefined;
+  return fault('@parametrize has a scope for values that are indirect.', 'Give that scope to the fixture.');
+}
 
 function checkNames(names: readonly string[]): Fault | undefined {
   const joined = names.find((name) => name.includes(','));
@@ -93,7 +100,8 @@ export function parametrization(...args: unknown[]): Annotation {
     (named ? check('The first argument of @parametrize', names, NAME_OR_NAMES) : undefined) ??
     (named ? checkNames([names as string | string[]].flat()) : undefined) ??
     check('The list of values of @parametrize', values, VALUES) ??
-    checkOptions('@parametrize', options, { ids: IDS, indirect: INDIRECT }) ??
+    checkOptions('@parametrize', options, { ids: IDS, indirect: INDIRECT, scope: SCOPE_NAME }) ??
+    checkScope(options as ParametrizeOptions) ??
     ({ ...(options as ParametrizeOptions), kind: 'parametrize', names, values } as Annotation)
   );
 }

@@ -1,4 +1,6 @@
 import type { TestContext } from 'node:test';
+import type { Location } from '../model/location';
+import type { Settings } from '../model/settings';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
 import { METADATA } from '../platform/decorator-metadata';
 import { has, type Annotation } from './annotation';
@@ -83,12 +85,23 @@ export interface Standalone extends CallSite {
   readonly body: AnyFunction;
 }
 
+/** Where the `get` of the config's `setup` finds its fixtures. */
+export interface SetupSession {
+  readonly isClosed: boolean;
+  fixtureForSetup(settings: Settings, name: unknown, at: Location | undefined): Promise<unknown>;
+  close(): Promise<void>;
+}
+
 /** Whoever runs the tests that this process declares. */
 export interface TestRunner {
   /** Is told of each `@suite` and `@test`. */
   declared?(record: ClassRecord): void;
   /** Gives the body of a plain node:test test. */
   inject?(standalone: Standalone): (t: TestContext) => Promise<void>;
+  /** For a preload, which runs `setup` before any test is declared: the session that the tests will have. */
+  sessionForSetup?(): SetupSession;
+  /** Is told that the test file is about to load, when `setup` has used that session. */
+  closeAfterFile?(): void;
 }
 
 /** `start` is called when the first test is declared, unless the tests have been claimed by then. */

@@ -9,7 +9,7 @@ import { shortPath } from '../model/location';
 import { isShared } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import type { Class } from '../model/values';
-import { newDefinitionOfRefs } from '../plan/builtin-definitions';
+import { definitionOfParam, newDefinitionOfRefs } from '../plan/builtin-definitions';
 import { fileOfFunction } from '../platform/function-file';
 
 export interface Reference {
@@ -22,11 +22,16 @@ export interface Reference {
   readonly key: string | undefined;
   /** In place of all that, for the fixture that fills in the `ref()`s of a param: the param, with those marked. */
   readonly fills?: Omit<Binding, 'value'> & { readonly value: Packed };
+  /** Or for the fixture that stands for a `@parametrize` with a scope. */
+  readonly param?: Pick<Definition, 'name' | 'scope'>;
 }
 
-export function referenceTo({ maker, fills }: Definition): Reference | undefined {
+const UNDECLARED: Reference = { file: '', className: '', place: undefined, key: undefined };
+
+export function referenceTo({ name, scope, maker, fills, givesParam }: Definition): Reference | undefined {
+  if (givesParam) return { ...UNDECLARED, param: { name, scope } };
   const value = fills && packIfPlain(withRefsMarked(fills.value as object));
-  if (value) return { file: '', className: '', place: undefined, key: undefined, fills: { ...fills, value } };
+  if (value) return { ...UNDECLARED, fills: { ...fills, value } };
   if (maker.kind === 'builtin') return undefined;
   const record = recordOf(maker.owner);
   const file = record?.file ?? (maker.kind === 'method' ? fileOfFunction(maker.method) : '');
@@ -36,7 +41,8 @@ export function referenceTo({ maker, fills }: Definition): Reference | undefined
 
 /** Imports the declaring file. Throws when that fails, or does not give the same fixture. */
 export async function definitionAt(reference: Reference, collector: Collector): Promise<Definition> {
-  const { file, className, place, key, fills } = reference;
+  const { file, className, place, key, fills, param } = reference;
+  if (param) return definitionOfParam(param.name, param.scope);
   if (fills) return newDefinitionOfRefs({ ...fills, value: unpack(fills.value) }, 'session');
   const exported = (await importFile(file)) as { default?: object };
   const known = reachableFrom([...Object.values({ ...exported.default, ...exported }), ...collector.settings.fixtures]);

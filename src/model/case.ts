@@ -107,7 +107,8 @@ export class Case implements CaseInfo {
   }
 
   /** What the fixture is given as `request.param`. */
-  paramOf({ name }: Definition): Binding | undefined {
+  paramOf({ name, givesParam }: Definition): Binding | undefined {
+    if (givesParam) return this.bindings.find((binding) => binding.direct && binding.name === name);
     const binding = this.binding(name);
     return binding?.direct ? undefined : binding;
   }

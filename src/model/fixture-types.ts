@@ -127,6 +127,10 @@ interface StrictGet extends GetByClass, GetUnchecked, GetByName<unknown, {}> {}
 
 interface LooseGet extends GetByClass, GetAny {}
 
+/** The `get` of the config's `setup`. `Register` types its names. */
+// oxlint-disable-next-line typescript/no-explicit-any -- as with options, anything goes until the user registers types
+export interface GetInSetup extends GetByClass, GetByName<unknown, {}>, IfStrict<GetUnchecked, GetAny<any>> {}
+
 interface GetByClass {
   <Owner extends Class, Name extends VisibleName<InstanceOf<Owner>>>(
     owner: Owner,
@@ -134,8 +138,8 @@ interface GetByClass {
   ): Promise<FixtureValue<InstanceOf<Owner>, Name>>;
 }
 
-interface GetAny {
-  <Value = unknown>(name: string): Promise<Value>;
+interface GetAny<Default = unknown> {
+  <Value = Default>(name: string): Promise<Value>;
 }
 
 /** The ways around `strict`: state the type, or pass a name whose type is `string`. */

@@ -1,3 +1,5 @@
+import type { GetInSetup } from './fixture-types';
+import type { Scope } from './scope';
 import type { Class, MaybePromise } from './values';
 
 /**
@@ -40,6 +42,14 @@ export interface GeneratedTest {
   parametrize(rows: Iterable<object>, options?: ParametrizeOptions): void;
 }
 
+/** What the config's `setup` is given. */
+export interface SetupContext {
+  readonly options: Options;
+  readonly worker: WorkerInfo;
+  /** Gives a `worker`, `session` or `warm` fixture of the config: the same instance that tests get. */
+  readonly get: GetInSetup;
+}
+
 /** Names cases: one id for each value, or a function that returns one, or `undefined` for the default. */
 // oxlint-disable-next-line typescript/no-explicit-any -- the function is written for the values beside it
 export type Ids = readonly (string | undefined)[] | ((value: any, name: string) => string | undefined);
@@ -48,6 +58,8 @@ export interface ParametrizeOptions {
   readonly ids?: Ids;
   /** Hand the values to the fixtures of these names as `request.param`, instead of replacing those fixtures. */
   readonly indirect?: boolean | readonly string[];
+  /** Each name counts as a parametrized fixture of this scope, so that fixtures as wide may ask for it. */
+  readonly scope?: Scope | undefined;
 }
 
 /** A parsed `-k` or `-m` expression. `holds` says whether one of its words is true of a case. */
@@ -69,7 +81,8 @@ export interface Settings {
   readonly marks?: readonly string[];
   readonly ids?: (value: unknown, name: string) => string | undefined;
   readonly generateTests?: (test: GeneratedTest) => MaybePromise<void>;
-  readonly setup?: (context: { options: Options; worker: WorkerInfo }) => MaybePromise<void>;
+  /** The `setup` of each plugin, and then the config's. */
+  readonly setups?: readonly ((context: SetupContext) => unknown)[];
   readonly files?: readonly string[];
   /** Globs for the files below the root that are no inputs, unless they are imported or named by `@inputs`. */
   readonly unwatched?: readonly string[];

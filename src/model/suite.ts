@@ -35,6 +35,8 @@ export interface Definition {
   readonly params?: Table;
   /** Set when nobody declared it: it only fills in the `ref()`s inside this param. */
   readonly fills?: Binding;
+  /** Set when nobody declared it: it only gives the value of a `@parametrize` that has a scope. */
+  readonly givesParam?: true;
   readonly autouse: boolean;
   readonly overlap: boolean;
   readonly timeout?: number;
@@ -72,6 +74,8 @@ export interface Row {
 export interface Table {
   readonly names: readonly string[];
   readonly rows: readonly Row[];
+  /** Above `function`, its direct names count as fixtures of this scope. */
+  readonly scope?: Scope;
   readonly fault?: Error;
 }
 

@@ -1,7 +1,8 @@
 import type { Graph } from '../model/case';
 import { didYouMean } from '../model/closest';
 import { UsageError } from '../model/errors';
-import type { Table, Test } from '../model/suite';
+import type { Definition, Table, Test } from '../model/suite';
+import { definitionOfParam } from './builtin-definitions';
 
 export type Placed = Test['tables'][number];
 
@@ -33,6 +34,14 @@ export function directNames(tables: readonly Placed[]): string[] {
   return tables.flatMap(
     ({ table }) => table.rows[0]?.bindings.filter(({ direct }) => direct).map(({ name }) => name) ?? [],
   );
+}
+
+/** The fixtures that stand for the direct names of the tables that have a wide scope. */
+export function scopedParams(tables: readonly Placed[]): Definition[] {
+  return tables.flatMap((placed) => {
+    const { scope = 'function' } = placed.table;
+    return scope === 'function' ? [] : directNames([placed]).map((name) => definitionOfParam(name, scope));
+  });
 }
 
 /** The params of the fixtures in a graph, widest first, less the names that are `taken`. */

@@ -1,6 +1,7 @@
 import { withRefsFilled } from '../collect/refs';
 import type { Builtin } from '../model/builtin';
 import type { Locate } from '../model/location';
+import type { Request } from '../model/request';
 import { width, type Scope } from '../model/scope';
 import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf } from '../model/values';
@@ -52,4 +53,27 @@ export function newDefinitionOfRefs(binding: Binding, scope: Scope, locate?: Loc
     overlap: false,
     locate,
   };
+}
+
+const params = new Map<string, Definition>();
+
+class ScopedParam {
+  /** It yields, so that a value that is a promise or a generator is handed on as it is. */
+  *give({ request }: { request: Request }): Generator {
+    yield request.param;
+  }
+}
+
+/** The fixture that a `@parametrize` with a scope makes of a name. All tests have one, so they share what is built on it. */
+export function definitionOfParam(name: string, scope: Scope): Definition {
+  return entryOf(params, `${scope} ${name}`, () => ({
+    id: nextDefinitionId(),
+    name,
+    scope,
+    maker: { kind: 'method', owner: ScopedParam, key: 'give', method: ScopedParam.prototype.give },
+    signature: { asks: [{ name: 'request', optional: false, position: 0 }], patternAt: 0 },
+    givesParam: true,
+    autouse: false,
+    overlap: false,
+  }));
 }

@@ -7,7 +7,7 @@ import { UsageError } from '../model/errors';
 import { printable, unique } from '../model/ids';
 import type { Settings } from '../model/settings';
 import type { Binding, Marks, Table, Test } from '../model/suite';
-import { checkTablesAreRead, directNames, fixtureTables, tablesInForce } from './axes';
+import { checkTablesAreRead, directNames, fixtureTables, scopedParams, tablesInForce } from './axes';
 import { graphOf } from './graph';
 import type { LinkTarget } from './links';
 import type { Filters } from './where';
@@ -77,7 +77,8 @@ export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; gra
   const own = placed.map(({ table }) => table);
   const { builtins, results, shared, graphs } = expansion;
   const direct = directNames(placed);
-  const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct, refs }, graphs);
+  const scoped = scopedParams(placed);
+  const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct, scoped, refs }, graphs);
   // With no rows, the names of object rows are unknown, so there is nothing to resolve.
   if (own.some(({ rows }) => !rows.length)) return { tables: own, graphWith };
   const graph = graphWith([]);

@@ -1,6 +1,7 @@
 import { closest } from '../model/closest';
 import { UsageError } from '../model/errors';
 import { formatLocation } from '../model/location';
+import type { Scope } from '../model/scope';
 import type { Definition, Test } from '../model/suite';
 
 function placed({ scope, locate }: Definition): string {
@@ -44,6 +45,7 @@ export function cycle(test: Test, ring: readonly Definition[]): UsageError {
 
 export function narrowerFixture(test: Test, chain: Chain, asked: Definition): UsageError {
   const asker = chain.at(-1)!;
+  if (asked.givesParam) return narrowerValue(test, chain, asked.name, asked.scope);
   const narrow = `narrow "${asker.name}" to @scope('${asked.scope}')`;
   return askerError(
     test,
@@ -53,13 +55,13 @@ export function narrowerFixture(test: Test, chain: Chain, asked: Definition): Us
   );
 }
 
-export function narrowerValue(test: Test, chain: Chain, name: string): UsageError {
+export function narrowerValue(test: Test, chain: Chain, name: string, scope: Scope = 'function'): UsageError {
   const asker = chain.at(-1)!;
   return askerError(
     test,
     chain,
-    `has ${asker.scope} scope and asks for "${name}", a value of the test's own, which has function scope.`,
-    `Make "${name}" a fixture with @scope('${asker.scope}') that returns request.param, and parametrize it with { indirect: true }.`,
+    `has ${asker.scope} scope and asks for "${name}", a value of the test's own, which has ${scope} scope.`,
+    `Give its @parametrize the option { scope: '${asker.scope}' }, or pass the values to a fixture of that scope with { indirect: true }.`,
   );
 }
 

@@ -13,6 +13,7 @@ export function graphOf(test: Test, from: PointOfView, known = new Map<string, G
     test.signature.asks.map(({ name, optional, type }) => type?.id ?? (optional ? [name] : name)),
     test.useFixtures,
     from.direct,
+    from.scoped?.map(({ id }) => id),
     from.results.map((target) => (isTest(target) ? target.key : [identityOf(target.class)])),
     from.refs.map(({ name, direct, ref, inner, value }) => [name, direct, inner ? [identityOf(value)] : ref]),
   ]);

@@ -12,6 +12,8 @@ export interface PointOfView {
   readonly builtins: readonly Builtin[];
   /** The names that the test parametrizes directly. */
   readonly direct: readonly string[];
+  /** The fixtures that stand for those among them that have a scope. */
+  readonly scoped?: readonly Definition[];
   /** The tests that it depends on. Their results go by their method names. */
   readonly results: readonly LinkTarget[];
   /** The params of the case that are a `ref()` or hold one. */
@@ -37,6 +39,8 @@ export class Resolver {
       if (namesake || direct.includes(name)) throw reservedName(this.test, namesake);
       return { kind: 'request' };
     }
+    const param = name === asker?.name ? undefined : this.from.scoped?.find((other) => other.name === name);
+    if (param) return this.#fixture(param, asker);
     const ref = refs.find((binding) => binding.direct && binding.name === name);
     // `ref('db')` as a value of `db` means the fixture, also to that fixture itself.
     if (ref && name !== asker?.name) return this.#referred(ref, asker);
@@ -94,7 +98,9 @@ export class Resolver {
     this.#path.push(definition);
     try {
       const inputs = definition.signature.asks.map((ask) => this.input(ask, definition));
-      const ref = this.from.refs.find(({ name, direct }) => !direct && name === definition.name);
+      const ref = this.from.refs.find(
+        ({ name, direct }) => name === definition.name && direct === !!definition.givesParam,
+      );
       const source = ref ? nodesOf([this.#referred(ref, definition)]) : [];
       const node = { definition, inputs, paramSource: source[0], needs: [...nodesOf(inputs), ...source] };
       this.#nodes.set(definition, node);

@@ -3,10 +3,12 @@ import { callSite } from '../declare/call-site';
 import { explainAssertions } from '../model/assertion';
 import { UsageError } from '../model/errors';
 import type { Failure, RunEvent } from '../model/events';
-import { realPathOf } from '../model/location';
+import { realPathOf, type Location } from '../model/location';
 import { groupsOf, runsOf } from '../model/lists';
+import type { Settings } from '../model/settings';
 import { andThen, entryOf, type AnyFunction, type Class } from '../model/values';
 import type { Schedule, Selection } from '../plan/schedule';
+import { lazy } from '../platform/lazy';
 import { restoreListeners } from '../platform/process-events';
 import { realProcess } from '../platform/real-process';
 import { errorOf, failProcess, printMessage } from '../report/for-runners';
@@ -20,10 +22,14 @@ import { Pipeline, type PipelineOptions } from './pipeline';
 import { becomeWorker, runSetup } from './setup';
 import { Standalones } from './standalone';
 
+const setupFixtures = lazy(() => require('./setup-fixture') as typeof import('./setup-fixture'));
+
 /** What our own runners can ask of a session, beside what `testjig/core` offers. */
 export interface SessionOptions extends SessionSetup, Selection, Omit<PipelineOptions, 'emit'> {
   /** Gets all events, and so takes over showing warnings, notes and the failures of the run. */
   readonly onEvent?: (event: RunEvent) => void;
+  /** The tests are only listed, so the config's `setup` gets no fixture. */
+  readonly runsNoTests?: boolean;
 }
 
 export interface Planned extends Schedule {
@@ -40,6 +46,8 @@ export class Session implements Adaptable {
   readonly #pipelines = new Map<string | undefined, Pipeline>();
   readonly #failures: Failure[] = [];
   #closed = false;
+  /** The guard was made for `setup`, before the runner had added the listeners that it must stand in front of. */
+  #isGuardEarly = false;
 
   constructor(private readonly options: SessionOptions = {}) {
     this.#configs = configsOfProcess(options.loadModule);
@@ -66,8 +74,27 @@ export class Session implements Adaptable {
     });
   }
 
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
   async prepare(file: string): Promise<void> {
-    await runSetup(await this.#configs.settingsFor(realPathOf(file)));
+    const settings = await this.#configs.settingsFor(realPathOf(file));
+    await runSetup(settings, () => (this.options.runsNoTests ? undefined : this));
+  }
+
+  async fixtureForSetup({ configFile }: Settings, name: unknown, at: Location | undefined): Promise<unknown> {
+    if (this.#closed) {
+      const remedy = 'Await it in setup().';
+      throw new UsageError("The get() of the config's setup() was called after the last test.", { at, remedy });
+    }
+    // The command has a guard of its own.
+    if (!this.activeGuard && !this.options.onEvent) {
+      this.guard();
+      this.#isGuardEarly = true;
+    }
+    const locate = (): Location => at ?? { file: configFile!, line: 1, column: 1 };
+    return setupFixtures().fixtureForSetup(await this.pipelineOf(configFile!), name, locate);
   }
 
   async plan(named?: readonly string[]): Promise<Group[]> {
@@ -114,7 +141,9 @@ export class Session implements Adaptable {
 
   /** `onIdle` is to close the session: the process is about to end, and the runner has not done so. */
   guard(onIdle = (): void => void this.close().catch(failProcess)): void {
-    if (this.activeGuard) return;
+    if (this.activeGuard && (!this.#isGuardEarly || this.activeGuard.interrupted)) return;
+    this.activeGuard?.release();
+    this.#isGuardEarly = false;
     this.activeGuard = new Guard(() => this.engines, onIdle);
     this.activeGuard.exitOnInterrupt((reason) => {
       for (const engine of this.engines) engine.interrupt(reason);

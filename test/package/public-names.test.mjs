@@ -71,7 +71,7 @@ it('has these flags', () => {
     Object.keys(COMMAND_FLAGS).sort(),
     words(`-h -k -m -n -q -s -v -x --collect-only --durations --ff --fixture-timeout --fixtures --graph --help --inspect
       --inspect-brk --isolate --lf --maxfail --no-isolate --reporter --retries --setup-plan --setup-show --shard --shuffle
-      --keep --timeline --version -u --update-snapshots --test-update-snapshots`),
+      --keep --save-timings --timeout --timings --timeline --version -u --update-snapshots --test-update-snapshots`),
   );
 });
 
@@ -85,7 +85,7 @@ it('has these keys in the config, and in an option', () => {
   };
   assert.deepEqual(
     keysOffered({ zzzzzzzz: 1 }),
-    words('files fixtures generateTests ids isolate marks options setup tsconfig unwatched'),
+    words('files fixtures generateTests ids isolate marks options patchable plugins setup timeout tsconfig unwatched'),
   );
   assert.deepEqual(keysOffered({ options: { a: { zzzzzzzz: 1 } } }), words('choices default env help required type'));
 });

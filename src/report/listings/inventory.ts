@@ -69,8 +69,8 @@ export function inventoryOf({ schedule, collector, declared = declaredClasses() 
   function addPlanned(test: Test, { nodes, inputs }: Graph): ListedFixture[] {
     const entryOfNode = ({ definition }: FixtureNode): ListedFixture => entry(definition);
     const declaredOf = (node: FixtureNode): ListedFixture[] =>
-      node.definition.fills ? node.needs.map(entryOfNode) : [entryOfNode(node)];
-    for (const node of nodes.filter(({ definition }) => !definition.fills)) {
+      isParam(node) ? node.needs.flatMap(declaredOf) : [entryOfNode(node)];
+    for (const node of nodes.filter((other) => !isParam(other))) {
       const fixture = entryOfNode(node);
       resolved.add(fixture);
       fixture.users.add(test);
@@ -120,4 +120,9 @@ export function docOfFixture({ maker }: Definition): string | undefined {
   if (maker.kind === 'builtin') return maker.builtin.summary;
   const record = recordOf(maker.owner);
   return record && docOf(record, maker.kind === 'method' ? maker.key : undefined);
+}
+
+/** Nobody declared these fixtures, so they are not listed. */
+function isParam({ definition }: FixtureNode): boolean {
+  return Boolean(definition.fills ?? definition.givesParam);
 }

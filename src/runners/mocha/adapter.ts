@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { formatOf, importFile } from '../../model/files';
 import { LINGER_MS, setTimeout } from '../../platform/timers';
 import { connectHost } from '../../host/connect';
+import { failProcess } from '../../report/for-runners';
 import { Session } from '../../worker/session';
 import { addGroup } from './suites';
 import type { Mocha, MochaClass, Runner } from './types';
@@ -30,17 +31,23 @@ export function adaptMocha(MochaClass: MochaClass): void {
   prototype.loadFilesAsync = async function () {
     // Under --watch, each round has to load the config again.
     const loadModule = this.isWorker ? load : (file: string) => load(file);
-    const session = new Session({ runsSuites: true, loadModule, connectHost });
+    const session = new Session({ runsSuites: true, loadModule, connectHost, runsNoTests: this.options.dryRun });
     const files = this.files.filter((file) => !DECLARATIONS.test(file)).map((file) => resolve(file));
     this.lazyLoadFiles(true);
-    for (const file of files) await session.prepare(file);
-    for (const file of files) {
-      this.suite.emit('pre-require', globalThis, file, this);
-      const exports = (await load(file)) as { default?: unknown } | undefined;
-      this.suite.emit('require', exports?.default ?? exports, file, this);
-      this.suite.emit('post-require', globalThis, file, this);
+    try {
+      for (const file of files) await session.prepare(file);
+      for (const file of files) {
+        this.suite.emit('pre-require', globalThis, file, this);
+        const exports = (await load(file)) as { default?: unknown } | undefined;
+        this.suite.emit('require', exports?.default ?? exports, file, this);
+        this.suite.emit('post-require', globalThis, file, this);
+      }
+      for (const group of await session.plan(files)) addGroup(MochaClass, this.suite, group);
+    } catch (error) {
+      // The config's `setup` may have fixtures up.
+      await session.close().catch(failProcess);
+      throw error;
     }
-    for (const group of await session.plan(files)) addGroup(MochaClass, this.suite, group);
     sessions.set(this, session);
   };
 

@@ -11,7 +11,7 @@ export interface Mocha {
   readonly files: readonly string[];
   readonly suite: Suite;
   readonly isWorker: boolean;
-  readonly options: { extension: string[]; watch?: boolean; parallel?: boolean; jobs?: number };
+  readonly options: { extension: string[]; watch?: boolean; parallel?: boolean; jobs?: number; dryRun?: boolean };
   _runnerClass: new (...args: unknown[]) => Runner;
   ui(this: Mocha, name: unknown): Mocha;
   lazyLoadFiles(enable: boolean): void;

@@ -7,6 +7,8 @@ import { saveOwnBytecode } from '../../loader/own-modules';
 import { messageOf } from '../../model/errors';
 import { placeOfError } from '../../model/stack';
 import { failForGood } from '../../platform/exit-code';
+import { isRunnerParent } from '../../platform/node-flags';
+import { whenRootIsKnown } from '../../platform/node-test/root-end';
 import { LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
 import { failProcess } from '../../report/for-runners';
 import { firstSuiteIn } from '../../worker/declarations';
@@ -22,6 +24,8 @@ export class NodeAdapter implements TestRunner {
   readonly #session = new Session({ connectHost });
   #loading = false;
   #closing = false;
+  /** Plain tests may use what the config's `setup` was given, so the session outlasts them. */
+  #servesSetup = false;
 
   /** Tests that are registered in the scope of `root` belong to no `describe`. */
   constructor(private readonly root: AsyncResource) {}
@@ -48,6 +52,31 @@ export class NodeAdapter implements TestRunner {
     return injectInto(this.#session)(standalone);
   };
 
+  sessionForSetup(): Session {
+    this.#servesSetup = true;
+    return this.#session;
+  }
+
+  /** Ends every scope after the file's last test, or at once if it turns out to have none or fails to load. */
+  closeAfterFile(): void {
+    let hasTests = false;
+    const stopCatching = beforeCrash(() => this.#session.close().catch(failProcess));
+    // Until Node has begun to load the file, waiting for it would load it.
+    const loaded = new Promise((next) => setImmediate(next)).then(() => whenLoaded());
+    this.registered ??= loaded.then(() => {});
+    whenRootIsKnown(() => {
+      hasTests = true;
+      stopCatching();
+      void loaded.then(() => this.#closeAtEnd());
+    });
+    void loaded.then(async (ok) => {
+      await this.registered;
+      if (!ok || hasTests || this.#closing || isRunnerParent()) return;
+      await this.#close();
+      stopCatching();
+    });
+  }
+
   /** Sees to it that every scope ends after the last test. */
   #closeAtEnd(): void {
     if (this.#closing) return;
@@ -64,7 +93,7 @@ export class NodeAdapter implements TestRunner {
       const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
       registerGroups(groups, { callAt, run: runEntry, failRun: (error) => void this.#failRun(error) });
       if (groups.length) this.#closeAtEnd();
-      else if (!this.#closing) await this.#close();
+      else if (!this.#closing && !this.#servesSetup) await this.#close();
     } catch (error) {
       await this.#failRun(error as Error);
     }
@@ -98,6 +127,20 @@ export class NodeAdapter implements TestRunner {
     // A name filter leaves that test out like any other.
     if (!reported) failProcess(error);
   }
+}
+
+/** Lets `tearDown` finish before an uncaught error ends the process. Gives the function that stops listening. */
+function beforeCrash(tearDown: () => Promise<void>): () => void {
+  const stop = (): void => void process.off('uncaughtException', onError).off('unhandledRejection', onError);
+  let crashing: Promise<void> | undefined;
+  function onError(error: unknown): void {
+    crashing ??= tearDown().then(() => {
+      stop();
+      throw error;
+    });
+  }
+  process.on('uncaughtException', onError).on('unhandledRejection', onError);
+  return stop;
 }
 
 /** Code that timed out may hold the process open. node:test ends its report on `beforeExit`. */

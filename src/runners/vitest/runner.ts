@@ -2,6 +2,8 @@
 import { Skip, UsageError } from '../../model/errors';
 import type { Location } from '../../model/location';
 import { connectHost } from '../../host/connect';
+import { failProcess } from '../../report/for-runners';
+import { linkToRun } from '../../worker/link';
 import { Session } from '../../worker/session';
 import type { Entry, Group } from '../../worker/adapter';
 
@@ -20,6 +22,7 @@ interface VitestRunner {
   readonly config: { testTimeout: number; includeTaskLocation?: boolean };
   importFile(file: string, source: 'collect' | 'setup'): unknown;
   onAfterRunSuite(suite: VitestTask): unknown;
+  onAfterRunFiles(files: unknown): unknown;
 }
 
 /** The module `vitest`, as a worker sees it. */
@@ -42,7 +45,9 @@ export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => u
 
     /** A worker is given one file at a time. */
     onBeforeCollect([file]: [string]): void {
-      this.#session = new Session({ runsSuites: true, loadModule, connectHost });
+      // `vitest list` tells its workers nothing, but it starts no run.
+      const runsNoTests = !linkToRun().hasCoordinator;
+      this.#session = new Session({ runsSuites: true, loadModule, connectHost, runsNoTests });
       this.#file = file;
     }
 
@@ -58,6 +63,12 @@ export function testRunnerFor(vitest: VitestApi, loadModule: (file: string) => u
     override async onAfterRunSuite(suite: VitestTask): Promise<void> {
       if (suite.file === suite) await this.#session!.close().catch((error: Error) => fail(suite, error));
       await super.onAfterRunSuite(suite);
+    }
+
+    /** A file that failed to load, or whose tests were all left out, gets only this. `setup` may have fixtures up. */
+    override async onAfterRunFiles(files: unknown): Promise<void> {
+      if (!this.#session!.isClosed) await this.#session!.close().catch(failProcess);
+      await super.onAfterRunFiles(files);
     }
   };
 }

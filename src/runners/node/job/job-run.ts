@@ -50,6 +50,7 @@ export class JobRun implements Worker {
     this.dispatcher = this.#inputs?.listeningTo(dispatcher) ?? dispatcher;
     this.#session = new Session({
       dry: job.dry,
+      runsNoTests: job.dry || job.listing !== undefined,
       connectHost: hostConnector((record) => ('instance' in record && !job.needs.instances) || dispatcher.send(record)),
       onEvent: (event) => {
         this.#inputs?.onEvent(event);
