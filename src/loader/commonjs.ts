@@ -1,7 +1,9 @@
 // Makes swc's CommonJS behave as tsc's does. It edits the output, by the tree of that output.
 import type { CallExpression, ImportDeclaration, ModuleItem } from '@swc/core';
+import { EXPORTS } from '../model/patchable';
 import { exportedName, importedName } from './declarations';
 import { declaredNames, isType } from './declared-names';
+import { DEFINE_EXPORTS, defineExports } from './define-exports';
 import type { Editor } from './editor';
 import { helperCode, type Helper } from './helpers';
 import type { Job } from './prepare';
@@ -31,7 +33,7 @@ export const isDirective = (item: ModuleItem): boolean =>
 export function editCommonJs(
   editor: Editor,
   source: readonly ModuleItem[],
-  { emit, forJest: hasLateRequires }: Job,
+  { emit, hasLoader, forJest: hasLateRequires }: Job,
 ): string {
   const helpers = new Set<Helper>();
   const call = (node: CallExpression, helper: Helper | ''): void => {
@@ -57,17 +59,15 @@ export function editCommonJs(
   const definition = body.map(expressionOf).find((node) => definesExports(node, order));
   if (!definition) return helperCode(helpers);
   const isSingle = definition.arguments.length === 3;
-  // The name of swc's function for several is too short to be overwritten by ours.
-  if (isSingle) call(definition, '_ts_export');
-  else if ('span' in definition.callee) editor.overwrite(definition.callee.span, '$export');
+  if ('span' in definition.callee) editor.overwrite(definition.callee.span, '$export');
+  // Each function that a file brings along is one more for V8 to compile in every process.
+  const define = hasLoader ? `globalThis[globalThis.Symbol.for('${DEFINE_EXPORTS}')]` : `(${defineExports})`;
   return [
-    helperCode(helpers.add('_ts_exports')),
-    `function _ts_order() { return ${JSON.stringify(order)}; }`,
+    helperCode(helpers),
+    `function $export(...args) { $export.loaded = ${define}('${EXPORTS}', ${JSON.stringify(order)}, ...args); }`,
     // Node reads the names of the exports from the text, and swc's hint for that is missing when there is only one.
-    isSingle
-      ? `0 && (exports[${JSON.stringify(literalOf(definition.arguments[1]?.expression))}] = 0);`
-      : 'function $export(...args) { _ts_exports(...args); }',
-    '_ts_exports.loaded();\n',
+    isSingle ? `0 && (exports[${JSON.stringify(literalOf(definition.arguments[1]?.expression))}] = 0);` : '',
+    '$export.loaded();\n',
   ].join('\n');
 }
 

@@ -37,7 +37,7 @@ export const compiling: { onLooks?: (file: string, looks: Looks) => void } = {};
  * several times as it loads the code. Debuggers pass over maps in node_modules, so they get an inline one.
  */
 export function compileFile(file: string, format: Format): string {
-  const job = jobOf(file, format, false);
+  const job = { ...jobOf(file, format, false), hasLoader: true };
   const name = `${format} for ${isDebugged() ? 'a debugger' : 'Node'} ${file}`;
   const { value, looks } = cached(name, keyOf(job), () => {
     const { code, map } = compiler().transform(readText(file) ?? readFileSync(file, 'utf8'), job);

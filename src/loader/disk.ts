@@ -1,5 +1,6 @@
 // The loader looks at the disk through here, so that a cached result can list all that it was made from.
-import { readdirSync, realpathSync } from 'node:fs';
+import { lstatSync, readdirSync, realpathSync, type Stats } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { statOf, textOf } from '../model/files';
 import { isInPackage } from './files';
 
@@ -27,10 +28,40 @@ export function dependOn(looks: Looks): void {
   log?.push(...Object.entries(looks));
 }
 
+interface Entry {
+  readonly path: string;
+  /** Of what a link leads to. */
+  readonly stats: Stats | undefined;
+  readonly isLink: boolean;
+}
+
+let latest: Entry | undefined;
+/** While a result's looks are checked, the several looks at one path share their system call. */
+let checked: Map<string, Entry> | undefined;
+
+function entryAt(path: string): Entry {
+  const known = checked?.get(path);
+  if (known) return known;
+  let stats: Stats | undefined;
+  try {
+    stats = lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    // A part of the path is a file, or may not be read.
+  }
+  const isLink = Boolean(stats?.isSymbolicLink());
+  latest = { path, stats: isLink ? statOf(path) : stats, isLink };
+  checked?.set(path, latest);
+  return latest;
+}
+
+/** Whether the latest look was at this path, and found a file that is no link. */
+export const isKnownPlainFile = (path: string): boolean =>
+  latest?.path === path && !latest.isLink && Boolean(latest.stats?.isFile());
+
 const LOOKS = {
   kind(path: string): string {
-    const stats = statOf(path);
-    return stats ? (stats.isDirectory() ? 'folder' : 'file') : '';
+    const { stats, isLink } = entryAt(path);
+    return stats ? `${isLink ? 'linked ' : ''}${stats.isDirectory() ? 'folder' : 'file'}` : '';
   },
   size: (file: string): string => String(statOf(file)?.size),
   real(path: string): string {
@@ -58,10 +89,12 @@ function look(kind: keyof typeof LOOKS, path: string): string {
   return found;
 }
 
-export const isFile = (path: string): boolean => look('kind', path) === 'file';
-export const isFolder = (path: string): boolean => look('kind', path) === 'folder';
+export const isFile = (path: string): boolean => look('kind', path).endsWith('file');
+export const isFolder = (path: string): boolean => look('kind', path).endsWith('folder');
 export const sizeOf = (file: string): number => Number(look('size', file));
-export const realPath = (path: string): string => look('real', path);
+/** The files of a folder share one look, since a barrel may name hundreds of them. */
+export const realPath = (path: string): string =>
+  look('kind', path) === 'file' ? join(look('real', dirname(path)), basename(path)) : look('real', path);
 /** The names of the `tsconfig.*.json` files in a folder. */
 export const tsconfigsIn = (folder: string): string[] => look('tsconfigs', folder).split('/').filter(Boolean);
 
@@ -80,7 +113,7 @@ export function readText(file: string): string | undefined {
 
 /** Changes with every edit, and so spares reading a file. Empty when it cannot be trusted to. */
 export function stampOf(file: string): string {
-  const stats = statOf(file);
+  const { stats } = entryAt(file);
   return stats && Date.now() - stats.ctimeMs > CLOCK_TICK_MS ? `${stats.ino}:${stats.size}:${stats.ctimeMs}` : '';
 }
 
@@ -89,13 +122,23 @@ const unchangedInPackages = new Map<string, string>();
 
 /** Whether each look would find the same again. */
 export function isCurrent(looks: Looks): boolean {
-  return Object.entries(looks).every(([key, found]) => {
-    if (unchangedInPackages.get(key) === found) return true;
-    const [kind, path] = [key.slice(0, key.indexOf(' ')), key.slice(key.indexOf(' ') + 1)];
-    const isSame = kind === 'text' ? hasText(path, found) : LOOKS[kind as keyof typeof LOOKS](path) === found;
-    if (isSame && isInPackage(path)) unchangedInPackages.set(key, found);
-    return isSame;
-  });
+  checked = new Map();
+  try {
+    for (const key in looks) if (!findsAgain(key, looks[key]!)) return false;
+    return true;
+  } finally {
+    checked = undefined;
+  }
+}
+
+function findsAgain(key: string, found: string): boolean {
+  if (unchangedInPackages.get(key) === found) return true;
+  const space = key.indexOf(' ');
+  const kind = key.slice(0, space);
+  const path = key.slice(space + 1);
+  const isSame = kind === 'text' ? hasText(path, found) : LOOKS[kind as keyof typeof LOOKS](path) === found;
+  if (isSame && isInPackage(path)) unchangedInPackages.set(key, found);
+  return isSame;
 }
 
 function hasText(file: string, found: string): boolean {

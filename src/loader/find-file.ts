@@ -33,10 +33,11 @@ export function fileAt(
   const stem = path.slice(0, path.length - extension.length);
   // A specifier that names a TypeScript file means no other.
   if (isTypeScript(path) && isFile(path)) return path;
-  for (const [start, ends] of [[stem, replaced[extension] ?? []] as const, [path, added] as const]) {
-    for (const end of ends)
-      for (const suffix of suffixes) if (isFile(start + suffix + end)) return start + suffix + end;
-  }
+  return withEnding(stem, replaced[extension] ?? [], suffixes) ?? withEnding(path, added, suffixes);
+}
+
+function withEnding(start: string, ends: readonly string[], suffixes: readonly string[]): string | undefined {
+  for (const end of ends) for (const suffix of suffixes) if (isFile(start + suffix + end)) return start + suffix + end;
   return undefined;
 }
 

@@ -1,7 +1,7 @@
 // The functions that are appended to a compiled file that calls them. They are declarations, so they are hoisted.
 // Reports leave out the frames of functions whose names start with `_ts_`.
 import { EXPLAIN } from '../model/assertion';
-import { COPY, EXPORTS, FACADES } from '../model/patchable';
+import { COPY, FACADES } from '../model/patchable';
 
 const HELPERS = {
   _ts_keep: `(kept, index, value) {
@@ -62,35 +62,6 @@ const HELPERS = {
   if (from.__esModule || 'default' in from) return from;
   const whole = globalThis[Symbol.for('${FACADES}')]?.defaultOf(from) ?? (() => from);
   return new Proxy(from, { get: (_, key) => (key === 'default' ? whole() : from[key]) });
-}`,
-
-  _ts_export: `(exports, name, { get }) {
-  _ts_exports(exports, globalThis.Object.defineProperty({}, name, { get, enumerable: true }));
-}`,
-
-  // As after tsc, an export is undefined until its declaration has run, and can be assigned or redefined.
-  // Redefining a property makes V8 slow to read the object, until a for-in meets that as a prototype.
-  // All files share the first one's copy of the inner function, so that V8 compiles it once.
-  _ts_exports: `(exports, all) {
-  _ts_exports.loaded = (globalThis[globalThis.Symbol.for('${EXPORTS}')] ??= function _ts_define(exports, all, order) {
-    const { Object, Symbol } = globalThis;
-    const finishers = [...order.filter((name) => Object.hasOwn(all, name)), ...Object.keys(all).filter((name) => !order.includes(name))].map((name) => {
-      const { get: read } = Object.getOwnPropertyDescriptor(all, name);
-      const early = () => { try { return read(); } catch {} };
-      const set = (value) => define(Object.is(value, early()) ? read : () => value);
-      const define = (get) => Object.defineProperty(exports, name, { get, set, enumerable: true, configurable: true });
-      define(early);
-      return () => {
-        const { get, configurable } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
-        if (get === early && configurable) define(read);
-      };
-    });
-    Object.defineProperty(exports, Symbol.for('${EXPORTS}'), { value: true, configurable: true });
-    return () => {
-      for (const finish of finishers) finish();
-      for (const _ in Object.create(exports)) break;
-    };
-  })(exports, all, _ts_order());
 }`,
 };
 

@@ -27,6 +27,8 @@ export interface Job {
   readonly jsc: JscConfig;
   readonly emit: EmitOptions;
   readonly forJest: boolean;
+  /** Whether the code will run in a process that has our loader. */
+  readonly hasLoader?: boolean;
 }
 
 export interface Prepared {

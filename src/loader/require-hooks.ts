@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { formatOf, importFile } from '../model/files';
 import { patchablePackages } from '../model/patchable-packages';
 import {
@@ -11,6 +12,8 @@ import { lazy } from '../platform/lazy';
 import { hasSyncHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';
 import { compileFile, needsCompiling } from './compile';
+import { DEFINE_EXPORTS, defineExports } from './define-exports';
+import { isKnownPlainFile } from './disk';
 import { isOwnFile, isProjectFile, isTypeScript } from './files';
 import { isUnbuiltPackageFile } from './import-hooks';
 import { loadOwnModule, ownModuleAt } from './own-modules';
@@ -23,6 +26,7 @@ const facades = lazy(() => require('./facades') as typeof import('./facades'));
 export function hookRequire(): void {
   // Reading the maps of testjig's own files would slow every process down, for frames that reports leave out.
   const skipsOwnMaps = !process.sourceMapsEnabled && !process.env.NODE_V8_COVERAGE;
+  Object.defineProperty(globalThis, Symbol.for(DEFINE_EXPORTS), { value: defineExports });
   patchablePackages.onChange = (lists) => facades().makePatchable(lists);
   hookResolving(resolveRequired);
   hookLoading(
@@ -36,12 +40,19 @@ export function hookRequire(): void {
   );
 }
 
+/** Node, and the tools that were there before us, have left the path of a file in these folders as it was. */
+const plainFolders = new Set<string>();
+
 function resolveRequired(specifier: string, importer: string | undefined, next: (specifier: string) => string): string {
   const own = importer && ownModuleAt(specifier, importer);
   if (own) return own;
   const found = importer ? withRealFs(() => resolveImport(specifier, importer)) : undefined;
+  // All that Node would do with it is to look for links.
+  if (found && isKnownPlainFile(found) && plainFolders.has(dirname(found))) return found;
   try {
-    return next(found ?? specifier);
+    const file = next(found ?? specifier);
+    if (file === found) plainFolders.add(dirname(file));
+    return file;
   } catch (error) {
     const source = withRealFs(() => sourceOf(missingFileOf(error)));
     if (!source) throw error;

@@ -19,6 +19,9 @@ export const isInRealFs = (): boolean => depth > 0;
  * each other through the module, and so does `require`.
  */
 export function withRealFs<T>(action: () => T): T {
+  let isMocked = false;
+  for (let index = 0; index < real.length && !isMocked; index++) isMocked = fs[real[index]![0]] !== real[index]![1];
+  if (!isMocked) return action();
   const mocked = real.filter(([name, original]) => fs[name] !== original);
   const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(fs, name)] as const);
   for (const [name, value] of mocked) Object.defineProperty(fs, name, { value, configurable: true });
