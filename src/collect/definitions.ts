@@ -1,6 +1,6 @@
-import { globsOf, ofKind, type Annotation } from '../declare/annotation';
+import { claimsOf, globsOf, ofKind, type Annotation } from '../declare/annotation';
 import { placeOf } from '../declare/places';
-import { recordOf } from '../declare/registry';
+import { isSuite, recordOf } from '../declare/registry';
 import { show, UsageError } from '../model/errors';
 import type { Location } from '../model/location';
 import { isScope, SCOPES, type Scope } from '../model/scope';
@@ -37,9 +37,13 @@ export class Definitions {
     if (made) return made;
     const { key, owner, method, locate } = member;
     const members = withOverridden(member);
-    const classDefaults = members.flatMap((layer) =>
-      ofKind(recordOf(layer.owner)?.annotations ?? [], 'scope', 'inputs'),
-    );
+    const classDefaults = members
+      .flatMap((layer) => recordOf(layer.owner) ?? [])
+      // The locks of a suite are its tests'.
+      .flatMap((record) => [
+        ...ofKind(record.annotations, 'scope', 'inputs'),
+        ...(isSuite(record) ? [] : ofKind(record.annotations, 'lock')),
+      ]);
     return this.#define(member, {
       name: key,
       title: titleOf(member),
@@ -89,6 +93,7 @@ export class Definitions {
       overlap: options?.overlap ?? false,
       timeout: ofKind(annotations, 'timeout').at(-1)?.amount,
       inputs: globsOf(annotations),
+      locks: claimsOf(annotations),
       maker,
       file,
       locate,

@@ -1,4 +1,4 @@
-import { has, ofKind, type Annotation } from '../declare/annotation';
+import { claimsOf, has, ofKind, type Annotation } from '../declare/annotation';
 import { UsageError } from '../model/errors';
 import type { Options } from '../model/settings';
 import type { Marks } from '../model/suite';
@@ -7,7 +7,7 @@ import { callUser } from './faults';
 
 export const NO_MARKS: Marks = { labels: new Map() };
 
-const MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order'] as const;
+const MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'lock'] as const;
 
 /** Any promise is truthy, so one that was taken for an answer would decide wrongly in silence. */
 export function isTrue(condition: unknown): boolean {
@@ -42,6 +42,7 @@ export function withMarks(outer: Marks, annotations: readonly Annotation[], opti
     timeout: ofKind(own, 'timeout').at(-1)?.amount ?? outer.timeout,
     retries: ofKind(own, 'retry').at(-1)?.amount ?? outer.retries,
     order: ofKind(own, 'order').at(-1)?.amount ?? outer.order,
+    locks: claimsOf(own, outer.locks),
     labels: labels.length ? new Map([...outer.labels, ...labels]) : outer.labels,
   };
 }

@@ -77,7 +77,7 @@ export function titleOf({ owner, key }: Pick<Member, 'owner' | 'key'>): string {
   return `${owner.name}.${key}`;
 }
 
-const ON_FIXTURES = new Set(['fixture', 'scope', 'timeout', 'inputs']);
+const ON_FIXTURES = new Set(['fixture', 'scope', 'timeout', 'inputs', 'lock']);
 
 /** What is wrong with the way that a member is decorated. */
 export function faultOfMember(member: Member): UsageError | undefined {

@@ -5,11 +5,15 @@ import { publishAccess } from '../ipc/run-environment';
 import { makeSocketFolder, randomHex, type SocketFolder } from '../ipc/socket-folder';
 import { listen } from '../ipc/sockets';
 import { messageOf } from '../model/errors';
+import { lazy } from '../platform/lazy';
 import { failRun } from '../report/for-runners';
 import type { FailureRecord, ReportRecord } from '../report/records';
+import type { LockTable } from '../run/locks/table';
 import type { CoordinatorMethods } from '../worker/link';
 import { Hosts } from './hosts';
 import { Loans } from './loans';
+
+const tables = lazy(() => require('../run/locks/table') as typeof import('../run/locks/table'));
 
 /** The socket on which a coordinator answers its workers. No host starts until one of them asks for it. */
 export class RunServer {
@@ -20,6 +24,7 @@ export class RunServer {
   readonly #connections = new Set<Channel<object>>();
   readonly #indexes = new Set<number>();
   readonly #warnings = new Set<string>();
+  #locks: LockTable | undefined;
   #folder: SocketFolder | undefined;
   #server: Server | undefined;
 
@@ -67,10 +72,15 @@ export class RunServer {
 
   #serve(socket: Socket): void {
     let index: number | undefined;
+    let client: ReturnType<LockTable['join']> | undefined;
+    const locks = () => (client ??= (this.#locks ??= new (tables().LockTable)()).join());
     const connection = new Channel<object>(socket, {
       index: () => (index ??= this.#takeIndex()),
       host: (name) => this.hosts.addressOf(name),
       borrow: (keeper) => this.#loans.borrow(keeper),
+      tryLock: (holds) => locks().tryLock(holds),
+      lock: (request) => locks().lock(request),
+      unlock: (ids) => locks().unlock(ids),
       warn: (text) => this.#warn(text),
       print: (text) => this.show({ type: 'note', text }),
       stopping: (pid) => this.onStopping?.(pid),
@@ -78,6 +88,7 @@ export class RunServer {
     this.#connections.add(connection);
     void connection.closed.then(() => {
       this.#connections.delete(connection);
+      client?.leave();
       if (index !== undefined) this.#indexes.delete(index);
     });
   }

@@ -1,3 +1,4 @@
+import type { Claim } from '../model/lock';
 import type { Scope } from '../model/scope';
 import type { Ids, Options, ParametrizeOptions } from '../model/settings';
 import type { Class, MaybePromise } from '../model/values';
@@ -65,6 +66,7 @@ export type Annotation =
   | { readonly kind: 'skip'; readonly condition: unknown; readonly reason?: string }
   | { readonly kind: 'todo'; readonly reason?: string }
   | { readonly kind: 'only' }
+  | ({ readonly kind: 'lock' } & Claim)
   | ({ readonly kind: 'xfail'; readonly condition: unknown; readonly reason?: string } & XfailOptions)
   | { readonly kind: 'mark'; readonly name: string; readonly data: unknown }
   | { readonly kind: 'timeout' | 'retry' | 'order'; readonly amount: number }
@@ -82,6 +84,12 @@ export function ofKind<Kind extends Annotation['kind']>(
   ...kinds: Kind[]
 ): AnnotationOf<Kind>[] {
   return annotations.filter((annotation): annotation is AnnotationOf<Kind> => kinds.includes(annotation.kind as Kind));
+}
+
+/** Those of `outer`, and all that these annotations add. Nothing, if that is none. */
+export function claimsOf(annotations: readonly Annotation[], outer?: readonly Claim[]): readonly Claim[] | undefined {
+  const own = ofKind(annotations, 'lock').map(({ name, limit }) => ({ name, limit }));
+  return own.length > 0 ? [...(outer ?? []), ...own] : outer;
 }
 
 export function has(annotations: readonly Annotation[], kind: Annotation['kind']): boolean {

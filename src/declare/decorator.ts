@@ -21,6 +21,7 @@ const MOST_ARGUMENTS: Readonly<Record<string, number>> = {
   only: 0,
   skipIf: 2,
   mark: 2,
+  lock: 2,
   xfail: 3,
   parametrize: 3,
   useFixtures: Infinity,

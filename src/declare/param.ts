@@ -28,7 +28,7 @@ export class Ref<Value = any, Name extends string = string> {
   }
 }
 
-const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'fault'];
+const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'lock', 'fault'];
 const isCaseMark = (mark: unknown): boolean => CASE_MARKS.includes(annotationOf(mark)?.kind ?? '');
 const MARKS: Expectation = [listOf(isCaseMark), "a list of marks, such as [skip('why')]"];
 

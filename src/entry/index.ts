@@ -3,6 +3,7 @@ import { exportsOfFirstCopy } from '../model/copies';
 import { runUnderNodeTest } from './node-test';
 
 export { defineConfig } from '../config/define-config';
+export { lock } from '../declare/lock';
 export { mark, only, retry, skip, skipIf, timeout, todo, xfail } from '../declare/marks';
 export { param, ref } from '../declare/param';
 export { parametrize, where } from '../declare/parametrize';

@@ -1,5 +1,6 @@
 import type { Evidence } from './evidence';
 import type { Locate } from './location';
+import type { Blocker } from './lock';
 import type { Scope } from './scope';
 
 /** One live instance of a fixture, as reports name it. */
@@ -62,6 +63,8 @@ export type RunEvent =
   | { readonly type: 'setup-start' | 'teardown-start'; readonly instance: InstanceInfo }
   | { readonly type: 'setup-end' | 'teardown-end'; readonly instance: InstanceInfo; readonly failed: boolean }
   | { readonly type: 'case-start' | 'body-start' | 'body-end'; readonly case: CaseInfo }
+  /** The case is waiting for a lock, or for another than before. Without `blocker`, it no longer is. */
+  | { readonly type: 'wait'; readonly case: CaseInfo; readonly blocker?: Blocker }
   /** `hosted` is set when it failed: the host's instances that this process holds, of which only the host tells. */
   | {
       readonly type: 'case-end';

@@ -1,5 +1,6 @@
 import type { Builtin } from './builtin';
 import type { Locate } from './location';
+import type { Claim } from './lock';
 import type { Scope } from './scope';
 import type { AnyFunction, Class } from './values';
 
@@ -42,6 +43,7 @@ export interface Definition {
   readonly timeout?: number;
   /** The globs of its `@inputs` and its class's. Missing when neither states any. */
   readonly inputs?: readonly string[];
+  readonly locks?: readonly Claim[];
   /** The file whose top-level code declared it. Like `locate`, it is missing for a built-in. */
   readonly file?: string;
   readonly locate?: Locate;
@@ -94,6 +96,8 @@ export interface Marks {
   readonly timeout?: number;
   readonly retries?: number;
   readonly order?: number;
+  /** These add up. */
+  readonly locks?: readonly Claim[];
   readonly labels: ReadonlyMap<string, unknown>;
 }
 

@@ -1,20 +1,26 @@
 import { Lives, type Cost } from './lives';
-import { instanceName, scopeAndPlace, titleOf } from './names';
+import { describeBlocker, instanceName, scopeAndPlace, titleOf } from './names';
 import type { TestEnd } from './records';
 import type { Terminal, View } from './terminal';
 import { counted, formatDuration } from './text';
 
-/** The slowest fixtures and the slowest tests, `limit` of each; 0 is all of them. */
+/** The slowest fixtures, the slowest tests and the longest waits, `limit` of each; 0 is all of them. */
 export function durations(terminal: Terminal, limit: number): View {
   const { paint } = terminal;
   const lives = new Lives();
   const tests: TestEnd[] = [];
   const ownTime = (test: TestEnd): number => test.bodyDuration ?? test.duration;
+  const waited = ({ waits = [] }: TestEnd): number => waits.reduce((sum, { from, to }) => sum + to - from, 0);
   const row = (ms: number, text: string): string => `${formatDuration(ms).padStart(10)}  ${text}`;
 
   function fixtureRow({ fixture, instances, setUp, teardown }: Cost): string {
     const split = `${counted(instances, 'set-up')} ${formatDuration(setUp)}, teardown ${formatDuration(teardown)}`;
     return row(setUp + teardown, `${instanceName(fixture)} ${paint('dim', `(${scopeAndPlace(fixture)})`)}  ${split}`);
+  }
+
+  function waitRow(test: TestEnd): string {
+    const longest = test.waits!.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a));
+    return row(waited(test), `${titleOf(test)} ${paint('dim', `(for ${describeBlocker(longest)})`)}`);
   }
 
   function show<Item>(title: string, items: readonly Item[], rowOf: (item: Item) => string): void {
@@ -30,6 +36,8 @@ export function durations(terminal: Terminal, limit: number): View {
       tests.sort((a, b) => ownTime(b) - ownTime(a));
       show('Slowest fixtures, all instances together', lives.costliestFirst(), fixtureRow);
       show('Slowest tests, without their fixtures', tests, (test) => row(ownTime(test), titleOf(test)));
+      const waiters = tests.filter(({ waits }) => waits).sort((a, b) => waited(b) - waited(a));
+      show('Longest waits for locks', waiters, waitRow);
     },
   };
 }

@@ -1,4 +1,5 @@
 import { formatLocation, shortPath } from '../model/location';
+import type { Blocker } from '../model/lock';
 import type { FailureRecord, FixtureRecord, TestIdentity } from './records';
 import { printable, shellWord } from './text';
 
@@ -20,6 +21,11 @@ export function instanceName({ name, paramId }: FixtureRecord): string {
 /** `module scope, test/fixtures.ts:12` */
 export function scopeAndPlace({ scope, location }: FixtureRecord): string {
   return `${scope} scope, ${location ? printable(formatLocation(location)) : 'built in'}`;
+}
+
+/** `the lock "smtp", held by test/mail.test.ts::Mail::sends` */
+export function describeBlocker({ lock, holder, isWaiting }: Blocker): string {
+  return printable(`the lock "${lock}", ${isWaiting ? 'in line behind' : 'held by'} ${holder}`);
 }
 
 const PHASES: Record<FailureRecord['phase'], string> = {

@@ -1,5 +1,6 @@
 import type { CaseInfo, CaseResult, InstanceInfo, RunEvent } from '../model/events';
 import { lazy } from '../platform/lazy';
+import type { Blocker } from '../model/lock';
 import { now } from '../platform/timers';
 import { failureRecord, fixtureRecord } from './error-record';
 import type { Lane, Needs, ReportRecord, TestEnd } from './records';
@@ -19,6 +20,8 @@ interface Running {
   readonly firstFixture: number;
   bodyStart: number;
   bodyDuration: number;
+  waits?: (Blocker & { from: number; to: number })[];
+  isWaiting?: boolean;
 }
 
 /** A listener for the engine of one process, which turns its events into records. */
@@ -34,6 +37,15 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
     const { id } = info;
     running.set(info, { id, start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
     send({ type: 'test-start', lane, at, id, file: info.file, suites: [info.suiteName], name: info.name, location });
+  }
+
+  function wait(info: CaseInfo, blocker: Blocker | undefined): void {
+    const at = now();
+    const run = running.get(info);
+    if (!run) return;
+    if (run.isWaiting) run.waits!.at(-1)!.to = at;
+    if (blocker) (run.waits ??= []).push({ ...blocker, from: at, to: at });
+    run.isWaiting = blocker !== undefined;
   }
 
   function startBody(info: CaseInfo): void {
@@ -70,6 +82,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
     const failed = status === 'failed';
     if (reason !== undefined) record.reason = reason;
     if (notes.length > 0) record.notes = notes;
+    if (run?.waits) record.waits = run.waits;
     if (attempts > 1) record.attempts = attempts;
     if (evidence) Object.assign(record, evidence);
     if (failures.length > 0) record.failures = failures.map(failureRecord);
@@ -109,6 +122,8 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
         return start(event.case);
       case 'case-end':
         return end(event.case, event.result, event.hosted);
+      case 'wait':
+        return wait(event.case, event.blocker);
       case 'body-start':
         return startBody(event.case);
       case 'body-end':

@@ -3,6 +3,7 @@
 import type { CaseResult, Failure } from '../model/events';
 import type { Evidence } from '../model/evidence';
 import type { Location } from '../model/location';
+import type { Blocker } from '../model/lock';
 import type { Scope } from '../model/scope';
 
 /** The process that something happened in, as people read it: `main`, `worker 1`, `host`, or a file's path. */
@@ -78,6 +79,8 @@ export interface TestEnd extends TestIdentity, Evidence {
   readonly duration: number;
   /** The body alone, where that is known. */
   readonly bodyDuration?: number;
+  /** Set when it waited for locks: what held it up, and when. Its `duration` includes that. */
+  readonly waits?: readonly (Blocker & { readonly from: number; readonly to: number })[];
   /** Set for a test that `planned` did not count: a plain node:test test, or a subtest. */
   readonly unplanned?: boolean;
   /** Why it was skipped, or was expected to fail. */

@@ -9,7 +9,7 @@ import { Attempt } from './attempt';
 import type { Environment, RunnerTest } from './environment';
 import { execute, outcomeOf, type Verdict } from './execute';
 import { Ledger, noteOnPulledIn } from './ledger';
-import { blameStray } from './origin';
+import { blameStray, currentOrigin } from './origin';
 import { withRetries } from './retries';
 import { Store, scopeKey } from './store';
 import { perform, type Task } from './task';
@@ -20,6 +20,8 @@ const WIDE_SCOPES = SCOPES.slice(1);
 interface Turn {
   readonly testCase: Case;
   readonly runner: RunnerTest;
+  /** The case whose code has started it, as that of `inject()` may. */
+  readonly outer?: Case;
   attempt?: Attempt;
   /** Why no more of it is to run. */
   stopped?: string;
@@ -39,7 +41,7 @@ export class Engine {
 
   /** Never throws: whatever goes wrong is in the result. `onValue` is given what the body returned. */
   runCase(testCase: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
-    const turn: Turn = { testCase, runner };
+    const turn: Turn = { testCase, runner, outer: testCase.test.suite.standalone ? caseOfOrigin() : undefined };
     const result = perform(this.#take(turn, onValue));
     const signal = isThenable(result) ? runner.signal : undefined;
     signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
@@ -62,6 +64,7 @@ export class Engine {
     for (const attempt of this.#store.attempts) attempt.stop(reason);
     for (const instance of this.#store.live) instance.abort(reason);
     this.#store.interruptHost(reason);
+    this.#store.locks?.settle();
   }
 
   /** Blames an uncaught error on whoever started the code that is running, so call it where the error was thrown. */
@@ -152,21 +155,34 @@ export class Engine {
     };
     try {
       yield* this.#admission.enter(testCase, () => this.#leaveFor([turn.testCase]));
-      const verdict = yield* withRetries(retries, attempt, () => this.#stopped ?? turn.stopped, notes);
+      const whyStopped = (): string | undefined => this.#stopped ?? turn.stopped;
+      if (this.#mayClaimLocks(testCase))
+        yield* this.#store.openLocks().acquire(testCase, () => whyStopped() !== undefined, turn);
+      const verdict = yield* withRetries(retries, attempt, whyStopped, notes);
       if (scenario && this.#store.lifetimes.get(scenario)?.ended) this.#store.lifetimes.delete(scenario);
       for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(testCase, scope).record(outcomeOf(verdict));
       return verdict;
     } finally {
+      this.#store.locks?.release(testCase);
       this.#admission.leave(testCase);
     }
   }
 
-  #leaveFor(next: readonly Case[]): Task {
+  /** A scenario claims for all its steps when the first of them runs. */
+  #mayClaimLocks(testCase: Case): boolean {
+    const { scenario } = testCase;
+    if (this.environment.dry) return false;
+    if (!scenario) return hasLocks(testCase);
+    return this.#store.locks !== undefined || (!this.#store.lifetimes.has(scenario) && scenario.steps.some(hasLocks));
+  }
+
+  *#leaveFor(next: readonly Case[]): Task {
     const shares = (testCase: Case, key: unknown, scope: Scope): boolean => scopeKey(testCase, scope) === key;
     const cases = [...next, ...this.#admission.running];
-    return this.#store.teardown.endScopes(
+    yield* this.#store.teardown.endScopes(
       (key, scope) => width(scope) > width('module') || cases.some((testCase) => shares(testCase, key, scope)),
     );
+    this.#store.locks?.settle();
   }
 
   *#close(): Task {
@@ -176,6 +192,7 @@ export class Engine {
     for (const instance of [...this.#store.live].reverse())
       if (instance.definition.scope === 'function') yield* this.#store.teardown.takeDown(instance);
     yield* this.#store.teardown.endScopes(() => false);
+    this.#store.locks?.close();
     yield* this.#store.closeHost();
     if (this.#store.unreported) throw this.#store.unreported;
   }
@@ -183,12 +200,22 @@ export class Engine {
   #giveUp(turn: Turn, reason: unknown): void {
     if (!this.#turns.has(turn)) return;
     turn.stopped = 'the runner gave up on it';
+    this.#store.locks?.settle();
     const { attempt } = turn;
     if (!attempt || attempt.phase === 'ended') return;
     attempt.stop(reason);
     for (const instance of attempt.lifetime.instances.values())
       if (instance.state === 'starting') instance.abandon?.(reason);
   }
+}
+
+function hasLocks({ marks, graph }: Case): boolean {
+  return marks.locks !== undefined || (graph?.nodes.some(({ definition }) => definition.locks) ?? false);
+}
+
+function caseOfOrigin(): Case | undefined {
+  const origin = currentOrigin();
+  return origin instanceof Attempt ? origin.testCase : origin?.requester.testCase;
 }
 
 function verdictOfMarks({ marks, fault }: Case): Verdict {

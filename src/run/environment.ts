@@ -1,5 +1,6 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import type { RunEvent } from '../model/events';
+import type { LockService } from '../model/lock';
 import type { Outcome } from '../model/request';
 import type { Settings, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
@@ -21,6 +22,8 @@ export interface Environment {
   readonly hasOldArtifacts: boolean;
   /** Where session fixtures are set up, if not here. Called once, when the first is needed. */
   host?(): Host | undefined;
+  /** The locks of the run, if it has other processes. Called once, when the first is needed. */
+  locks?(): LockService | undefined;
   /** Go through the same steps and tell the same events, but call no fixture and no test. */
   readonly dry?: boolean;
 }

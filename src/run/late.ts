@@ -27,7 +27,7 @@ export function* getLate(name: string, asker: Instance, store: Store): Task<unkn
 
 function* openLate(name: string, asker: Instance, store: Store): Task<unknown> {
   const { requester } = asker;
-  const input = resolveFor(name, asker, requester);
+  const input = resolveFor(name, asker, requester, store);
   return input.kind === 'fixture' ? yield* store.open(input.node, requester, asker) : requester.sourceOf(input);
 }
 
@@ -57,7 +57,7 @@ export function* lateRequestsHold(live: Instance, requester: Requester, store: S
   for (const [name, before] of live.late ?? []) {
     let input: Input;
     try {
-      input = resolveFor(name, live, requester);
+      input = resolveFor(name, live, requester, store);
     } catch {
       // Setting it up anew will meet the same error, as its own.
       return false;
@@ -68,8 +68,8 @@ export function* lateRequestsHold(live: Instance, requester: Requester, store: S
   return true;
 }
 
-function resolveFor(name: string, asker: Instance, { testCase }: Requester): Input {
-  return resolveLate(name, asker.definition, testCase!, (needed) => ringThrough(asker, needed, new Set()));
+function resolveFor(name: string, asker: Instance, { testCase }: Requester, store: Store): Input {
+  return resolveLate(name, asker.definition, testCase!, store, (needed) => ringThrough(asker, needed, new Set()));
 }
 
 /** What `request.get(name)` means to a case. `ringTo` finds a way from what that needs back to the asker. */
@@ -77,6 +77,7 @@ export function resolveLate(
   name: string,
   asker: Definition,
   testCase: Case,
+  store: Store,
   ringTo: (needed: readonly Definition[]) => Definition[] | undefined,
 ): Input {
   const { test } = testCase;
@@ -89,6 +90,7 @@ export function resolveLate(
   const ring = ringTo(needed);
   if (ring) throw cycle(test, [...new Set([...ring, input.node.definition])]);
   const unchosen = needed.find((definition) => definition.params && !testCase.paramOf(definition));
+  if (!unchosen && needed.some(({ locks }) => locks)) store.openLocks().allowLate(needed, testCase);
   if (!unchosen) return input;
   const problem = `request.get('${name}') needs ${describeFixture(unchosen)}, whose params ${test.title} does not run through.`;
   const remedy = `Cases are made before anything runs, so ask for "${unchosen.name}" in a parameter or with @useFixtures.`;

@@ -121,7 +121,7 @@ export class StandIns {
       const start = askers.findIndex((asker) => needed.includes(asker));
       return start < 0 ? undefined : askers.slice(start);
     };
-    const input: Input = resolveLate(name, askers.at(-1)!, attempt.testCase, ring);
+    const input: Input = resolveLate(name, askers.at(-1)!, attempt.testCase, this.store, ring);
     if (input.kind !== 'fixture') return { input: undefined };
     if (isBuiltin(input.node)) return { input: input.node.definition.name };
     const standIn = yield* this.#hold(input.node, attempt, false, askers);

@@ -12,6 +12,7 @@ import { Instance, type Requester } from './instance';
 import { askedTooLate, lateRequestsHold, refusalOf } from './late';
 import { Lifetime } from './lifetime';
 import { artifactsModule } from './on-demand';
+import type { Locks } from './locks/locks';
 import { watchEmitters } from './origin';
 import { prepareReuse } from './reuse';
 import { setUp } from './set-up';
@@ -20,6 +21,7 @@ import { awaited, Changes, type Task } from './task';
 import { Teardown } from './teardown';
 import { Waits } from './waits';
 
+const locksModule = lazy(() => require('./locks/locks') as typeof import('./locks/locks'));
 const standInsModule = lazy(() => require('./stand-ins') as typeof import('./stand-ins'));
 
 /** What two cases have in common when they share a scope. */
@@ -47,6 +49,8 @@ export class Store {
   /** The wide fixtures that have had their warning for assigning to `this`. */
   readonly warned = new Set<Definition>();
   #standIns: StandIns | null | undefined;
+  /** Missing until something that has a `@lock` is to run. */
+  locks: Locks | undefined;
 
   /** What a listener threw, when it could not even be told of that. */
   unreported: Error | undefined;
@@ -80,6 +84,10 @@ export class Store {
       this.#standIns = host ? new (standInsModule().StandIns)(host, this) : null;
     }
     return this.#standIns ?? undefined;
+  }
+
+  openLocks(): Locks {
+    return (this.locks ??= new (locksModule().Locks)(this));
   }
 
   /** How often a hosted fixture has fallen back to this process. That may take down what a requester has opened. */

@@ -1,5 +1,6 @@
 import type { Channel, Methods } from '../ipc/channel';
 import { coordinatorAccess, runId, type Access } from '../ipc/run-environment';
+import type { LockService } from '../model/lock';
 import type { GivenFlags, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import { lazy } from '../platform/lazy';
@@ -19,7 +20,7 @@ export interface HostName {
 }
 
 /** What a worker asks of its coordinator, under any runner. */
-export interface CoordinatorMethods {
+export interface CoordinatorMethods extends LockService {
   /** The lowest index that no other connection holds. */
   index(): number;
   /** The address of the host, which is started if this is the first call. */
@@ -44,6 +45,7 @@ export function linkToRun(): RunLink {
 export class RunLink {
   readonly #access = coordinatorAccess();
   #channel: Channel<CoordinatorMethods> | undefined;
+  #locks: LockService | undefined;
   #worker: MaybePromise<WorkerInfo> | undefined;
 
   /** False in a process that runs on its own. */
@@ -64,6 +66,16 @@ export class RunLink {
 
   borrow(keeper: Access): Promise<string | undefined> {
     return this.#coordinator()!.call('borrow', keeper);
+  }
+
+  /** Nothing in a process that runs on its own. Whatever it holds is given back when the connection closes. */
+  locks(): LockService | undefined {
+    if (!this.#access) return undefined;
+    return (this.#locks ??= {
+      tryLock: (holds) => this.#coordinator()!.call('tryLock', holds),
+      lock: (request) => this.#coordinator()!.call('lock', request),
+      unlock: (ids) => this.#channel?.tell('unlock', ids),
+    });
   }
 
   /** Does nothing in a process that runs on its own. */

@@ -28,6 +28,7 @@ export function environmentOf(settings: Settings, emit: Environment['emit']): En
     emit,
     runId,
     worker: () => linkToRun().worker(),
+    locks: () => linkToRun().locks(),
     spawn: (...args) => spawning().spawnInGroup(...args),
     artifacts: lazy(() => new (artifactFolders().ArtifactFolders)(home)),
     hasOldArtifacts: statOf(home) !== undefined,

@@ -15,7 +15,7 @@ const words = (text) => text.trim().split(/\s+/).sort();
 const NAMES = {
   testjig: {
     file: 'index',
-    values: `defineConfig dependsOn fixture inject inputs mark only order param parametrize ref retry runsAfter scope skip
+    values: `defineConfig dependsOn fixture inject inputs lock mark only order param parametrize ref retry runsAfter scope skip
       skipIf suite test timeout todo useFixtures uses where xfail`,
     types: `Cache Capture Config Decorator FixtureRequest Fixtures MockCall Mocked Mocks MonkeyPatch Outcome Outer Param
       Ref Register Scope TestInfo Uses WithParam WorkerInfo`,

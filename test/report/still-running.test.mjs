@@ -67,3 +67,10 @@ it('names a hosted set-up and a test of a worker, though they never yield', asyn
   );
   assert.equal(code, 0);
 });
+
+it('names the lock that a test waits for, and its holder', async (t) => {
+  const source = `import { lock as locked } from 'testjig';
+    @suite({ concurrency: 2 }) @locked('smtp') class A { @test holds() { return slow('smtp'); } @test waits() {} }`;
+  const [notice] = await noticesOf(t, source);
+  assert.equal(notice, 'a.test.ts::A::waits, waiting for the lock "smtp", held by a.test.ts::A::holds');
+});

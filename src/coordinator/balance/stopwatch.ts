@@ -3,7 +3,7 @@ import { shortPath } from '../../model/location';
 import { width } from '../../model/scope';
 import { entryOf } from '../../model/values';
 import { Lives, type Life } from '../../report/lives';
-import type { FixtureRecord, Lane } from '../../report/records';
+import type { FixtureRecord, Lane, TestEnd } from '../../report/records';
 import type { JobMessage } from '../../worker/job/job';
 import { mean, type Timings } from './timings';
 
@@ -65,6 +65,7 @@ export class Stopwatch {
       const approach = log?.approaching.get(message.id);
       if (!log || !approach) return;
       approach.to ??= message.at;
+      if (message.type === 'test-end') log.changes.push(...turnsOf(message));
     }
   }
 
@@ -124,6 +125,18 @@ function pause(from: number, to: number): Change[] {
   return [
     { at: from, pauses: 1 },
     { at: to, pauses: -1 },
+  ];
+}
+
+/** A wait for a lock says nothing of the test's own length. The time goes on for as long as another test is not waiting. */
+function turnsOf({ at, duration, waits = [] }: TestEnd): Change[] {
+  return [
+    { at: at - duration, active: 1 },
+    ...waits.flatMap(({ from, to }): Change[] => [
+      { at: from, active: -1, waiting: 1 },
+      { at: to, active: 1, waiting: -1 },
+    ]),
+    { at, active: -1 },
   ];
 }
 

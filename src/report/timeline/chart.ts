@@ -1,7 +1,7 @@
 import { width } from '../../model/scope';
 import { entryOf } from '../../model/values';
 import type { Cost, Life } from '../lives';
-import { instanceName, scopeAndPlace, titleOf } from '../names';
+import { describeBlocker, instanceName, scopeAndPlace, titleOf } from '../names';
 import type { Lane, TestEnd } from '../records';
 import { printable } from '../text';
 
@@ -11,10 +11,11 @@ import { printable } from '../text';
  */
 type Bar = [start: number, up: number, down: number, end: number, label: string, state: string];
 
-/** The tests of a lane, or the instances of one fixture. Bars that overlap go on separate tracks. */
+/** The tests of a lane, their waits for locks, or the instances of one fixture. Bars that overlap go on separate tracks. */
 interface Row {
-  /** An index into the chart's `fixtures`; missing for the tests. */
+  /** An index into the chart's `fixtures`; missing for the tests and their waits. */
   readonly fixture?: number;
+  readonly waits?: boolean;
   readonly tracks: Bar[][];
 }
 
@@ -61,6 +62,7 @@ export function chartOf(lives: readonly Life[], costs: readonly Cost[], tests: r
               fixture: indexes.get(cost),
               tracks: onTracks(ofCost.map((life) => lifeBar(life, lane.end, since))),
             })),
+          ...waitRows(lane.tests, since),
           { tracks: onTracks(lane.tests.map((test) => testBar(test, since))) },
         ],
       })),
@@ -78,8 +80,18 @@ function lifeBar(life: Life, laneEnd: number, since: (at: number) => number): Ba
 }
 
 function testBar(test: TestEnd, since: (at: number) => number): Bar {
-  const [start, end] = [since(test.at - test.duration), since(test.at)];
+  const [start, end] = [since(test.waits?.at(-1)?.to ?? test.at - test.duration), since(test.at)];
   return [start, start, end, end, titleOf(test), test.status];
+}
+
+function waitRows(tests: readonly TestEnd[], since: (at: number) => number): Row[] {
+  const bars = tests.flatMap((test) =>
+    (test.waits ?? []).map((wait): Bar => {
+      const [start, end] = [since(wait.from), since(wait.to)];
+      return [start, start, end, end, `${titleOf(test)} waits for ${describeBlocker(wait)}`, 'waiting'];
+    }),
+  );
+  return bars.length > 0 ? [{ waits: true, tracks: onTracks(bars) }] : [];
 }
 
 function onTracks(bars: Bar[]): Bar[][] {

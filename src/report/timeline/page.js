@@ -55,11 +55,11 @@ function layOut() {
   const wanted = filter.value.toLowerCase();
   lines = chart.lanes.flatMap(({ name, rows }) => [
     { lane: name },
-    ...rows.flatMap(({ fixture: index, tracks }) => {
+    ...rows.flatMap(({ fixture: index, waits, tracks }) => {
       const fixture = chart.fixtures[index];
       if (fixture && !fixture.name.toLowerCase().includes(wanted)) return [];
       const count = tracks.reduce((sum, bars) => sum + bars.length, 0);
-      return tracks.map((bars, track) => ({ fixture, bars, count: track === 0 ? count : undefined }));
+      return tracks.map((bars, track) => ({ fixture, waits, bars, count: track === 0 ? count : undefined }));
     }),
   ]);
   $('#sheet').style.height = `${(lines.length + 1) * ROW}px`;
@@ -80,7 +80,7 @@ function draw() {
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.textBaseline = 'middle';
   const style = getComputedStyle(document.documentElement);
-  const names = 'page text faint line band setup up teardown passed skipped failed'.split(' ');
+  const names = 'page text faint line band setup up teardown passed skipped failed waiting'.split(' ');
   colors = Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`)]));
 
   const ticks = ticksOf(plotWidth());
@@ -123,14 +123,14 @@ function write(text, color, x, y, room, weight = 400) {
   return Math.min(width, room);
 }
 
-function drawLine({ lane, fixture, bars, count }, y, width) {
+function drawLine({ lane, fixture, waits, bars, count }, y, width) {
   if (lane !== undefined) {
     fill('band', 0, y + 1, width, ROW - 2);
     write(lane, 'text', 6, y, width, 700);
     return;
   }
   if (count !== undefined) {
-    const x = 20 + write(fixture?.name ?? 'tests', 'text', 14, y, GUTTER - 110);
+    const x = 20 + write(fixture?.name ?? (waits ? 'lock waits' : 'tests'), 'text', 14, y, GUTTER - 110);
     write(`${fixture ? `${fixture.scope} ` : ''}×${count.toLocaleString('en')}`, 'faint', x, y, GUTTER - x);
   }
   drawBars(bars, fixture, y);
@@ -214,6 +214,7 @@ function barAt({ offsetX, offsetY }) {
 }
 
 function describe({ bar: [start, up, down, end, label, state], fixture }) {
+  if (state === 'waiting') return `${label}\n${duration(end - start)}`;
   if (!fixture) return `${label}\n${state} in ${duration(end - start)}, with its fixtures`;
   const times = `set-up ${duration(up - start)}, up ${duration(down - up)}, teardown ${duration(end - down)}`;
   return [label, fixture.place, times, state].filter(Boolean).join('\n');

@@ -124,4 +124,9 @@ describe('the stopwatch', () => {
       needs: ['s.ts::db', 's.ts::pool'],
     });
   });
+
+  it('counts tests that overlap once, and leaves out the time in which all wait for a lock', () => {
+    const tests = [test('t', 0, 0, 100), test('u', 0, 500, 550, [{ from: 0, to: 500 }])];
+    assert.equal(timed(visit(0, 550, ['t', 'u'], [], ...tests)).ms, 150);
+  });
 });

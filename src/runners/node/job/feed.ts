@@ -1,13 +1,14 @@
 import { original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import type { RunEvent } from '../../../model/events';
+import type { Blocker } from '../../../model/lock';
 import { tryTo } from '../../../model/errors';
 import { lazy } from '../../../platform/lazy';
 import type { SnapshotTaker } from '../../../platform/node-test/snapshots';
 import { now } from '../../../platform/timers';
 import type { Settings } from '../../../model/settings';
 import { limit } from '../../../platform/node-test/prune';
-import { titleOf } from '../../../report/names';
+import { describeBlocker, titleOf } from '../../../report/names';
 import { describeStep, StillRunning } from '../../../report/still-running';
 import { isInjected } from '../inject';
 import { failureRecord, fixtureRecord } from '../../../report/error-record';
@@ -31,6 +32,8 @@ export class Feed {
   /** Takes the ids of the plain tests that are declared as skipped. */
   skippedByMark: Set<string> | undefined;
   readonly #record: (event: RunEvent) => void;
+  /** What each case that has waited for a lock is waiting for now. */
+  readonly #blockers = new WeakMap<Case, Blocker | undefined>();
   readonly #limits = new Map<object, number>();
   readonly #snapshots: SnapshotTaker | undefined;
   /** The plain tests whose bodies `inject()` has made, by their names. */
@@ -66,6 +69,7 @@ export class Feed {
     if ('case' in event) {
       const testCase = event.case as Case;
       if (event.type === 'body-start') this.#bodyStarted(testCase);
+      else if (event.type === 'wait') this.#waitsFor(testCase, event.blocker);
       else if (event.type !== 'case-start') this.bodyEnded(testCase);
       // What `inject()` runs is reported as the plain test that it is the body of.
       if (testCase.test.suite.standalone) return;
@@ -82,6 +86,17 @@ export class Feed {
   bodyEnded(test: object): void {
     this.stillRunning.end(test);
     this.#setLimit(test);
+  }
+
+  #waitsFor(testCase: Case, blocker: Blocker | undefined): void {
+    const { test, file, name, suiteName } = testCase;
+    const title = titleOf(
+      (test.suite.standalone && this.#injected.get(test.name)) || { file, suites: [suiteName], name },
+    );
+    const describe = (): string => `${title}, waiting for ${describeBlocker(this.#blockers.get(testCase)!)}`;
+    if (!blocker) this.stillRunning.end(testCase);
+    else if (!this.#blockers.get(testCase)) this.stillRunning.begin(testCase, describe);
+    this.#blockers.set(testCase, blocker);
   }
 
   #bodyStarted(testCase: Case): void {

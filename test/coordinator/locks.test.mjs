@@ -1,0 +1,79 @@
+// Locks between real processes. test/run/locks has the rules.
+import assert from 'node:assert/strict';
+import { it } from 'node:test';
+import { projectFor, underEach, withImports } from '../runners/peers.mjs';
+import { NODE_TEST, project } from '../support/project.mjs';
+
+const COMMAND = 'node_modules/testjig/dist/entry/cli.js';
+const HEAD = "import { inject, lock } from 'testjig'; import { readFileSync } from 'node:fs';";
+const untilTraced = (count, word) =>
+  `while (readFileSync('trace.txt', 'utf8').split('${word}').length <= ${count}) await sleep(10);`;
+
+/** Two files that ask for the lock at the same time. Whoever has it stays until the other has had time to get in. */
+const rivals = (inside = "log('in'); await sleep(150); log('out');") =>
+  Object.fromEntries(
+    ['a', 'b'].map((name) => [
+      `${name}.test.ts`,
+      `${HEAD} @suite class A {
+        @test async meets() { log('ready'); ${untilTraced(2, 'ready')} }
+        @test @lock('smtp') async sends() { ${inside} }
+      }`,
+    ]),
+  );
+const projectOf = (t, files) =>
+  project(t, Object.fromEntries(Object.entries(files).map(([name, source]) => [name, withImports(name, source)])));
+const IN_TURN = 'ready ready in out in out';
+
+underEach((runner) => {
+  it('has one holder at a time', async (t) => {
+    const { code, output, trace } = await projectFor(t, runner, rivals()).run([
+      ...runner.workers,
+      'a.test.ts',
+      'b.test.ts',
+    ]);
+    assert.deepEqual([code, trace.join(' ')], [0, IN_TURN], output);
+  });
+});
+
+it('has one holder at a time under --isolate', async (t) => {
+  const { output, trace } = await projectOf(t, rivals()).run([COMMAND, '--isolate', '-n', '2']);
+  assert.equal(trace.join(' '), IN_TURN, output);
+});
+
+it('shows the waits in --durations and the timeline', async (t) => {
+  const source = `${HEAD} @suite({ concurrency: 2 }) @lock('smtp') class A { @test async a() { await sleep(1); } @test b() {} }`;
+  const { run, read } = projectOf(t, { 'a.test.ts': source });
+  const { output } = await run([COMMAND, '--durations', '5', '--timeline', 'run.html']);
+  assert.match(
+    output,
+    /Longest waits for locks\n.* a\.test\.ts::A::b \(for the lock "smtp", held by a\.test\.ts::A::a\)/,
+  );
+  assert.match(read('run.html'), /"waits":true.*A::b waits for the lock \\"smtp\\"/);
+});
+
+it('frees the locks of a process that dies', async (t) => {
+  const files = rivals("log('in'); process.kill(process.pid, 'SIGKILL');");
+  const { code, trace } = await projectOf(t, files).run([...NODE_TEST, '--test-concurrency=2']);
+  assert.deepEqual([code, trace.join(' ')], [1, 'ready ready in in']);
+});
+
+it('ends a wait on Ctrl-C', async (t) => {
+  const { start } = projectOf(t, rivals("log('in'); await sleep(600_000);"));
+  const running = start([COMMAND, '-n', '2']);
+  await running.traced('in');
+  running.signal('SIGINT', { group: true });
+  const { code, output, trace } = await running.done;
+  assert.deepEqual([code, trace.join(' ')], [2, 'ready ready in'], output);
+});
+
+it('lets a plain test inside another use its locks, and refuses it any more', async (t) => {
+  const source = `${HEAD} import { it } from 'node:test';
+    class S { @fixture @lock('x') mailbox() {} @fixture @lock('y') port() {} }
+    it('outer', inject(S, async ({ mailbox, t }) => {
+      await t.test('same', inject(S, ({ mailbox }) => log('same')));
+      await t.test('more', inject(S, ({ port }) => log('more')));
+    }));`;
+  const { output, trace } = await projectOf(t, { 'a.test.ts': source }).run();
+  assert.deepEqual(trace, ['same'], output);
+  assert.match(output, /needs the lock "y", inside a test that holds other locks/);
+});
