@@ -71,7 +71,7 @@ it('has these flags', () => {
     Object.keys(COMMAND_FLAGS).sort(),
     words(`-h -k -m -n -q -s -v -x --collect-only --durations --ff --fixture-timeout --fixtures --graph --help --inspect
       --inspect-brk --isolate --lf --maxfail --no-isolate --reporter --retries --setup-plan --setup-show --shard --shuffle
-      --keep --save-timings --timeout --timings --timeline --version -u --update-snapshots --test-update-snapshots`),
+      --changed --watch --keep --save-timings --timeout --timings --timeline --version -u --update-snapshots --test-update-snapshots`),
   );
 });
 
