@@ -29,7 +29,7 @@ it('takes the id of the last layer that gives one', () => {
 
 it('awaits each generateTests in turn', async () => {
   const calls = [];
-  const slow = async (test) => calls.push(await `plugin ${test}`);
+  const slow = async (test) => calls.push(await Promise.resolve(`plugin ${test}`));
   await merge({ plugins: [{ generateTests: slow }], generateTests: (test) => calls.push(test) }).generateTests('a');
   assert.deepEqual(calls, ['plugin a', 'a']);
 });
