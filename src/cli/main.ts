@@ -1,6 +1,6 @@
 import { argsOfEnvironment } from '../config/environment';
 import { splitWords } from '../config/flags';
-import { runProjects, type Project, type StartJob } from '../coordinator/command/dispatch';
+import { runProjects, type StartJob } from '../coordinator/command/dispatch';
 import { CommandRun } from '../coordinator/command/run';
 import { beginRun } from '../ipc/run-environment';
 import { warmUpCompiler } from '../loader/compile';
@@ -74,11 +74,9 @@ async function runCommand(argv: readonly string[], round?: Round): Promise<numbe
   };
 
   await watched?.join(run);
-  const runAll = (projects: readonly Project[]): Promise<void> => runProjects(projects, run, startHere);
-  if (choices.changed) {
-    const projects = await changes().runChanged(invocation.projects, run, runAll, { since, runsAll: watched?.runsAll });
-    watched?.ran(projects);
-  } else await runAll(invocation.projects);
+  const changed = choices.changed ? new (changes().ChangedRun)(run, since, watched?.runsAll) : undefined;
+  await runProjects(invocation.projects, run, startHere, changed?.narrow);
+  watched?.ran(changed!.watched);
   process.stdout.write(run.listings.join('\n'));
   // A wrong name is sometimes found only after other tests have run.
   const isQuiet = run.wrongUsage.size > 0 ? !run.foundTests : choices.listing && run.status !== 'failed';

@@ -1,12 +1,10 @@
 // One round of a watch: a whole run of the command, in a process that is started before it is needed.
 import { findConfigFiles } from '../config/find-config';
 import { configsOfProcess } from '../config/settings';
-import type { ChangedFiles } from '../coordinator/command/changed';
-import type { Project } from '../coordinator/command/dispatch';
 import type { Choices, CommandRun } from '../coordinator/command/run';
+import type { WatchedProject } from '../coordinator/watch/file-watch';
 import type { RoundKind, RoundMethods, RoundStart, WatchMethods } from '../coordinator/watch/round';
 import { channelToParent } from '../ipc/child';
-import { withRealFs } from '../platform/real-fs';
 import { startedIn } from '../platform/real-process';
 
 /** The round's side of the channel to its watch. */
@@ -67,12 +65,8 @@ export class Round {
     }
   }
 
-  ran(projects: readonly Project[]): void {
-    const watchedOf = (changed: ChangedFiles) => withRealFs(() => changed.record.watched);
-    this.#watch.tell(
-      'ran',
-      projects.map(({ changed, settings }) => ({ ...watchedOf(changed!), files: settings.files })),
-    );
+  ran(projects: readonly WatchedProject[]): void {
+    this.#watch.tell('ran', projects);
   }
 
   #interrupt(signal: string): void {

@@ -12,45 +12,47 @@ import { withRealFs } from '../../platform/real-fs';
 import { startedIn } from '../../platform/real-process';
 import { counted } from '../../report/text';
 import type { JobFile, JobMessage } from '../../worker/job/job';
+import type { WatchedProject } from '../watch/file-watch';
 import type { Project } from './dispatch';
 import type { Choices, CommandRun } from './run';
 
-export interface ChangedOptions {
-  /** A moment before the configs were loaded. */
-  readonly since: number;
-  /** Leave nothing out. */
-  readonly runsAll?: boolean;
-}
+export class ChangedRun {
+  readonly #projects: Required<Project>[] = [];
 
-/** Has `runAll` run what is affected. Gives every project, with its record. */
-export async function runChanged(
-  projects: readonly Project[],
-  run: CommandRun,
-  runAll: (projects: readonly Project[]) => Promise<void>,
-  { since, runsAll }: ChangedOptions,
-): Promise<Project[]> {
-  const narrowed: Project[] = [];
-  for (const { files, settings } of projects) {
-    const changed = withRealFs(() => new ChangedFiles(settings, run.choices, since));
-    const { root } = settings;
-    await changed.record.forgetAffected(() =>
-      configsOfProcess().search((configOf) => findTestFiles([projectRootOf(settings)], { root, configOf })),
-    );
-    narrowed.push({ settings, changed, files: files.filter((file) => runsAll || !changed.hasPassed(file)) });
-  }
-  const countIn = (list: readonly Project[]): number => list.reduce((sum, { files }) => sum + files.length, 0);
-  const [all, left] = [countIn(projects), countIn(narrowed)];
-  if (left < all) {
-    run.foundTests = true;
+  /** `since` is a moment before the configs were loaded. With `runsAll`, nothing is left out. */
+  constructor(
+    private readonly run: CommandRun,
+    private readonly since: number,
+    private readonly runsAll = false,
+  ) {}
+
+  /** Gives the projects that have files to run, each with only those. */
+  readonly narrow = async (projects: readonly Project[]): Promise<Project[]> => {
+    for (const { files, settings } of projects) {
+      const changed = withRealFs(() => new ChangedFiles(settings, this.run.choices, this.since));
+      const { root } = settings;
+      await changed.record.forgetAffected(() =>
+        configsOfProcess().search((configOf) => findTestFiles([projectRootOf(settings)], { root, configOf })),
+      );
+      const left = files.filter((file) => this.runsAll || !changed.hasPassed(file));
+      if (left.length === 0) changed.save([]);
+      this.#projects.push({ settings, changed, files: left });
+    }
+    const countIn = (list: readonly Project[]): number => list.reduce((sum, { files }) => sum + files.length, 0);
+    const [all, left] = [countIn(projects), countIn(this.#projects)];
+    if (left === all) return this.#projects;
+    this.run.foundTests = true;
     const text =
       left === 0
         ? `Left out ${counted(all, 'test file')}: nothing has changed since the last pass.`
         : `Left out ${all - left} of ${all} test files, for having passed with the same inputs.`;
-    run.report({ type: 'note', text });
+    this.run.report({ type: 'note', text });
+    return this.#projects.filter(({ files }) => files.length > 0);
+  };
+
+  get watched(): WatchedProject[] {
+    return this.#projects.map(({ changed, settings }) => ({ ...changed.record.watched, files: settings.files }));
   }
-  await runAll(narrowed.filter(({ files }) => files.length > 0 || left === all));
-  for (const { changed, files } of narrowed) if (files.length === 0) changed!.save([]);
-  return narrowed;
 }
 
 /** The record of one project, and what the run adds to it. */
@@ -125,11 +127,11 @@ export class ChangedFiles {
    * A file of which a part ran has not passed. But a shard never runs the other shards' parts, and a watch with a
    * filter would run every file in each round. So these two leave out what has passed under the same selection.
    */
-  #selectionOf({ names, turn }: JobFile): Selection | undefined {
+  #selectionOf({ names, lines, turn, estimates }: JobFile): Selection | undefined {
     const { shard, watch, lastFailed } = this.choices;
-    const filters = [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names];
+    const filters = [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names, lines];
     if (lastFailed === 'only' || !(watch || (shard && !filters.some(Boolean)))) return undefined;
-    return JSON.stringify([shard, turn, ...filters]);
+    return JSON.stringify([shard, turn, estimates?.map((estimate) => [estimate.params, estimate.shard]), ...filters]);
   }
 }
 
@@ -146,6 +148,6 @@ function together(progress: FileProgress, other: FileProgress | undefined): File
 }
 
 /** The files that the run writes its reports to. */
-function outputsOf({ report: { files = [], timeline } }: Choices): string[] {
-  return [...files.map(({ path }) => path), timeline].filter((path) => path !== undefined);
+function outputsOf({ saveTimings, report: { files = [], timeline } }: Choices): string[] {
+  return [...files.map(({ path }) => path), timeline, saveTimings].filter((path) => path !== undefined);
 }

@@ -32,12 +32,18 @@ type Placement =
 /** Does a job in the command's own process. */
 export type StartJob = (job: Job, dispatcher: Dispatcher) => Worker & { run(): Promise<void> };
 
-export async function runProjects(found: readonly Project[], run: CommandRun, startHere: StartJob): Promise<void> {
+/** `narrow` leaves files out. It comes after the split into shards, which all of them must agree on. */
+export async function runProjects(
+  found: readonly Project[],
+  run: CommandRun,
+  startHere: StartJob,
+  narrow?: (projects: readonly Project[]) => Promise<Project[]>,
+): Promise<void> {
   const { choices } = run;
   const { listing, shard, report } = choices;
   const saveTimings = choices.saveTimings === undefined ? undefined : balancing().timeRun(choices.saveTimings, run);
   const timed = choices.timings === undefined ? found : balancing().withTimings(found, choices.timings, run);
-  const projects = withFailures(timed, choices.lastFailed).map((project, _, all) => ({
+  const projects = withFailures(narrow ? await narrow(timed) : timed, choices.lastFailed).map((project, _, all) => ({
     ...project,
     placement: placementOf(choices, project.settings, all.length === 1),
   }));
