@@ -8,7 +8,7 @@ import { packThrown, unpackThrown } from '../ipc/thrown';
 import { interruptedBy } from '../model/errors';
 import type { Failure, InstanceInfo, RunEvent } from '../model/events';
 import type { Outcome } from '../model/request';
-import { NativePromise, within } from '../platform/promises';
+import { allSettled, NativePromise, within } from '../platform/promises';
 import { setTimeout } from '../platform/timers';
 import { failureRecord, fixtureRecord } from '../report/error-record';
 import { failRun, printMessage } from '../report/for-runners';
@@ -173,7 +173,7 @@ export class HostServer implements Guarded {
     return (this.#finished ??= this.#tearDown(finish).then(() => {
       if (this.#onOurOwn) failRun(this.#failures);
       // A tick later the answers have been written, and closing sends them on their way.
-      const closeAll = () => Promise.all([this.#coordinator, ...this.#connections].map((channel) => channel.close()));
+      const closeAll = () => allSettled([this.#coordinator, ...this.#connections].map((channel) => channel.close()));
       setTimeout(() => void closeAll().then(this.#announceDone));
       return this.#failures;
     }));

@@ -41,6 +41,14 @@ describe('the command', { concurrency: 2 }, () => {
     assert.match(output, /timed out after 50 ms, stuck in synchronous code/);
   });
 
+  it("does not count a plain test's hooks towards the limit at which its worker is killed", async (t) => {
+    const box = commandProject(t, {
+      'a.test.ts': `${PLAIN} it('quick', { timeout: 500 }, (t) => t.after(() => sleep(4000)));`,
+    });
+    const { code, output } = await box.testjig('-n 2');
+    assert.equal(code, 0, output);
+  });
+
   it('ends an endless loop in its own process on the second Ctrl-C', async (t) => {
     const box = commandProject(t, { 'a.test.ts': `@suite class A { @test spins() { log('spins'); for (;;); } }` });
     const started = box.startTestjig();

@@ -90,3 +90,13 @@ for (const [way, args] of Object.entries(WAYS)) {
     });
   });
 }
+
+it('ends the run when a hosted fixture has left Promise mocked', async (t) => {
+  const files = suiteOf('@test first({ row }) {}');
+  files['shared.ts'] = SHARED.replace(
+    "log('db up');",
+    'Promise.all = Promise.resolve = globalThis.Promise = function () {};',
+  );
+  const { code, trace, output } = await commandProject(t, files).run();
+  assert.deepEqual([code, trace], [0, ['row down', 'db down']], output);
+});

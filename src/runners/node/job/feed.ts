@@ -4,6 +4,7 @@ import type { RunEvent } from '../../../model/events';
 import type { Blocker } from '../../../model/lock';
 import { tryTo } from '../../../model/errors';
 import { lazy } from '../../../platform/lazy';
+import { watchBody } from '../../../platform/node-test/body';
 import type { SnapshotTaker } from '../../../platform/node-test/snapshots';
 import { now } from '../../../platform/timers';
 import type { Settings } from '../../../model/settings';
@@ -128,7 +129,8 @@ export class Feed {
       limit(plain, this.settings.timeout);
       this.stillRunning.begin(plain, () => titleOf(test));
     }
-    this.#setLimit(plain, plain.timeout, () => test.id);
+    const began = (): void => this.#setLimit(plain, plain.timeout, () => test.id);
+    if (plain.timeout && this.job.needs.startLocations) watchBody(plain, began, () => this.#setLimit(plain));
   }
 
   fail(error: unknown, file?: string, phase: 'load' | 'process' = 'process'): void {

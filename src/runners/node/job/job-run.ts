@@ -10,6 +10,7 @@ import { lazy } from '../../../platform/lazy';
 import { DeferredTests } from '../../../platform/node-test/deferred';
 import { openNodeTest, type NodeTestRun } from '../../../platform/node-test/root';
 import { interceptOutput } from '../../../platform/output';
+import { NativePromise, whenSettled } from '../../../platform/promises';
 import { startedIn } from '../../../platform/real-process';
 import { setImmediate } from '../../../platform/timers';
 import { Guard, neverSettles } from '../../../worker/guard';
@@ -81,7 +82,7 @@ export class JobRun implements Worker {
     if (await this.#attempt(undefined, 'load', () => session.prepare(path))) await this.#runFiles(pipeline, node);
     await session.close();
     // A rejection that nobody handles is noticed only now.
-    await new Promise((resolve) => setImmediate(resolve));
+    await new NativePromise((resolve) => setImmediate(resolve));
     await node.close();
     feed.close();
     if (process.exitCode && feed.failures === 0) feed.fail(`The tests left process.exitCode at ${process.exitCode}.`);
@@ -149,9 +150,9 @@ export class JobRun implements Worker {
   /** Says whether `work` went well. */
   async #attempt(file: string | undefined, phase: 'load' | 'process', work: () => unknown): Promise<boolean> {
     try {
-      await new Promise((resolve, reject) => {
+      await new NativePromise((resolve, reject) => {
         this.#giveUp = reject;
-        Promise.resolve(work()).then(resolve, reject);
+        void whenSettled(work(), resolve, reject);
       });
       return true;
     } catch (error) {
