@@ -1,11 +1,11 @@
 // Has each `assert(…)` of a test file keep the values of its operands. `assert(a > b, m)` becomes
 //
-//   assert(..._ts_assert(assert, '<texts>', kept = [], _ts_keep(kept, 0, a) > _ts_keep(kept, 1, b), m))
+//   assert(..._ts_assert(assert, 0, kept = [], _ts_keep(kept, 0, a) > _ts_keep(kept, 1, b), m))
 //
 // Every part stays where it is, and no function or branch is added. So the order of evaluation, `this`, `await`, the
 // frames of a stack and the counts of coverage are as they were. `kept` is a variable of the function around the call.
 import type * as swc from '@swc/core';
-import type { Assertion, Operand } from '../model/assertion';
+import type { Assertion, AssertionTable, Operand } from '../model/assertion';
 import { entryOf } from '../model/values';
 import { assertBindings, pathOf } from './assert-bindings';
 import { isDirective } from './commonjs';
@@ -45,13 +45,17 @@ export function keepOperands(editor: Editor, forJest: boolean): string {
   const variables = new Map<Body | undefined, string[]>();
   for (const [index, { span }] of calls.entries()) {
     const body = bodies.findLast((around) => spanOf(around).start <= span.start && span.end <= spanOf(around).end);
-    entryOf(variables, body, () => []).push(`_ts_kept${index}`);
+    entryOf(variables, body, () => []).push(variableOf(index));
   }
   for (const [body, names] of variables) if (body) declareIn(body, `var ${names.join(', ')};`, editor);
-  for (const [index, call] of calls.entries()) new Rewriter(editor, `_ts_kept${index}`, unreadable).call(call, forJest);
+  const assertions = calls.map((call, index) => new Rewriter(editor, index, unreadable).call(call));
+  const table = JSON.stringify({ assertions, forJest } satisfies AssertionTable).replace(/['\\]/g, '\\$&');
   const atTopLevel = variables.get(undefined);
-  return helperCode(['_ts_assert', '_ts_keep']) + (atTopLevel ? `var ${atTopLevel.join(', ')};\n` : '');
+  const declarations = atTopLevel ? `var ${atTopLevel.join(', ')};\n` : '';
+  return `${helperCode(['_ts_assert', '_ts_keep'])}function _ts_assertions() { return '${table}'; }\n${declarations}`;
 }
+
+const variableOf = (index: number): string => `_ts_${index}`;
 
 const spanOf = (node: object): swc.Span => (node as swc.HasSpan).span;
 
@@ -88,29 +92,32 @@ class Rewriter {
 
   constructor(
     private readonly editor: Editor,
-    private readonly variable: string,
+    private readonly index: number,
     private readonly unreadable: ReadonlySet<string>,
   ) {}
 
-  call({ callee, arguments: args, span }: swc.CallExpression, forJest: boolean): void {
+  get variable(): string {
+    return variableOf(this.index);
+  }
+
+  call({ callee, arguments: args, span }: swc.CallExpression): Assertion {
     const { editor } = this;
     const condition = args[0]!.expression;
     this.#visit(condition);
-    const assertion: Assertion = { text: this.#textOf(condition, MAX_TEXT), operands: this.#operands, forJest };
-    const json = JSON.stringify(JSON.stringify(assertion));
     const { root, keys } = pathOf(callee)!;
-    const start = `..._ts_assert(${[(root as swc.Identifier).value, ...keys].join('.')}, ${json}, ${this.variable} = [],`;
+    const start = `..._ts_assert(${[(root as swc.Identifier).value, ...keys].join('.')}, ${this.index}, ${this.variable} = [],`;
     // New text is mapped to where its edit starts, so the stack of a failure leads to the name, as Node's own does.
     const name = callee.type === 'MemberExpression' ? callee.property : callee;
     const opening = { start: spanOf(name).start, end: editor.find(spanOf(callee).end, /\(/).end };
     editor.replace(opening, editor.textOf(opening) + start);
     editor.insert(span.end - 1, ')');
+    return [this.#textOf(condition, MAX_TEXT), ...this.#operands];
   }
 
   /** `whole` may have brackets and type assertions around it. */
   #visit(whole: swc.Expression): void {
     const part = unwrapped(whole);
-    if (isShown(part)) this.#keep(whole, { text: this.#textOf(part), name: nameOf(part) });
+    if (isShown(part)) this.#keep(whole, [this.#textOf(part), nameOf(part) ?? '']);
     this.#visitInside(whole);
   }
 
@@ -166,13 +173,13 @@ class Rewriter {
    */
   #keepObjectOf({ object, property }: swc.MemberExpression, chain: swc.Expression): void {
     const part = unwrapped(object);
-    const operand = { text: this.#textOf(part), name: nameOf(part), method: keyName(property) ?? '' };
+    const operand = [this.#textOf(part), nameOf(part) ?? '', keyName(property) ?? ''] as const;
     if (part.type === 'AwaitExpression' && isShown(unwrapped(part.argument))) return this.#keep(part.argument, operand);
     const { root, keys } = pathOf(part) ?? {};
     const isVariable =
       root?.type === 'Identifier' && !bindingOf(root).endsWith(GLOBAL) && !this.unreadable.has(bindingOf(root));
     if (!isVariable && root?.type !== 'ThisExpression') return;
-    const at = this.#operands.push({ ...operand, path: keys }) - 1;
+    const at = this.#operands.push([...operand, keys]) - 1;
     this.#wrap(chain, `(_ts_keep(${this.variable}, ${at}, ${this.editor.textOf(root.span)}),`);
   }
 

@@ -8,8 +8,8 @@ const HELPERS = {
   return (kept[index] = value);
 }`,
 
-  _ts_assert: `(callee, json, kept, ...args) {
-  if (!args[0]) globalThis[globalThis.Symbol.for('${EXPLAIN}')]?.(callee, json, kept, args, _ts_assert);
+  _ts_assert: `(callee, index, values, ...args) {
+  if (!args[0]) globalThis[globalThis.Symbol.for('${EXPLAIN}')]?.(callee, { table: _ts_assertions(), index, values, args, above: _ts_assert });
   return args;
 }`,
 

@@ -36,12 +36,14 @@ export function transform(source: string, job: Job): Compiled {
       format,
     );
 
-  const map = JSON.parse(output.map ?? '{}') as { mappings: string };
+  const map = JSON.parse(output.map ?? '{}') as { mappings: string; names?: string[] };
   const { code, mappings } = prepared ? finish(output.code, map.mappings, prepared, job) : { ...output, ...map };
   const sourcesContent = prepared && sourceForAssert(text, prepared.decorators);
+  // Jest names a frame after what is called there.
+  const names = map.names?.map((name) => (name === '_ts_assert' ? 'assert' : name));
   return {
     code: withHelperNames(code.replace(REFUSES_TWINS, 'if (false) {')),
-    map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, mappings }),
+    map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, names, mappings }),
   };
 }
 

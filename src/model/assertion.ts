@@ -4,19 +4,18 @@ import { lazy } from '../platform/lazy';
 /** On the global object, which is all that compiled code can reach under every runner. */
 export const EXPLAIN = 'testjig.explain';
 
-/** A part of the expression whose value is kept. */
-export interface Operand {
-  readonly text: string;
-  /** The variable, key or function that it comes from, which tells whether it is a secret. */
-  readonly name?: string;
-  /** Set for the object of a call of this method. The value that is kept is then the start of `path`, or a promise. */
-  readonly method?: string;
-  readonly path?: readonly string[];
-}
+/**
+ * A part of the expression whose value is kept. `name` is its variable, key or function, which tells a secret. `method`
+ * is set for the object of a call: what is kept is then the start of `path`, or else a promise of the object.
+ */
+export type Operand = readonly [text: string, name: string, method?: string, path?: readonly string[]];
 
-export interface Assertion {
-  readonly text: string;
-  readonly operands: readonly Operand[];
+/** Tuples, since every process that loads the file has to read past them. */
+export type Assertion = readonly [text: string, ...operands: Operand[]];
+
+/** It stands at the end of a compiled file, as JSON. */
+export interface AssertionTable {
+  readonly assertions: readonly Assertion[];
   readonly forJest: boolean;
 }
 

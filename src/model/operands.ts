@@ -1,6 +1,7 @@
 // Makes the error of a failed `assert(…)`, from the values that the compiled test file has kept.
 import { inspect, types } from 'node:util';
-import type { Assertion, Operand } from './assertion';
+import { isRealAssert } from '../platform/real-assert';
+import type { AssertionTable, Operand } from './assertion';
 import { tryTo } from './errors';
 import { previewAs, propertyOf } from './preview';
 import type { AnyFunction } from './values';
@@ -10,14 +11,24 @@ const MAX_OPERANDS = 12;
 /** Not an import, which a runner may have mocked. */
 const assert = process.getBuiltinModule('node:assert');
 
+interface FailedCall {
+  readonly table: string;
+  readonly index: number;
+  /** With a hole for each operand that was not evaluated. */
+  readonly values: unknown[];
+  readonly args: unknown[];
+  /** The stack starts at its caller. */
+  readonly above: AnyFunction;
+}
+
 /**
  * Throws what `callee(...args)` is about to, with the operands. It returns for any other function than Node's own, such
- * as a mock, which is then called as the user wrote it. The stack starts at the caller of `above`.
+ * as a mock, which is then called as the user wrote it.
  */
-export function explain(callee: unknown, json: string, values: unknown[], args: unknown[], above: AnyFunction): void {
-  const isStrict = callee === propertyOf(assert, 'strict')?.value && propertyOf(callee, 'strict')?.value === callee;
-  if (callee !== assert && !isStrict) return;
-  const { text, operands, forJest } = JSON.parse(json) as Assertion;
+export function explain(callee: unknown, { table, index, values, args, above }: FailedCall): void {
+  if (!isRealAssert(callee)) return;
+  const { assertions, forJest } = JSON.parse(table) as AssertionTable;
+  const [text, ...operands] = assertions[index]!;
   const shown = operands.flatMap((operand, at) => (at in values && tryTo(() => lineOf(operand, values[at]))) || []);
   const lines = [...new Set(shown)].filter((line) => line !== `${text} = false`).slice(0, MAX_OPERANDS);
   const explanation = [text, ...lines.map((line) => `  ${line}`)];
@@ -47,7 +58,7 @@ function givenMessage(args: unknown[]): string | undefined {
   }
 }
 
-function lineOf({ text, name = '', method, path }: Operand, kept: unknown): string | undefined {
+function lineOf([text, name, method, path]: Operand, kept: unknown): string | undefined {
   if (method === undefined) return typeof kept === 'function' ? undefined : previewAs(text, kept, name);
   const value = path ? path.reduce((holder, key) => propertyOf(holder, key)?.value, kept) : textIn(kept);
   // What has the method as its own is a module or a bag of functions, and not the data in question.

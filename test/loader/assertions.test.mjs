@@ -265,7 +265,7 @@ describe('a generated program', () => {
     const [lines, counts] = [source.split('\n'), {}];
     let start = 0;
     for (const [line, text] of code.split('\n').entries()) {
-      for (const { 0: name, index } of text.matchAll(/\b(?:say|boom|o|v|list|nil|missing)\b(?![^"]*\\")/g)) {
+      for (const { 0: name, index } of text.matchAll(/\b(?:say|boom|o|v|list|nil|missing)\b/g)) {
         const { originalLine, originalColumn, generatedLine, generatedColumn } = map.findEntry(line, index);
         if (
           generatedLine !== line ||
