@@ -11,6 +11,8 @@ import { startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
 const PLACE = '$import$';
+/** Takes the place of swc's `_export`, and so is no longer than that. */
+const DEFINE = '$ts_ex$';
 
 /** swc moves all imports to the top, and tsc leaves each where it is. Edits the source. */
 export function markLateImports(editor: Editor): void {
@@ -59,15 +61,15 @@ export function editCommonJs(
   const definition = body.map(expressionOf).find((node) => definesExports(node, order));
   if (!definition) return helperCode(helpers);
   const isSingle = definition.arguments.length === 3;
-  if ('span' in definition.callee) editor.overwrite(definition.callee.span, '$export');
+  if ('span' in definition.callee) editor.overwrite(definition.callee.span, DEFINE);
   // Each function that a file brings along is one more for V8 to compile in every process.
   const define = hasLoader ? `globalThis[globalThis.Symbol.for('${DEFINE_EXPORTS}')]` : `(${defineExports})`;
   return [
     helperCode(helpers),
-    `function $export(...args) { $export.loaded = ${define}('${EXPORTS}', ${JSON.stringify(order)}, ...args); }`,
+    `function ${DEFINE}(...args) { ${DEFINE}.loaded = ${define}('${EXPORTS}', ${JSON.stringify(order)}, ...args); }`,
     // Node reads the names of the exports from the text, and swc's hint for that is missing when there is only one.
     isSingle ? `0 && (exports[${JSON.stringify(literalOf(definition.arguments[1]?.expression))}] = 0);` : '',
-    '$export.loaded();\n',
+    `${DEFINE}.loaded();\n`,
   ].join('\n');
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { textOf, type Format } from '../model/files';
 import { lazy } from '../platform/lazy';
-import { nodeFlags } from '../platform/node-flags';
+import { underDebugger } from '../platform/node-flags';
 import { cached, writeCacheFile } from './cache';
 import { compilerSettingsOf } from './compiler-settings';
 import { readText, sizeOf, type Looks } from './disk';
@@ -29,8 +29,14 @@ export function compile(source: string, file: string, format: Format, forJest = 
   return { code: value.slice(mapEnd + 1), map: value.slice(0, mapEnd) };
 }
 
-/** Set while inputs are recorded, to learn what each file was compiled from. */
-export const compiling: { onLooks?: (file: string, looks: Looks) => void } = {};
+export const compiling: {
+  forDebugger: boolean;
+  /** Set while inputs are recorded, to learn what each file was compiled from. */
+  onLooks?: (file: string, looks: Looks) => void;
+} = {
+  // The command takes `--inspect` too, but reads its flags only when the config and its fixtures have loaded.
+  forDebugger: underDebugger() || process.argv.some((word) => /^--inspect(-brk)?(=|$)/.test(word)),
+};
 
 /**
  * The code that Node runs for a file. Its source map is a file in the cache, since Node goes over an inline one
@@ -38,10 +44,10 @@ export const compiling: { onLooks?: (file: string, looks: Looks) => void } = {};
  */
 export function compileFile(file: string, format: Format): string {
   const job = { ...jobOf(file, format, false), hasLoader: true };
-  const name = `${format} for ${isDebugged() ? 'a debugger' : 'Node'} ${file}`;
+  const name = `${format} for ${compiling.forDebugger ? 'a debugger' : 'Node'} ${file}`;
   const { value, looks } = cached(name, keyOf(job), () => {
     const { code, map } = compiler().transform(readText(file) ?? readFileSync(file, 'utf8'), job);
-    const mapFile = isDebugged() ? undefined : writeCacheFile(`map of ${name}`, map);
+    const mapFile = compiling.forDebugger ? undefined : writeCacheFile(`map of ${name}`, map);
     const stored = mapFile && sizeOf(mapFile) > 0 ? pathToFileURL(mapFile) : undefined;
     // Node reads a map from a path, but not from a `file:` URL.
     const url =
@@ -58,8 +64,6 @@ export function warmUpCompiler(): void {
   swcVersion();
   compiler().hasDecorators('@decorated class Example {}', 'example.js');
 }
-
-const isDebugged = lazy(() => /--inspect/.test(nodeFlags()) || 'VSCODE_INSPECTOR_OPTIONS' in process.env);
 
 function jobOf(file: string, format: Format, forJest: boolean): Job {
   const { variants, emit } = compilerSettingsOf(file);

@@ -1,5 +1,6 @@
 // What tsc leaves out of imports and exports because it knows the other file, and swc would keep.
 import type { ExportSpecifier, Identifier, ImportSpecifier, ModuleItem } from '@swc/core';
+import { withoutComments } from './comments';
 import { enumValues } from './constants';
 import type { Declaration, Meaning, Module } from './declarations';
 import { isType } from './declared-names';
@@ -35,6 +36,15 @@ export function dropTypeExports(editor: Editor, module: Module, looksIntoImports
     else markAsTypes(editor, types);
     return true;
   });
+}
+
+/** To tsc, `import {} from './a'` is an import of which nothing is used. To swc it is `import './a'`. */
+export function dropEmptyImports(editor: Editor): void {
+  for (const item of editor.tree.program.body) {
+    if (item.type !== 'ImportDeclaration' || item.typeOnly || item.specifiers.length) continue;
+    const head = withoutComments(editor.textOf({ start: item.span.start, end: item.source.span.start }));
+    if (head.includes('{')) editor.insert(item.span.start + 'import'.length, ' type ');
+  }
 }
 
 /** Under `verbatimModuleSyntax` tsc refuses a type that is imported without the word. An ES module is just spared it. */

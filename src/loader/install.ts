@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { explainAssertions } from '../model/assertion';
 import { hookImport } from '../platform/module-hooks';
 import { enableSourceMaps } from '../platform/source-maps';
+import { compiling } from './compile';
 import { syncHooks } from './import-hooks';
 import { hookRequire } from './require-hooks';
 
@@ -19,5 +20,5 @@ export function installLoader(): void {
   explainAssertions();
   hookRequire();
   enableSourceMaps();
-  hookImport(syncHooks, pathToFileURL(join(__dirname, '../loader/thread-hooks.mjs')));
+  hookImport(syncHooks, pathToFileURL(join(__dirname, '../loader/thread-hooks.mjs')), compiling.forDebugger);
 }

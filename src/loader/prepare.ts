@@ -9,7 +9,7 @@ import { isDirective, markLateImports } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
-import { copyConstEnums, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
+import { copyConstEnums, dropEmptyImports, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
 import { hasSpecName, hasTestName, isTypeScript } from './files';
 import { helperCode } from './helpers';
 import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
@@ -66,6 +66,7 @@ export function prepare(text: string, job: Job): Prepared | undefined {
   const { helpers = '', decorators = [] } = tree.mayDecorate ? prepareClasses(editor, module, job) : {};
   if (isTyped && format === 'module' && decorators.length && jsc.transform?.verbatimModuleSyntax)
     dropTypeImports(editor, module);
+  if (isTyped && !jsc.transform?.verbatimModuleSyntax) dropEmptyImports(editor);
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
   const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));

@@ -1,5 +1,5 @@
 // The hooks that `module.register` runs in a thread of their own, where `module.registerHooks` is missing.
-import { createRequire, type LoadHook, type ResolveHook } from 'node:module';
+import { createRequire, type InitializeHook, type LoadHook, type ResolveHook } from 'node:module';
 
 // Importing CommonJS would start Node's lexer for named exports, which takes longer than all the rest.
 const require = createRequire(import.meta.url);
@@ -7,6 +7,11 @@ const steps = require('./import-hooks.js') as typeof import('./import-hooks.js')
 
 // The hooks of `mock.module` run here too, and find their files with `require.resolve`.
 (require('./install.js') as typeof import('./install.js')).installLoader();
+
+/** This thread does not see the command's flags. */
+export const initialize: InitializeHook<boolean> = (forDebugger) => {
+  (require('./compile.js') as typeof import('./compile.js')).compiling.forDebugger = forDebugger;
+};
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const { parentURL } = context;

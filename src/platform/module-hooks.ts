@@ -13,8 +13,8 @@ export interface ImportHooks {
   readonly load: LoadHookSync;
 }
 
-/** Registers `hooks`, which never see a `require`, or where Node cannot, the module at `threadHooks`. */
-export function hookImport(hooks: ImportHooks, threadHooks: URL): void {
+/** Registers `hooks`, which never see a `require`, or where Node cannot, the module at `threadHooks` with `data`. */
+export function hookImport(hooks: ImportHooks, threadHooks: URL, data?: unknown): void {
   if (hasSyncHooks) {
     if (hasSyncHooksInHooksThread() || !isHooksThread()) registerHooks(forImportOnly(hooks));
     return;
@@ -22,7 +22,7 @@ export function hookImport(hooks: ImportHooks, threadHooks: URL): void {
   // The thread takes long to start, and all that the runner's parent imports is a reporter.
   const isNeeded = !isRunnerParent() || /\.[cm]?ts\b/.test(nodeFlags());
   hasHooksThread = isNeeded && !isHooksThread();
-  if (hasHooksThread) register(threadHooks);
+  if (hasHooksThread) register(threadHooks, { data });
 }
 
 let hasHooksThread = false;

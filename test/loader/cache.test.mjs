@@ -147,3 +147,23 @@ it('sees that the link to an extended package leads elsewhere', async (t) => {
   symlinkSync(join(dir, 'store/2'), link, 'junction');
   assert.deepEqual(await run(), ['one', 'compiled']);
 });
+
+it("keeps maps out of the cache under the command's --inspect, for what the config imports too", async (t) => {
+  const box = project(t, {
+    'fixtures.ts': 'export const fixtures: never[] = [];',
+    'testjig.config.ts': `import { fixtures } from './fixtures.ts'; export default { fixtures };`,
+    'a.test.ts': `import { Session } from 'node:inspector'; import { suite, test } from 'testjig'; import { log } from './log.cjs';
+      @suite class A { @test maps() {
+        const session = new Session();
+        session.connect();
+        session.on('Debugger.scriptParsed', ({ params: { url, sourceMapURL } }) => {
+          if (url.endsWith('.ts')) log(url.split('/').at(-1) + ' ' + sourceMapURL.slice(0, 5));
+        });
+        session.post('Debugger.enable');
+        session.disconnect();
+      } }`,
+  });
+  const { code, output, trace } = await box.run(['node_modules/testjig/dist/entry/cli.js', '--inspect=127.0.0.1:0']);
+  assert.equal(code, 0, output);
+  assert.deepEqual([...new Set(trace)].sort(), ['a.test.ts data:', 'fixtures.ts data:', 'testjig.config.ts data:']);
+});

@@ -35,7 +35,7 @@ const FILES = {
   ...installed,
   // The app is loaded before the list is known, and the list is not in the config's text.
   'base.ts': `import './app.ts'; export const base = { patchable: ['modern', '@scope/*', 'both', 'callable'] };`,
-  'testjig.config.ts': `import { base } from './base.ts'; export default { ...base };`,
+  'testjig.config.ts': `import { base } from './base.ts'; export default { plugins: [base] };`,
   'barrel.ts': `export { next } from '@scope/compiled';`,
   'app.ts': `import { next as a } from 'modern'; import { next as b } from '@scope/compiled';
     import { next as c } from 'both'; import d, { next as e } from 'callable'; import 'unlisted';
