@@ -1,5 +1,6 @@
 // From the words of the command line to what is to be run.
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { argsOfEnvironment } from '../config/environment';
 import { findConfigFile, findConfigFiles } from '../config/find-config';
 import { readArguments, SETTINGS_FLAGS, splitWords, unknownFlag, type Arguments, type Flags } from '../config/flags';
@@ -45,7 +46,9 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   if (asks('--keep')) return keepOnly(parsed);
   refuseNodeFilters();
   const found = await filesOf(parsed.positionals);
-  const groups = groupsOf(parsed.given.has('--shard') ? withTurns(found) : found, ({ path }) => findConfigFile(path));
+  const groups = groupsOf(parsed.given.has('--shard') ? withTurns(found) : found, ({ path }) =>
+    findConfigFile(dirname(path)),
+  );
   // The built-ins, and the fixtures of the config, are there before the first test file is.
   if (groups.length === 0 && asks('--fixtures')) groups.push([]);
   const configFiles = groups.map(([first]) => findConfigFile(first?.path ?? startedIn));

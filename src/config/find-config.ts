@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { nearest, textOf } from '../model/files';
+import { withRealFs } from '../platform/real-fs';
 
 const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);
 
@@ -8,7 +9,7 @@ const nearestConfig = nearest(...NAMES);
 
 /** The config that applies to a test file or a folder: the nearest one at or above it. */
 export function findConfigFile(from: string): string | undefined {
-  return nearestConfig(resolve(from));
+  return withRealFs(() => nearestConfig(resolve(from)));
 }
 
 /** Every config that applies to something in `folder`. */

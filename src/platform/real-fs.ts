@@ -21,15 +21,21 @@ export const isInRealFs = (): boolean => depth > 0;
 export function withRealFs<T>(action: () => T): T {
   let isMocked = false;
   for (let index = 0; index < real.length && !isMocked; index++) isMocked = fs[real[index]![0]] !== real[index]![1];
-  if (!isMocked) return action();
+  depth++;
+  try {
+    return isMocked ? withMocksAside(action) : action();
+  } finally {
+    depth--;
+  }
+}
+
+function withMocksAside<T>(action: () => T): T {
   const mocked = real.filter(([name, original]) => fs[name] !== original);
   const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(fs, name)] as const);
   for (const [name, value] of mocked) Object.defineProperty(fs, name, { value, configurable: true });
-  depth++;
   try {
     return action();
   } finally {
-    depth--;
     for (const [name, descriptor] of mocks) {
       if (descriptor) Object.defineProperty(fs, name, descriptor);
       else delete fs[name];

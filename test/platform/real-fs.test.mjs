@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { it } from 'node:test';
-import { withRealFs } from '../../dist/platform/real-fs.js';
+import { isInRealFs, withRealFs } from '../../dist/platform/real-fs.js';
 
 it('sets aside the mocks that the real functions would call, and puts them back after an error too', (t) => {
   const refuse = () => assert.fail('mocked');
@@ -13,4 +13,8 @@ it('sets aside the mocks that the real functions would call, and puts them back 
   assert.deepEqual(withRealFs(read), whole);
   assert.throws(() => withRealFs(() => assert.fail('inside')), /inside/);
   assert.throws(read, /mocked/);
+});
+
+it('says that a read is ours, also when nothing is mocked', () => {
+  assert.deepEqual([withRealFs(isInRealFs), isInRealFs()], [true, false]);
 });

@@ -4,7 +4,7 @@ import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Disk, MISSING, type Stamped } from '../../discover/fingerprint';
 import type { Watched } from '../../discover/input-record';
-import { expandGlobs, namedBy, splitGlob } from '../../discover/project-files';
+import { expandGlobs, isBelow, namedBy, splitGlob } from '../../discover/project-files';
 import { findTestFiles } from '../../discover/test-files';
 import { nearest, statOf } from '../../model/files';
 import { reachable } from '../../model/input-graph';
@@ -169,7 +169,7 @@ export class FileWatch {
     const path = isItself ? folder : join(folder, name);
     // A watcher stays with a folder that is moved or removed, and never sees the one that takes its place.
     if (type === 'rename' && this.#watchers.has(path))
-      for (const other of this.#watchers.keys()) if (other.startsWith(path)) this.#unwatch(other);
+      for (const other of this.#watchers.keys()) if (other === path || isBelow(other, path)) this.#unwatch(other);
     if (!this.#onChange || !(this.#touched.has(path) || this.#snapshots.some((its) => its.mayMatter(path)))) return;
     if (this.#touched.size === 0) this.#firstTouch = Date.now();
     this.#touched.add(path);
