@@ -2,6 +2,7 @@
 import { execSync, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { buildPlugin, PLUGIN } from './example-plugin.mjs';
 
 const root = join(import.meta.dirname, '..');
 const TSC = 'node_modules/typescript/bin/tsc';
@@ -12,7 +13,7 @@ const runners = (command) => [
 ];
 
 const all = readdirSync(join(root, 'examples'), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory() && /^(?!node_modules$)\w/.test(entry.name))
+  .filter((entry) => entry.isDirectory() && /^(?!node_modules$)\w/.test(entry.name) && entry.name !== PLUGIN)
   .map((entry) => entry.name);
 const names = process.argv.length > 2 ? process.argv.slice(2) : all;
 const unknown = names.find((name) => !all.includes(name));
@@ -32,6 +33,7 @@ function commandsOf(name) {
   return [check, ...runners('node_modules/testjig/dist/entry/cli.js')].map((args) => ({ cwd, args }));
 }
 
+buildPlugin();
 const commands = [{ cwd: root, args: [TSC, '-p', 'examples'] }, ...names.flatMap(commandsOf)];
 const failed = [];
 for (const { cwd, args } of commands) {

@@ -1,13 +1,10 @@
 import { defineConfig } from 'testjig';
+import { postgres, type Postgres } from 'testjig-example-postgres';
 
 declare module 'testjig' {
   interface Register {
-    options: { postgres?: string };
+    fixtures: Postgres;
   }
 }
 
-export default defineConfig({
-  options: {
-    postgres: { env: 'TEST_POSTGRES_URL', help: 'The URL of a server to use, in place of a new cluster' },
-  },
-});
+export default defineConfig({ plugins: [postgres({ root: import.meta.dirname, migrations: 'migrations' })] });

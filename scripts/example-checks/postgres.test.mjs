@@ -14,12 +14,11 @@ const nobody = (flag) => Number(execFileSync('id', [flag, 'nobody']));
 /** One more test, which tells what server it got, and with HANG then stays in a query. */
 const PROBE = `
   import { statSync } from 'node:fs';
-  import { suite, test, uses } from 'testjig';
+  import { suite, test } from 'testjig';
   import { log } from '../../log.cjs';
-  import { Postgres } from './fixtures.mts';
 
-  @suite class Probe extends uses(Postgres) {
-    @test async looks({ db, server }) {
+  @suite class Probe {
+    @test async looks({ db, cluster: server }) {
       const { rows: [{ data_directory: data }] } = await db.query('SHOW data_directory');
       log(JSON.stringify({ server, data, owner: statSync(data).uid, user: process.getuid() }));
       log('looked');
@@ -134,7 +133,7 @@ describe('the PostgreSQL example', () => {
 /** Root's Node and root's clone may be closed to other users, so the project gets copies of both. */
 function handToNobody(dir) {
   const modules = join(dir, 'node_modules');
-  rmSync(modules, { recursive: true });
+  for (const name of ['testjig', 'pg', 'playwright-core']) rmSync(join(modules, name));
   cpSync(join(packageRoot, 'node_modules'), modules, { recursive: true, verbatimSymlinks: true });
   for (const part of ['dist', 'package.json']) {
     cpSync(join(packageRoot, part), join(modules, 'testjig', part), { recursive: true });

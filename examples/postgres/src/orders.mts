@@ -9,19 +9,6 @@ export interface Order {
   status: 'placed' | 'paid' | 'cancelled';
 }
 
-export const SCHEMA = `
-  CREATE TABLE products (
-    id serial PRIMARY KEY,
-    name text NOT NULL UNIQUE,
-    stock integer NOT NULL CHECK (stock >= 0)
-  );
-  CREATE TABLE orders (
-    id serial PRIMARY KEY,
-    product integer NOT NULL REFERENCES products,
-    quantity integer NOT NULL CHECK (quantity > 0),
-    status text NOT NULL DEFAULT 'placed'
-  )`;
-
 /** Takes the goods out of stock. Gives nothing when there are too few. */
 export async function place(db: Database, product: number, quantity: number): Promise<Order | undefined> {
   const { rows } = await db.query<Order>(
