@@ -21,8 +21,6 @@ export interface OnClass {
  */
 export interface Decorator extends OnClass, OnMethod {}
 
-export type OnEither = Decorator;
-
 interface ClassContext {
   readonly kind: 'class';
 }

@@ -1,7 +1,7 @@
 import { BOOLEAN } from '../model/checks';
 import { check, checkOptions, fault, NAME, wholeNumberFrom } from './checks';
 import { called } from './decorator';
-import type { OnEither } from './decorator-types';
+import type { Decorator } from './decorator-types';
 
 export interface LockOptions {
   /** Admits any number of other shared holders. */
@@ -27,4 +27,4 @@ export const lock = called('lock', (name: string, options: LockOptions = {}) => 
   if (shared !== undefined && shared !== limit > 1)
     return fault(`@lock has shared: ${shared} and limit: ${limit}.`, 'They contradict each other, so give only one.');
   return { kind: 'lock', name, limit };
-}) as (name: string, options?: LockOptions) => OnEither;
+}) as (name: string, options?: LockOptions) => Decorator;

@@ -3,7 +3,7 @@ import type { Options } from '../model/settings';
 import type { XfailOptions } from './annotation';
 import { check, checkOptions, fault, NAME, TEXT, wholeNumberFrom } from './checks';
 import { bareOrCalled, called, isClass } from './decorator';
-import type { OnEither } from './decorator-types';
+import type { Decorator } from './decorator-types';
 
 /** Anything truthy or falsy, or a function of the options. */
 type Condition = ((context: { options: Options }) => unknown) | boolean | string | number | object | null | undefined;
@@ -24,7 +24,7 @@ const hasXfailOptions = (value: unknown): boolean => 'raises' in Object(value) |
 export const skip = bareOrCalled(
   'skip',
   (reason?: string) => check('The reason of @skip', reason, TEXT) ?? { kind: 'skip', condition: true, reason },
-) as OnEither & ((reason?: string) => OnEither);
+) as Decorator & ((reason?: string) => Decorator);
 
 /**
  * Skips a test when the condition holds.
@@ -39,7 +39,7 @@ export const skipIf = called('skipIf', (...args: [condition?: Condition, reason?
     check('The reason of @skipIf', reason, TEXT) ??
     check('The condition of @skipIf', condition, CONDITION) ?? { kind: 'skip', condition, reason }
   );
-}) as (condition: Condition, reason?: string) => OnEither;
+}) as (condition: Condition, reason?: string) => Decorator;
 
 /**
  * Reports a test as still to be written. It is not run, and nothing is set up.
@@ -50,7 +50,7 @@ export const skipIf = called('skipIf', (...args: [condition?: Condition, reason?
 export const todo = bareOrCalled(
   'todo',
   (reason?: string) => check('The reason of @todo', reason, TEXT) ?? { kind: 'todo', reason },
-) as OnEither & ((reason?: string) => OnEither);
+) as Decorator & ((reason?: string) => Decorator);
 
 /**
  * Runs only the tests that have it, within the process. It fails the run when `CI` is set.
@@ -58,7 +58,7 @@ export const todo = bareOrCalled(
  * @example
  * @test @only cancels() {}
  */
-export const only = bareOrCalled('only', () => ({ kind: 'only' })) as OnEither & (() => OnEither);
+export const only = bareOrCalled('only', () => ({ kind: 'only' })) as Decorator & (() => Decorator);
 
 /**
  * Expects the body of a test to fail, and reports that as todo. A pass fails the test, unless `strict` is false.
@@ -77,13 +77,13 @@ export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
   if (args.length > 2 && !conditional) return fault('@xfail has too many arguments.', "Write @xfail('why', { … }).");
   const wrong = check('The reason of @xfail', reason, TEXT) ?? checkOptions('@xfail', options, XFAIL_OPTIONS);
   return wrong ?? { ...(options as XfailOptions), kind: 'xfail', condition, reason: reason as string | undefined };
-}) as OnEither & {
-  (reason?: string, options?: XfailOptions): OnEither;
+}) as Decorator & {
+  (reason?: string, options?: XfailOptions): Decorator;
   (
     condition: Exclude<Condition, object> | ((context: { options: Options }) => unknown),
     reason?: string,
     options?: XfailOptions,
-  ): OnEither;
+  ): Decorator;
 };
 
 /**
@@ -95,7 +95,7 @@ export const xfail = bareOrCalled('xfail', (...args: unknown[]) => {
 export const mark = called(
   'mark',
   (name: string, data?: unknown) => check('The name of @mark', name, NAME) ?? { kind: 'mark', name, data },
-) as (name: string, data?: unknown) => OnEither;
+) as (name: string, data?: unknown) => Decorator;
 
 /**
  * Limits a test's body, or a fixture's set-up and each of its clean-ups, to so many milliseconds.
@@ -106,7 +106,7 @@ export const mark = called(
 export const timeout = called(
   'timeout',
   (amount: number) => check('The argument of @timeout', amount, MILLISECONDS) ?? { kind: 'timeout', amount },
-) as (milliseconds: number) => OnEither;
+) as (milliseconds: number) => Decorator;
 
 /**
  * Gives a failing test up to so many more attempts, each with a fresh instance and fresh function fixtures.
@@ -117,4 +117,4 @@ export const timeout = called(
 export const retry = called(
   'retry',
   (amount: number) => check('The argument of @retry', amount, wholeNumberFrom(0)) ?? { kind: 'retry', amount },
-) as (attempts: number) => OnEither;
+) as (attempts: number) => Decorator;
