@@ -14,6 +14,7 @@ const NODE_DEPENDENT = [
   'test/runners/job.test.mjs',
   'test/runners/node.test.mjs',
   'test/worker/setup.test.mjs',
+  'test/worker/setup-fixture.test.mjs',
   'test/worker/signals.test.mjs',
 ];
 
