@@ -38,7 +38,12 @@ export class WarmFixtures {
   async open(request: OpenRequest, asker: Asker): Promise<Opened | Local> {
     const { project } = asker;
     const { reference, param, receive } = request;
-    const fixture = JSON.stringify([project.configFile, reference.file, reference.className, reference.key]);
+    const fixture = JSON.stringify([
+      project.configFile,
+      reference.file,
+      reference.className,
+      reference.key ?? reference.param?.name,
+    ]);
     const family = serialize([fixture, param, request.inputs]).toString('latin1');
     this.#workers = () => asker.loan.workers;
     await this.#check(fixture, project);

@@ -72,7 +72,9 @@ export class InputRecorder {
     this.catchUp();
     const own = this.#effects.get(instance);
     const unowned = this.unownedImports();
-    const importers = new Map<string, string | undefined>([file, ...unowned].map((root) => [root, undefined]));
+    // No file declares the fixture that stands for a param.
+    const roots = file ? [file, ...unowned] : unowned;
+    const importers = new Map<string, string | undefined>(roots.map((root) => [root, undefined]));
     const reads = new Set([...(own?.reads ?? []), ...this.unowned.reads]);
     const modules: Inputs['modules'] = {};
     for (const [module, importer] of importers) {
