@@ -6,7 +6,7 @@ import { lazy } from '../platform/lazy';
 import { cached } from './cache';
 import { isInPackage, isOwnFile, isProjectFile } from './files';
 import { isPath } from './find-file';
-import { AS_REQUIRED, facades, OURS } from './import-hooks';
+import { AS_FACADE, AS_REQUIRED, facades } from './import-hooks';
 import type { ExportNames } from './package-exports';
 import type { Origin } from './package-patches';
 import { matchPattern, splitSpecifier } from './packages';
@@ -51,7 +51,7 @@ function urlOf(specifier: string, parentURL: string | undefined, url: string): s
   const mark = MARK + encodeURIComponent(specifier);
   if (url.includes(AS_REQUIRED)) return url + mark;
   // Another hook has marked it for itself, or Node is about to report what is wrong with it.
-  return url.includes('?') || !namesOf(fileURLToPath(url)) ? undefined : `${url}${OURS}import${mark}`;
+  return url.includes('?') || !namesOf(fileURLToPath(url)) ? undefined : `${url}${AS_FACADE}${mark}`;
 }
 
 function originAt(url: string): Origin | undefined {

@@ -22,8 +22,9 @@ import { resolveImport } from './resolve';
 // The steps of the hooks for `import`. Node takes them as synchronous hooks, or as asynchronous ones in a thread.
 
 /** Starts the query of a URL that stands for a module of our making. */
-export const OURS = '?testjig=';
+const OURS = '?testjig=';
 export const AS_REQUIRED = `${OURS}require`;
+export const AS_FACADE = `${OURS}import`;
 const WITHOUT_INTEROP = '-without-interop';
 const WITH_KEYS = `${OURS}json`;
 
@@ -70,7 +71,9 @@ export const syncHooks: ImportHooks = {
     try {
       const resolved = resolve();
       if (key && isTypeScript(resolved.url)) linking.resolved.set(key, { ...resolved, shortCircuit: true });
-      return withRealFs(() => finished(specifier, resolved, context));
+      const result = withRealFs(() => finished(specifier, resolved, context));
+      // `mock.module` knows a package by the URL that we give it, and on Node 22 its hook comes after ours.
+      return result.url.includes(AS_FACADE) ? { ...next(result.url, context), format: 'module' } : result;
     } catch (error) {
       const source = withRealFs(() => sourceOfMissing(error));
       return next(source, context);
@@ -191,6 +194,8 @@ function asTypeScriptMeans(
 
 /** The compiled file, or `undefined` when it is not ours to compile. */
 export function loadCompiled(url: string): LoadFnOutput | undefined {
+  // A facade's URL has two parameters, so a third is the mark of a hook that replaces it.
+  if (url.includes(AS_FACADE) && new URL(url).searchParams.size > 2) return undefined;
   const file = pathOf(url);
   if (file && url.includes(OURS)) {
     const source =

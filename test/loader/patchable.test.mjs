@@ -82,6 +82,18 @@ describe('patchable', () => {
     });
   }
 
+  it('leaves a package to mock.module', async (t) => {
+    const { output, trace } = await project(t, {
+      ...installed,
+      'testjig.config.ts': `export default { patchable: ['@scope/*'] };`,
+      'app.ts': `export { next } from '@scope/compiled';`,
+      'main.ts': `import { mock } from 'node:test'; import { log } from './log.cjs';
+        mock.module('@scope/compiled', { namedExports: { next: () => 'mocked' } });
+        log((await import('./app.ts')).next());`,
+    }).run(['--experimental-test-module-mocks', '--require', 'testjig/register', 'main.ts']);
+    assert.deepEqual(trace, ['mocked'], output);
+  });
+
   it('reads the names of a package through its re-exports, and tells which it assigns later', (t) => {
     const { dir } = project(t, {
       ...installed,
