@@ -85,7 +85,7 @@ it('fails only the test whose decorator has wrong arguments, and says what is ri
       'Wrong.values: The list of values of @parametrize is 3. It must be an iterable, or a function of { options } that gives one.',
       `Wrong.commas: @parametrize has "a, b" for one name. Give it a list: [ 'a', 'b' ].`,
       'Wrong.twice: @parametrize lists "a" twice. Name each value of a row once.',
-      "Wrong.options: The last argument of @parametrize is 'ids'. It must be an object with any of ids, indirect.",
+      "Wrong.options: The last argument of @parametrize is 'ids'. It must be an object with any of ids, indirect, scope.",
     ],
   );
 });
