@@ -86,6 +86,8 @@ export class InputRecord {
         exists(file) ? [[file, old.key === key ? passed : []]] : [],
       ),
     );
+    // What only a deleted test file imported is now a file that nothing imports.
+    if (this.#passed.size < Object.keys(old.passed).length) this.#graph = this.#inUse(old.graph);
     this.#isOutdated = [...this.#hashes.keys()].some((path) => this.#stamps.get(path) !== old.files[path]);
   }
 
@@ -97,20 +99,21 @@ export class InputRecord {
     if (changed.size === 0) return;
     this.#isOutdated = true;
     if (![...this.#passed.values()].some(({ length }) => length > 0)) return;
-    const graph = this.#inUse(this.#graph);
+    const graph = this.#graph;
     const isChanged = (path: string): boolean => changed.has(path);
     const matchesOf = (glob: string): string[] => [...(old.matched[glob] ?? []), ...(this.#matched.get(glob) ?? [])];
     const changedGlobs = new Set(globsIn(graph).filter((glob) => matchesOf(glob).some(isChanged)));
 
     let others = [...changed].filter((path) => this.#before.files.has(path) && !(testFileOf(path) in old.passed));
     const claimed = new Set([...importedIn(graph), ...globsIn(graph).flatMap(matchesOf)]);
-    if (others.some((path) => !claimed.has(path))) {
+    if (others.some((path) => !claimed.has(path) && /\.[cm]?[jt]sx?$/.test(testFileOf(path)))) {
       const testFiles = new Set(await findTestFiles());
       others = others.filter((path) => !testFiles.has(testFileOf(path)));
     }
     // A folder that a test has looked at is in the record too, but only files are the project's.
     others = others.filter((path) => [old.files[path]?.[1], this.#hashes.get(path)].some(isOfFile(path)));
 
+    if (others.some((path) => !claimed.has(path))) return this.#forget(() => true);
     const affected = withDependents(graph, [
       ...changed,
       ...Object.keys(graph).filter((key) => {
@@ -119,9 +122,11 @@ export class InputRecord {
         return files?.some(isChanged) || reads?.some(isChanged) || globs?.some((glob) => changedGlobs.has(glob));
       }),
     ]);
-    const affectsAll = affected.has(SHARED) || others.some((path) => !claimed.has(path));
-    for (const file of this.#passed.keys())
-      if (affectsAll || affected.has(keyOfTests(file))) this.#passed.set(file, []);
+    this.#forget((file) => affected.has(SHARED) || affected.has(keyOfTests(file)));
+  }
+
+  #forget(isAffected: (file: string) => boolean): void {
+    for (const file of this.#passed.keys()) if (isAffected(file)) this.#passed.set(file, []);
   }
 
   hasPassed(file: string, selection: Selection): boolean {
@@ -175,10 +180,11 @@ export class InputRecord {
     for (const file of testFiles)
       graph[keyOfTests(file)] = unite(graph[keyOfTests(file)], { needs: [file], files: [`${file}.snapshot`] });
     // A module that imports nothing is not reported, and must not keep what it imported once.
-    for (const module of modulesIn(graph)) graph[module] ??= {};
+    const modules = modulesIn(graph);
+    for (const module of modules) graph[module] ??= {};
 
     const { root } = disk.files;
-    const folders = [...new Set([root, ...modulesIn(graph).map(dirname)])];
+    const folders = [...new Set([root, ...modules.map(dirname)])];
     const settings = folders.flatMap((folder) => [...disk.settingsOf(folder), nearestPackage(folder) ?? []].flat());
     const generated = join(dirname(nearestNodeModules(root) ?? join(root, 'node_modules')), GENERATED);
     graph[SHARED] = unite(graph[SHARED], { files: [...settings, ...lockfilesOf(root)], globs: [generated] });
@@ -195,7 +201,7 @@ export class InputRecord {
   }
 
   #pathsIn(graph: InputGraph): Set<string> {
-    const reads = Object.values(graph).flatMap((node) => node.reads ?? []);
+    const reads = allIn(graph, 'reads');
     return new Set([
       ...importedIn(graph),
       ...reads,
@@ -205,7 +211,7 @@ export class InputRecord {
 
   /** `edited` are the inputs that were changed during the run, so that nobody knows what it has seen. */
   #save(edited: ReadonlySet<string>): void {
-    const graph = this.#inUse(this.#graph);
+    const graph = this.#graph;
     const files: Stored['files'] = {};
     for (const path of [...this.#projectFiles, ...this.#pathsIn(graph)]) {
       const [hash, stamped] = [
@@ -232,16 +238,19 @@ const isOfFile =
   (hash: string | undefined): boolean =>
     !/[\\/]$/.test(path) && hash !== undefined && hash !== MISSING && hash !== 'folder';
 
-function modulesIn(graph: InputGraph): string[] {
-  const keys = new Set(Object.values(graph).flatMap(({ needs }) => needs ?? []));
-  return [...keys].filter((key) => isAbsolute(key) && isInputModule(key));
+/** What the nodes have in one of their lists, each once. */
+function allIn(graph: InputGraph, list: 'needs' | 'files' | 'reads' | 'globs'): string[] {
+  const all = new Set<string>();
+  for (const key in graph) for (const item of graph[key]![list] ?? []) all.add(item);
+  return [...all];
 }
 
-const importedIn = (graph: InputGraph): string[] => [
-  ...new Set([...modulesIn(graph), ...Object.values(graph).flatMap(({ files }) => files ?? [])]),
-];
+const modulesIn = (graph: InputGraph): string[] =>
+  allIn(graph, 'needs').filter((key) => isAbsolute(key) && isInputModule(key));
 
-const globsIn = (graph: InputGraph): string[] => [...new Set(Object.values(graph).flatMap(({ globs }) => globs ?? []))];
+const importedIn = (graph: InputGraph): string[] => [...modulesIn(graph), ...allIn(graph, 'files')];
+
+const globsIn = (graph: InputGraph): string[] => allIn(graph, 'globs');
 
 /** Changes with the layout of the record. */
 const VERSION = 1;

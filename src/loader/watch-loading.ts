@@ -1,7 +1,8 @@
 // What each module is made from: the modules that it imports, and the files that the compiler read for it.
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { remembered, textOf } from '../model/files';
+import { entryOf } from '../model/values';
 import { watchImports } from '../platform/import-watch';
 import { compiling } from './compile';
 import { compilerSettingsOf } from './compiler-settings';
@@ -23,15 +24,19 @@ export function watchLoading(onEvent: (event: LoadingEvent) => void): () => void
 }
 
 export function watchCompiling(onEvent: (event: LoadingEvent) => void): void {
+  // The files of a folder choose among the same tsconfigs.
+  const settingsIn = new Map<string, string[]>();
   compiling.onLooks = (file, looks) => {
-    const settings = recording(() => compilerSettingsOf(file)).looks;
-    onEvent(['compiled', file, textsIn({ ...settings, ...looks }).filter((other) => other !== file)]);
+    const settings = entryOf(settingsIn, dirname(file), () => textsIn(recording(() => compilerSettingsOf(file)).looks));
+    const others = textsIn(looks).filter((other) => other !== file && !settings.includes(other));
+    onEvent(['compiled', file, others.length > 0 ? [...settings, ...others] : settings]);
   };
 }
 
 function textsIn(looks: Looks): string[] {
   return Object.keys(looks)
-    .flatMap((key) => (key.startsWith('text ') ? key.slice('text '.length) : []))
+    .filter((key) => key.startsWith('text '))
+    .map((key) => key.slice('text '.length))
     .filter(bearsOnCompiling);
 }
 

@@ -60,8 +60,9 @@ export function withDependents(graph: InputGraph, keys: readonly string[]): Set<
 
 export function unite(...nodes: readonly (InputNode | undefined)[]): InputNode {
   const all = (list: Exclude<keyof InputNode, 'isBlind'>): string[] | undefined => {
-    const items = nodes.flatMap((node) => node?.[list] ?? []);
-    return items.length > 0 ? [...new Set(items)] : undefined;
+    let items: Set<string> | undefined;
+    for (const node of nodes) for (const item of node?.[list] ?? []) (items ??= new Set()).add(item);
+    return items && [...items];
   };
   const isBlind = nodes.some((node) => node?.isBlind) || undefined;
   return { needs: all('needs'), files: all('files'), reads: all('reads'), globs: all('globs'), isBlind };
