@@ -45,12 +45,16 @@ class Watch {
   #projects: readonly WatchedProject[] | undefined;
   /** Set once it is to end. */
   #stopped: 'quit' | 'interrupted' | undefined;
+  #givenUp: Promise<void> | undefined;
   #wake: ((request?: Request) => void) | undefined;
 
   constructor(private readonly argv: readonly string[]) {}
 
   async run(): Promise<number> {
-    void new SignalWatch({ interrupt: (signal) => this.#interrupt(signal), giveUp: () => void this.#giveUp() });
+    void new SignalWatch({
+      interrupt: (signal) => this.#interrupt(signal),
+      giveUp: () => (this.#givenUp ??= this.#giveUp()),
+    });
     // Before any child starts, since Node puts the terminal back as it found it when it exits.
     if (this.#hasKeys) this.#listenToKeys();
     process.stdout.on('error', () => this.#interrupt('SIGHUP'));
@@ -63,7 +67,8 @@ class Watch {
     } finally {
       this.#files.close();
       await this.#next?.kill();
-      if ((await (await this.#keeper)?.close()) === false) code = EXIT.failed;
+      if (this.#givenUp) await this.#givenUp;
+      else if ((await (await this.#keeper)?.close()) === false) code = EXIT.failed;
     }
     return this.#stopped === 'interrupted' ? EXIT.interrupted : code;
   }

@@ -15,7 +15,7 @@ done
 trap '' INT
 (sleep 2 2>&-; printf '\\n%s\\n' "$1" >&2; kill -9 "$2") &
 read -r _
-kill -9 $!`;
+kill -9 $! 2>&-`;
 
 const MESSAGE =
   'A test or a fixture is stuck in synchronous code, so testjig was killed. Its fixtures are not torn down.';
