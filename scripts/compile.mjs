@@ -30,6 +30,7 @@ const JOINED = {
     'declare/param',
     'declare/parametrize',
     'declare/steps',
+    'declare/lock',
     'declare/metadata',
     // The compiler needs it too, and would otherwise load the engine.
     'declare/outline',
@@ -37,7 +38,7 @@ const JOINED = {
     'entry/node-test',
   ],
   config: ['worker/setup'],
-  engine: ['worker/session', 'host/connect'],
+  engine: ['worker/session', 'worker/inputs/recording', 'host/connect'],
   // Only this one and `job` may load node:test, which on Node 20 chooses its reporter at that moment.
   'node-test': ['runners/node/adapter'],
   ipc: ['ipc/sockets'],
