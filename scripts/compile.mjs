@@ -21,7 +21,7 @@ const JOINED = {
     'runners/node/preload',
     'platform/main-file',
     'platform/runner-children',
-    'model/copies',
+    'loader/copies',
     'config/environment',
   ],
   decorators: [

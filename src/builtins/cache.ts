@@ -5,7 +5,7 @@ import { threadId } from 'node:worker_threads';
 import type { BuiltinContext } from '../model/builtin';
 import { messageOf, show } from '../model/errors';
 import { isObjectPrototype } from '../model/values';
-import { makeOwnFolder } from '../model/own-folder';
+import { makeOwnFolder } from '../platform/files';
 import { fromJson, toJson } from '../platform/json';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { nearest, textOf } from '../model/files';
+import { nearest, textOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 
 const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);

@@ -1,9 +1,10 @@
 import { messageOf, UsageError } from '../model/errors';
-import { formatOf, importFile } from '../model/files';
 import { shortPath } from '../model/location';
-import { setPatchable } from '../model/patchable-packages';
+import { setPatchable } from '../model/patchable';
 import { userStack } from '../model/stack';
 import { andThen, type MaybePromise } from '../model/values';
+import { formatOf, importFile } from '../platform/files';
+import { hasSyncHooks } from '../platform/module-hooks';
 import { checkConfig } from './check-config';
 import { mergePlugins, type MergedConfig } from './plugins';
 import { maySet } from './find-config';
@@ -33,7 +34,7 @@ export function loadConfig(file: string, loadModule?: (file: string) => unknown)
 
 function load(file: string): MaybePromise<unknown> {
   // Without `registerHooks`, what `require` loads as an ES module goes past the TypeScript loader.
-  if ('registerHooks' in require('node:module') || formatOf(file) === 'commonjs') {
+  if (hasSyncHooks || formatOf(file) === 'commonjs') {
     try {
       return require(file);
     } catch (error) {

@@ -1,7 +1,7 @@
 import { findSourceMap } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import type { Location } from '../model/location';
 import { isLibraryFile } from '../model/stack';
+import { asPath, isInPackage } from '../platform/files';
 import { captureFrames } from '../platform/stack-frames';
 
 export interface CallSite {
@@ -14,11 +14,10 @@ export interface CallSite {
 const DECORATOR_HELPERS = /[\\/]node_modules[\\/](?:tslib|@swc[\\/]helpers|reflect-metadata)[\\/]/;
 /** The functions through which swc, tsc, esbuild and Babel apply decorators. Most put a copy at the top of the file. */
 const APPLIES_DECORATORS = /^(?:_ts_decorate|__(?:esDecorate|decorate(?:Class|Element)?)|_?apply_?[dD]ecs\w*)$/;
-const PACKAGE = /[\\/]node_modules[\\/]/;
 
 export function callSite(): CallSite {
   const frames = captureFrames();
-  const files = frames.map((frame) => pathOf(frame.getFileName() ?? ''));
+  const files = frames.map((frame) => asPath(frame.getFileName() ?? ''));
   const isUsers = (file: string): boolean =>
     file !== '' && !file.startsWith('node:') && !isLibraryFile(file) && !DECORATOR_HELPERS.test(file);
   // After an `await`, Node's own frames stand between a function and the one that waits for it.
@@ -27,7 +26,7 @@ export function callSite(): CallSite {
   const isTopLevel = (frame: NodeJS.CallSite, index: number): boolean =>
     isUsers(files[index]!) &&
     frame.getEnclosingLineNumber() === 1 &&
-    (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : PACKAGE.test(callerOf(index)));
+    (frame.getEnclosingColumnNumber() === 1 ? !frame.getFunctionName() : isInPackage(callerOf(index)));
 
   const helperAt = frames.findLastIndex((frame) => APPLIES_DECORATORS.test(frame.getFunctionName() ?? ''));
   const at = files.findIndex((file, index) => index > helperAt && isUsers(file));
@@ -36,13 +35,13 @@ export function callSite(): CallSite {
     line: frames[at]?.getLineNumber() ?? 1,
     column: frames[at]?.getColumnNumber() ?? 1,
   };
-  const outermost = (): string | undefined => files.findLast((file) => isUsers(file) && !PACKAGE.test(file));
+  const outermost = (): string | undefined => files.findLast((file) => isUsers(file) && !isInPackage(file));
   return { site, file: files[frames.findIndex(isTopLevel)] ?? outermost() ?? site.file };
 }
 
 /** Whether it is the compiler's code that has called us, and not the user's. */
 export function isApplyingDecorator(): boolean {
-  const caller = captureFrames().find((frame) => !isLibraryFile(pathOf(frame.getFileName() ?? '')));
+  const caller = captureFrames().find((frame) => !isLibraryFile(asPath(frame.getFileName() ?? '')));
   return (
     APPLIES_DECORATORS.test(caller?.getFunctionName() ?? '') || DECORATOR_HELPERS.test(caller?.getFileName() ?? '')
   );
@@ -52,9 +51,5 @@ export function isApplyingDecorator(): boolean {
 export function original(compiled: Location): Location {
   const entry = findSourceMap(compiled.file)?.findEntry(compiled.line - 1, compiled.column - 1);
   if (!entry || !('originalSource' in entry)) return compiled;
-  return { file: pathOf(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
-}
-
-function pathOf(name: string): string {
-  return name.startsWith('file:') ? fileURLToPath(name) : name;
+  return { file: asPath(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
 import type { Location } from '../model/location';
 import { entryOf } from '../model/values';
+import { textOf } from '../platform/files';
+import { withRealFs } from '../platform/real-fs';
 import { original } from './call-site';
 import {
   compiledOutlineOf,
@@ -17,8 +18,6 @@ interface Source extends Outline {
   readonly compiled: boolean;
 }
 
-// Taken at import, because places are looked up late, when a test may have mocked `fs`.
-const read = readFileSync;
 const sources = new Map<string, Source>();
 const matches = new WeakMap<ClassRecord, ClassOutline | null>();
 
@@ -26,12 +25,8 @@ export function sourceOf(file: string): Source {
   return entryOf(sources, file, () => {
     const outline = compiledOutlineOf(file);
     if (outline) return { ...outline, compiled: false };
-    let text = '';
-    try {
-      text = read(file, 'utf8');
-    } catch {
-      // Code that was never a file has no outline, and its places fall back to the stack's.
-    }
+    // Code that was never a file has no outline, and its places fall back to the stack's.
+    const text = withRealFs(() => textOf(file)) ?? '';
     return { ...outlineOf(text), compiled: /^\/\/# sourceMappingURL=/m.test(text) };
   });
 }

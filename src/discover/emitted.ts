@@ -1,4 +1,4 @@
-import { statOf, textOf } from '../model/files';
+import { statOf, textOf } from '../platform/files';
 
 const COMPILER_MARKS = /^\/\/# sourceMappingURL=|^var __(decorate|esDecorate) =|\(exports, "__esModule"|^export \{\};/m;
 

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, type Stats } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { statOf } from '../model/files';
 import { BELOW, type Inputs } from '../model/inputs';
+import { statOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 import { expandGlobs, isBelow, ProjectFiles } from './project-files';
 

@@ -1,10 +1,10 @@
 // The record of `--changed`: which test files have passed, and with what inputs.
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { nearestNodeModules, nearestPackage, statOf, textOf } from '../model/files';
 import { keyOfTests, reachable, SHARED, unite, withDependents, type InputGraph } from '../model/input-graph';
 import { isInputModule } from '../model/inputs';
 import { entryOf } from '../model/values';
+import { nearestPackage, nodeModulesOf, statOf, textOf } from '../platform/files';
 import { digest, Disk, lockfilesOf, MISSING, UNKNOWN, type Project, type Stamped } from './fingerprint';
 import { expandGlobs } from './project-files';
 
@@ -68,7 +68,7 @@ export class InputRecord {
 
   constructor(private readonly options: RecordOptions) {
     const { root, configFile, key } = options;
-    const modules = nearestNodeModules(root) ?? join(root, 'node_modules');
+    const modules = nodeModulesOf(root);
     this.#store = join(modules, `.cache/testjig/inputs-${digest(configFile ?? root)}`);
     const old = (this.#old = read(this.#store));
     const outputs = [...new Set([...old.outputs.filter(statOf), ...(options.outputs ?? [])])];
@@ -186,7 +186,7 @@ export class InputRecord {
     const { root } = disk.files;
     const folders = [...new Set([root, ...modules.map(dirname)])];
     const settings = folders.flatMap((folder) => [...disk.settingsOf(folder), nearestPackage(folder) ?? []].flat());
-    const generated = join(dirname(nearestNodeModules(root) ?? join(root, 'node_modules')), GENERATED);
+    const generated = join(dirname(nodeModulesOf(root)), GENERATED);
     graph[SHARED] = unite(graph[SHARED], { files: [...settings, ...lockfilesOf(root)], globs: [generated] });
     return graph;
   }

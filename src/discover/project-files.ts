@@ -3,9 +3,9 @@ import { existsSync, readdirSync, type Dirent } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { compilerSettingsOf } from '../loader/compiler-settings';
-import { nearestPackage, remembered, statOf, textOf } from '../model/files';
-import { realPathOf, shortPath } from '../model/location';
+import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
+import { nearestPackage, realPathOf, remembered, statOf, textOf } from '../platform/files';
 import { globMatcher, isGlob } from './glob';
 
 const ENV_FILE = /^\.env(\.|$)|\.env$/;

@@ -1,12 +1,12 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { UsageError } from '../model/errors';
-import { remembered, statOf, textOf } from '../model/files';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from '../loader/comments';
 import { hasSpecName, hasTestName, isTypeScript } from '../loader/files';
 import { compilerSettingsOf } from '../loader/compiler-settings';
+import { remembered, statOf, textOf } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { emittedFrom } from './emitted';
 

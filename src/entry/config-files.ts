@@ -7,8 +7,8 @@ import { findConfigFile, maySet } from '../config/find-config';
 import { configsOfProcess } from '../config/settings';
 import type { FilePatterns } from '../discover/test-files';
 import { installLoader } from '../loader/install';
-import { remembered } from '../model/files';
 import { shortPath } from '../model/location';
+import { remembered } from '../platform/files';
 import { entryPath } from '../platform/node-flags';
 
 const ANSWER = 3;

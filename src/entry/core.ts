@@ -1,5 +1,5 @@
 import { connectHost } from '../host/connect';
-import { exportsOfFirstCopy } from '../model/copies';
+import { exportsOfFirstCopy } from '../loader/copies';
 import type { Class } from '../model/values';
 import { lazy } from '../platform/lazy';
 import { compileForRunner } from '../runners/compile';

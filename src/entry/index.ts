@@ -1,5 +1,5 @@
+import { exportsOfFirstCopy } from '../loader/copies';
 import { prepareMetadata } from '../platform/decorator-metadata';
-import { exportsOfFirstCopy } from '../model/copies';
 import { runUnderNodeTest } from './node-test';
 
 export { defineConfig } from '../config/define-config';

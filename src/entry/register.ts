@@ -1,8 +1,8 @@
 // The preload: `node --require testjig/register --test`.
 import { hideArgs } from '../config/environment';
 import { variablesOfRun } from '../ipc/run-environment';
+import { exportsOfFirstCopy } from '../loader/copies';
 import { installLoader } from '../loader/install';
-import { exportsOfFirstCopy } from '../model/copies';
 import { lazy } from '../platform/lazy';
 import { beforeMainFile } from '../platform/main-file';
 import { hasNodeFlag, isRunnerParent, isRunnersChild, nodeFlags } from '../platform/node-flags';

@@ -4,12 +4,12 @@ import { membersOf } from '../collect/members';
 import { withRefsMarked } from '../collect/refs';
 import { declaredClasses, lineage, recordOf, usesOf } from '../declare/registry';
 import { packIfPlain, unpack, type Packed } from '../ipc/plain';
-import { importFile } from '../model/files';
 import { shortPath } from '../model/location';
 import { isShared } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import type { Class } from '../model/values';
 import { definitionOfParam, newDefinitionOfRefs } from '../plan/builtin-definitions';
+import { importFile } from '../platform/files';
 import { fileOfFunction } from '../platform/function-file';
 
 export interface Reference {

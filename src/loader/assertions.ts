@@ -5,11 +5,11 @@
 // Every part stays where it is, and no function or branch is added. So the order of evaluation, `this`, `await`, the
 // frames of a stack and the counts of coverage are as they were. `kept` is a variable of the function around the call.
 import type * as swc from '@swc/core';
-import type { Assertion, AssertionTable, Operand } from '../model/assertion';
 import { entryOf } from '../model/values';
 import { assertBindings, pathOf } from './assert-bindings';
 import { isDirective } from './commonjs';
 import type { Editor } from './editor';
+import type { Assertion, AssertionTable, Operand } from './explain';
 import { helperCode } from './helpers';
 import { bindingOf, keyName, unwrapped, walk, type Node } from './syntax';
 

@@ -1,16 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { nearestNodeModules, statOf, textOf } from '../model/files';
+import { nodeModulesOf, statOf, textOf } from '../platform/files';
 import { hashOf, isCurrent, recording, type Looks } from './disk';
 
 const DAY = 24 * 60 * 60 * 1000;
 const KEPT_FOR = 30 * DAY;
 
 // Found at the start, because a test may change the directory.
-const folder = join(
-  nearestNodeModules(process.cwd()) ?? join(process.cwd(), 'node_modules'),
-  '.cache/testjig/compiled',
-);
+const folder = join(nodeModulesOf(process.cwd()), '.cache/testjig/compiled');
 
 /** Changes with each release or build of testjig, and so outdates whatever an earlier one cached. */
 export const OWN_VERSION = `${textOf(`${__dirname}/../../package.json`)?.match(/"version": *"(.*?)"/)?.[1]} ${statOf(__filename)?.mtimeMs}`;

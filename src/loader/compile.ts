@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { textOf, type Format } from '../model/files';
+import { textOf, type Format } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { underDebugger } from '../platform/node-flags';
 import { cached, writeCacheFile } from './cache';

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { JscConfig } from '@swc/core';
 import { findConfigFile } from '../config/find-config';
 import { UsageError } from '../model/errors';
-import { nearest, remembered } from '../model/files';
+import { nearest, remembered } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { cached } from './cache';
 import { dependOn, type Looks } from './disk';

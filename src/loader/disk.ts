@@ -1,8 +1,7 @@
 // The loader looks at the disk through here, so that a cached result can list all that it was made from.
 import { lstatSync, readdirSync, realpathSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { statOf, textOf } from '../model/files';
-import { isInPackage } from './files';
+import { isInPackage, statOf, textOf } from '../platform/files';
 
 /** What each look at the disk found. A key is the kind of look, a space and the path. */
 export type Looks = Readonly<Record<string, string>>;

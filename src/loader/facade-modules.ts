@@ -1,10 +1,10 @@
 // Which imports get a facade, and the ES module that is one. It runs wherever the hooks for `import` do.
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { FACADES } from '../model/patchable';
-import type { PackageLists } from '../model/patchable-packages';
+import { FACADES, type PackageLists } from '../model/patchable';
+import { isInPackage } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { cached } from './cache';
-import { isInPackage, isOwnFile, isProjectFile } from './files';
+import { isOwnFile, isProjectFile } from './files';
 import { isPath } from './find-file';
 import { AS_FACADE, AS_REQUIRED, facades } from './import-hooks';
 import type { ExportNames } from './package-exports';

@@ -3,8 +3,7 @@
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { FACADES, type PackageExports } from '../model/patchable';
-import type { PackageLists } from '../model/patchable-packages';
+import { FACADES, type PackageExports, type PackageLists } from '../model/patchable';
 import { hookRequired } from '../platform/commonjs-loader';
 import { tellHooksThread } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';

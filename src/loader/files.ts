@@ -1,4 +1,5 @@
 import { basename, dirname, sep } from 'node:path';
+import { isInPackage } from '../platform/files';
 
 // Often a symlink's target, and then not under node_modules.
 const OWN_FILES = dirname(__dirname) + sep;
@@ -13,8 +14,6 @@ export const isDeclarationFile = (file: string): boolean => /\.d\.[cm]?ts$/.test
 export const hasTestName = (file: string): boolean => /(^test(-.*)?|.[._-]test)\.\w+$/.test(basename(file));
 
 export const hasSpecName = (file: string): boolean => /.\.(e2e-)?spec\.\w+$/.test(basename(file));
-
-export const isInPackage = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 
 /** Whether a file is the user's own, as opposed to a package's. */
 export function isProjectFile(file: string): boolean {

@@ -1,7 +1,7 @@
 // The functions that are appended to a compiled file that calls them. They are declarations, so they are hoisted.
 // Reports leave out the frames of functions whose names start with `_ts_`.
-import { EXPLAIN } from '../model/assertion';
 import { COPY, FACADES } from '../model/patchable';
+import { EXPLAIN } from './explain';
 
 const HELPERS = {
   _ts_keep: `(kept, index, value) {

@@ -7,9 +7,9 @@ import {
   type ResolveHookContext,
 } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { formatOf, type Format } from '../model/files';
 import { entryOf } from '../model/values';
 import { LOAD_BY_REQUIRE } from '../platform/commonjs-loader';
+import { formatOf, type Format } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import type { ImportHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { explainAssertions } from '../model/assertion';
 import { hookImport } from '../platform/module-hooks';
 import { enableSourceMaps } from '../platform/source-maps';
 import { compiling } from './compile';
+import { explainAssertions } from './explain';
 import { syncHooks } from './import-hooks';
 import { hookRequire } from './require-hooks';
 

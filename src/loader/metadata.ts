@@ -1,6 +1,6 @@
 // `emitDecoratorMetadata`, as tsc has it. swc's own sees one file, and takes every imported name for a class.
 import type * as swc from '@swc/core';
-import type { Format } from '../model/files';
+import type { Format } from '../platform/files';
 import { importedName, isTypeOnlyImport, type Declaration, type Module } from './declarations';
 import type { Editor } from './editor';
 import { keepImportOf } from './elision';

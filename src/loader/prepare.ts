@@ -1,7 +1,7 @@
 // Edits a source before swc compiles it, wherever swc alone would give it another meaning than tsc does.
 import type { Decorator, JscConfig, ModuleItem } from '@swc/core';
 import { OUTLINES, serializeOutline } from '../declare/outline';
-import type { Format } from '../model/files';
+import type { Format } from '../platform/files';
 import { mayUseAssert } from './assert-bindings';
 import { keepOperands } from './assertions';
 import { withoutComments } from './comments';

@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import { formatOf, importFile } from '../model/files';
-import { patchablePackages } from '../model/patchable-packages';
+import { patchablePackages } from '../model/patchable';
 import {
   hookLoading,
   hookResolving,
@@ -8,6 +7,7 @@ import {
   runAsModule,
   type LoadingModule,
 } from '../platform/commonjs-loader';
+import { formatOf, importFile } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { hasSyncHooks } from '../platform/module-hooks';
 import { withRealFs } from '../platform/real-fs';

@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
-import { formatOf } from '../model/files';
+import { formatOf } from '../platform/files';
 import { isFile, realPath } from './disk';
 import { isTypeScript } from './files';
 import { installedPackage, manifestIn, splitSpecifier, targetsOf } from './packages';

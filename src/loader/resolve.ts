@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module';
 import { dirname, join, resolve, sep } from 'node:path';
-import { formatOf, nearestPackage } from '../model/files';
+import { formatOf, isInPackage, nearestPackage } from '../platform/files';
 import { compilerSettingsOf, type CompilerSettings } from './compiler-settings';
 import { isFile } from './disk';
-import { isDeclarationFile, isInPackage, isProjectFile, isTypeScript } from './files';
+import { isDeclarationFile, isProjectFile, isTypeScript } from './files';
 import { AS_NODE, fileAt, indexOf, isPath, OTHERS, SOURCES, type Search } from './find-file';
 import { installedPackage, manifestIn, matchPattern, splitSpecifier, targetsOf } from './packages';
 

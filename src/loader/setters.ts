@@ -1,5 +1,5 @@
 import type { ModuleItem } from '@swc/core';
-import { BINDINGS } from '../model/patchable';
+import { VARIABLES } from '../model/patchable';
 import { declaredNames, exportedNames } from './declared-names';
 import type { Editor } from './editor';
 
@@ -15,7 +15,7 @@ interface DefaultExport {
 }
 
 /** The statement that lists the setters starts with this. */
-export const REGISTRY = `globalThis.Symbol.for('${BINDINGS}')`;
+export const REGISTRY = `globalThis.Symbol.for('${VARIABLES}')`;
 
 /**
  * Makes each exported variable assignable. Returns the statements to append, which list them for `findExport`.

@@ -3,7 +3,7 @@ import { compileFunction } from 'node:vm';
 import type { Output } from '@swc/core';
 import { messageOf, UsageError } from '../model/errors';
 import { formatLocation, shortPath } from '../model/location';
-import type { Format } from '../model/files';
+import type { Format } from '../platform/files';
 import { Lines } from './editor';
 
 const BAD_OPTIONS = /^Failed to deserialize[^]*?Caused by:\s*/;

@@ -1,13 +1,12 @@
 // What each module is made from: the modules that it imports, and the files that the compiler read for it.
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { remembered, textOf } from '../model/files';
 import { entryOf } from '../model/values';
+import { isInPackage, remembered, textOf } from '../platform/files';
 import { watchImports } from '../platform/import-watch';
 import { compiling } from './compile';
 import { compilerSettingsOf } from './compiler-settings';
 import { recording, type Looks } from './disk';
-import { isInPackage } from './files';
 
 export type LoadingEvent =
   | readonly [kind: 'imports', importer: string, imported: string]

@@ -107,3 +107,9 @@ function readAll(value: unknown, seen: Set<unknown>, depth: number): void {
   for (const inner of [cause, error, suppressed, ...(Array.isArray(errors) ? errors : [])])
     readAll(inner, seen, depth + 1);
 }
+
+/** The expression and its operands, of an `assert` whose message is the user's own. */
+export function operandsOf(error: unknown): readonly string[] {
+  const { code, operands } = Object(error) as Record<string, unknown>;
+  return code === 'ERR_ASSERTION' && Array.isArray(operands) ? operands.map(String) : [];
+}

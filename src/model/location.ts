@@ -1,4 +1,3 @@
-import { realpathSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { startedIn } from '../platform/real-process';
 
@@ -19,13 +18,4 @@ export function shortPath(file: string, root: string = startedIn): string {
 
 export function formatLocation({ file, line }: Location): string {
   return `${shortPath(file)}:${line}`;
-}
-
-/** A file's path as Node's loaders, and so stack frames, spell it. Whoever loads a missing file reports that. */
-export function realPathOf(file: string): string {
-  try {
-    return realpathSync(file);
-  } catch {
-    return file;
-  }
 }

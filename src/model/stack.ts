@@ -1,5 +1,5 @@
 import { dirname, join, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { asPath } from '../platform/files';
 import { errorWithFrames } from '../platform/stack-frames';
 import type { Location } from './location';
 
@@ -46,7 +46,7 @@ export function placeOfError({ stack = '' }: Error): Location | undefined {
   const frame = stack.split('\n').find((line) => FRAME.test(line) && isUsers(line));
   const [, place, line, column] = /at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame ?? '') ?? [];
   if (place === undefined) return undefined;
-  return { file: place.startsWith('file:') ? fileURLToPath(place) : place, line: Number(line), column: Number(column) };
+  return { file: asPath(place), line: Number(line), column: Number(column) };
 }
 
 /** The place in the user's code that called into the library, for an error message. */

@@ -1,7 +1,6 @@
 // Node's CommonJS loader, through its private parts. `module.registerHooks` could do some of this, but not on Node 20,
 // not for `require.resolve`, and not beside the tools that patch the same parts.
-
-type Format = 'module' | 'commonjs';
+import type { Format } from './files';
 
 export interface LoadingModule {
   readonly id: string;

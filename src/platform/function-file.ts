@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { asPath } from './files';
 
 /** The file that a function is written in. Only the inspector knows, and it is slow to start. */
 export function fileOfFunction(code: unknown): string {
@@ -20,5 +20,5 @@ export function fileOfFunction(code: unknown): string {
   });
   Reflect.deleteProperty(process, 'testjigFunction');
   session.disconnect();
-  return url.startsWith('file:') ? fileURLToPath(url) : url;
+  return asPath(url);
 }

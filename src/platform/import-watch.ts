@@ -6,6 +6,7 @@ import { createRequire, isBuiltin, register, registerHooks } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
+import { isInPackage } from './files';
 import { hasSyncHooks } from './module-hooks';
 import { withRealFs } from './real-fs';
 
@@ -94,7 +95,7 @@ function watchRequire(onImport: OnImport): void {
 
 /** Goes by the text, and so may find more than Node does. */
 function scanImports(file: string, scanned: Set<string>, onImport: OnImport): void {
-  if (scanned.has(file) || /[\\/]node_modules[\\/]/.test(file)) return;
+  if (scanned.has(file) || isInPackage(file)) return;
   scanned.add(file);
   const text = withRealFs(() => readFileSync(file, 'utf8'));
   for (const [, specifier] of text.matchAll(/\b(?:from|import)\s*['"]([^'"\n]+)['"]/g)) {

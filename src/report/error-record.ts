@@ -1,6 +1,5 @@
 import { inspect, stripVTControlCharacters, types } from 'node:util';
-import { operandsOf } from '../model/assertion';
-import { messageOf, UsageError } from '../model/errors';
+import { messageOf, operandsOf, UsageError } from '../model/errors';
 import type { Failure, InstanceInfo } from '../model/events';
 import { userFrames } from '../model/stack';
 import { lazy } from '../platform/lazy';

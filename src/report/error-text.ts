@@ -1,4 +1,5 @@
 import { formatLocation, type Location } from '../model/location';
+import { isInPackage } from '../platform/files';
 import { codeFrame, frameAt, parseFrame, type Frame } from './code-frame';
 import { diffLines } from './diff';
 import type { ErrorRecord } from './records';
@@ -21,7 +22,7 @@ export function errorLines(error: ErrorRecord, paint: Paint, fallback?: Location
 
   /** The code is shown at the first frame of the project's own, as opposed to a package's, and once for a line. */
   function stackLines(frames: readonly Frame[], message: readonly string[]): string[] {
-    const own = frames.find(({ location }) => location && !/[\\/]node_modules[\\/]/.test(location.file));
+    const own = frames.find(({ location }) => location && !isInPackage(location.file));
     const withoutRecursion = frames.filter(({ text }, index) => text !== frames[index - 1]?.text);
     return withoutRecursion.flatMap((frame, index) => {
       const place = frame === own ? formatLocation(frame.location!) : undefined;

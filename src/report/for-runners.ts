@@ -1,6 +1,5 @@
 // Failures where the report is another runner's: as the one error that it takes, or on stderr when it has no place left.
-import { operandsOf } from '../model/assertion';
-import { stackAt, UsageError } from '../model/errors';
+import { operandsOf, stackAt, UsageError } from '../model/errors';
 import type { CaseResult, Failure } from '../model/events';
 import { describeFailure, describeFixture } from '../model/failure';
 import { userStack } from '../model/stack';

@@ -1,6 +1,7 @@
 // GitHub Actions reads commands from a job's output, and shows an `::error` beside the line that it names.
 import { isAbsolute } from 'node:path';
 import { shortPath, type Location } from '../model/location';
+import { isInPackage } from '../platform/files';
 import { parseFrame } from './code-frame';
 import { diffLines } from './diff';
 import { messageLines } from './error-text';
@@ -57,7 +58,7 @@ function placeOf(failure: FailureRecord | undefined, testFile: string | undefine
   const places = failure?.error.frames.flatMap((frame) => parseFrame(frame).location ?? []) ?? [];
   return (
     places.find(({ file }) => file === testFile) ??
-    places.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file)) ??
+    places.find(({ file }) => !isInPackage(file)) ??
     failure?.fixture?.location
   );
 }

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { digest } from '../builtins/digest';
 import { runId } from '../ipc/run-environment';
 import { tryTo } from '../model/errors';
-import { makeOwnFolder } from '../model/own-folder';
+import { makeOwnFolder } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 import type { ArtifactOwner, Artifacts } from '../run/environment';
 

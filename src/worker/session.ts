@@ -1,13 +1,14 @@
 import { configsOfProcess, type Configs } from '../config/settings';
 import { callSite } from '../declare/call-site';
-import { explainAssertions } from '../model/assertion';
+import { explainAssertions } from '../loader/explain';
 import { UsageError } from '../model/errors';
 import type { Failure, RunEvent } from '../model/events';
-import { realPathOf, type Location } from '../model/location';
+import type { Location } from '../model/location';
 import { groupsOf, runsOf } from '../model/lists';
 import type { Settings } from '../model/settings';
 import { andThen, entryOf, type AnyFunction, type Class } from '../model/values';
 import type { Schedule, Selection } from '../plan/schedule';
+import { realPathOf } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { restoreListeners } from '../platform/process-events';
 import { realProcess } from '../platform/real-process';

@@ -4,7 +4,7 @@ import { configsOfProcess } from '../config/settings';
 import { fixtureNameIn } from '../declare/param';
 import { claimTests, testRunner, type SetupSession } from '../declare/registry';
 import { markSetUp } from '../ipc/run-environment';
-import { claimProcess } from '../model/copies';
+import { claimProcess } from '../loader/copies';
 import { messageOf, UsageError } from '../model/errors';
 import type { Settings, SetupContext, WorkerInfo } from '../model/settings';
 import { caller } from '../model/stack';

@@ -7,7 +7,7 @@ import { describe, it } from 'node:test';
 import { compileFunction } from 'node:vm';
 import fc from 'fast-check';
 import { compile } from '../../dist/loader/compile.js';
-import { explainAssertions } from '../../dist/model/assertion.js';
+import { explainAssertions } from '../../dist/loader/explain.js';
 import { project } from '../support/project.mjs';
 
 explainAssertions();

@@ -6,10 +6,10 @@ import os, { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { compile } from '../../dist/loader/compile.js';
-import { findExport } from '../../dist/model/patchable.js';
+import { findExport } from '../../dist/builtins/patching/exports.js';
 import { packageRoot, project } from '../support/project.mjs';
 
-const TOOLS = `import { log } from './log.cjs'; import { findExport } from './node_modules/testjig/dist/model/patchable.js';
+const TOOLS = `import { log } from './log.cjs'; import { findExport } from './node_modules/testjig/dist/builtins/patching/exports.js';
   function patch(module: object, key: string, value: unknown) {
     const found = findExport(module, key);
     if (found?.set) found.set(value); else log(found?.refusal.split('\\n')[0]);

@@ -36,6 +36,14 @@ it('keeps node:test and the process out of the planner and the engine', () => {
   );
 });
 
+it('keeps the disk out of model/', () => {
+  const readers = sources.filter(({ name, text }) => folderOf(name) === 'model' && /'node:fs\b/.test(text));
+  assert.deepEqual(
+    readers.map(({ name }) => name),
+    [],
+  );
+});
+
 it('has no circle of imports but for types', () => {
   const withoutExtension = (path) => path.replace(/\.m?[jt]s$/, '');
   const imports = new Map(

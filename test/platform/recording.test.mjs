@@ -13,7 +13,7 @@ const MAIN = `require(${dist('loader/install.js')}).installLoader();
     const all = {};
     for (const name of process.argv.slice(2)) {
       const file = __dirname + '/' + name + '.ts';
-      const { setUp } = await require(${dist('model/files.js')}).importFile(file);
+      const { setUp } = await require(${dist('platform/files.js')}).importFile(file);
       const instance = { definition: { file } };
       await callAs(instance, undefined, setUp);
       all[name] = recorder.inputsOf(instance, file);

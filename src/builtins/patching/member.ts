@@ -1,7 +1,8 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { show } from '../../model/errors';
-import { findExport, type ExportVariable } from '../../model/patchable';
+import type { ExportVariable } from '../../model/patchable';
 import { wrongCall } from '../refusals';
+import { findExport } from './exports';
 import { addLayer, type Undo } from './layers';
 import { lookUp, patchProperty, type Change, type Descriptor } from './property';
 

@@ -4,10 +4,10 @@ import { dirname, join, resolve, sep } from 'node:path';
 import { globMatcher, isGlob } from '../../discover/glob';
 import { isRecord } from '../../model/checks';
 import { messageOf, tryTo, UsageError } from '../../model/errors';
-import { statOf } from '../../model/files';
 import { groupsOf } from '../../model/lists';
 import { shortPath } from '../../model/location';
 import { entryOf } from '../../model/values';
+import { statOf } from '../../platform/files';
 import { startedIn } from '../../platform/real-process';
 
 const VERSION = 1;

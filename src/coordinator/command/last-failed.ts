@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { nearestNodeModules } from '../../model/files';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
+import { nearestNodeModules } from '../../platform/files';
 import { fromJson, toJson } from '../../platform/json';
 import type { JobFile, JobMessage } from '../../worker/job/job';
 import { askedBy, nameOf } from '../../worker/job/job';

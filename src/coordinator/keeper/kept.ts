@@ -6,9 +6,9 @@ import type { CopiedInput, Opened, OptionValues } from '../../host/protocol';
 import type { Reference } from '../../host/reference';
 import { compile, needsCompiling } from '../../loader/compile';
 import { show, tryTo } from '../../model/errors';
-import { formatOf, textOf } from '../../model/files';
 import type { Inputs } from '../../model/inputs';
 import { shortPath } from '../../model/location';
+import { formatOf, textOf } from '../../platform/files';
 import type { WarmHost } from './warm-host';
 
 /** What a set-up was made from, as it was then. */

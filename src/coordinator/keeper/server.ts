@@ -9,7 +9,7 @@ import type { Access } from '../../ipc/run-environment';
 import { makeSocketFolder, randomHex } from '../../ipc/socket-folder';
 import { dial, listen } from '../../ipc/sockets';
 import { messageOf, UsageError } from '../../model/errors';
-import { makeOwnFolder } from '../../model/own-folder';
+import { makeOwnFolder } from '../../platform/files';
 import { failRun, printMessage } from '../../report/for-runners';
 import type { FailureRecord, FixtureRecord } from '../../report/records';
 import { Loan, type BorrowerChannel } from './loan';

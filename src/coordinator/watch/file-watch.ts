@@ -6,8 +6,8 @@ import { Disk, MISSING, type Stamped } from '../../discover/fingerprint';
 import type { Watched } from '../../discover/input-record';
 import { expandGlobs, isBelow, namedBy, splitGlob } from '../../discover/project-files';
 import { findTestFiles } from '../../discover/test-files';
-import { nearest, statOf } from '../../model/files';
 import { reachable } from '../../model/input-graph';
+import { nearest, statOf } from '../../platform/files';
 
 export interface WatchedProject extends Watched {
   /** The config's `files`. */

@@ -1,6 +1,6 @@
 // The adapter for Mocha. Its plugins cannot add tests after a file has loaded, so this wraps methods of `Mocha`.
 import { resolve } from 'node:path';
-import { formatOf, importFile } from '../../model/files';
+import { formatOf, importFile } from '../../platform/files';
 import { LINGER_MS, setTimeout } from '../../platform/timers';
 import { connectHost } from '../../host/connect';
 import { failProcess } from '../../report/for-runners';

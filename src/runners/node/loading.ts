@@ -1,5 +1,5 @@
+import { importFile } from '../../platform/files';
 import { isRunnerParent } from '../../platform/node-flags';
-import { importFile } from '../../model/files';
 import { setImmediate } from '../../platform/timers';
 
 /** With `--test-isolation=none` the runner itself imports all test files, so none of them is the entry. */

@@ -2,6 +2,7 @@
 import { findConfigFile } from '../../config/find-config';
 import { beginRun, inheritsSetup } from '../../ipc/run-environment';
 import type { MaybePromise } from '../../model/values';
+import { isInPackage } from '../../platform/files';
 import { lazy } from '../../platform/lazy';
 import { entryPath, nodeFlags } from '../../platform/node-flags';
 
@@ -12,7 +13,7 @@ export function runSetupForMain(): MaybePromise<void> {
   const main = process.argv[1];
   const configFile = main && findConfigFile(main);
   if (!configFile || inheritsSetup(configFile)) return;
-  const isTool = main.startsWith(entryPath('').slice(0, -'.js'.length)) || /[\\/]node_modules[\\/]/.test(main);
+  const isTool = main.startsWith(entryPath('').slice(0, -'.js'.length)) || isInPackage(main);
   if (!isTool) return setups().runSetupOrExit(main);
 }
 

@@ -1,11 +1,12 @@
 // Notes what the modules, tests and fixtures of this process import, read and start.
 import { isAbsolute, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isInPackage, isOwnFile } from '../../loader/files';
+import { isOwnFile } from '../../loader/files';
 import { watchLoading, type LoadingEvent } from '../../loader/watch-loading';
 import { BELOW, isInputModule, type Inputs } from '../../model/inputs';
 import type { Definition } from '../../model/suite';
 import { entryOf } from '../../model/values';
+import { isInPackage } from '../../platform/files';
 import { watchReads } from '../../platform/fs-reads';
 import { lazy } from '../../platform/lazy';
 import { watchProcessStarts } from '../../platform/process-starts';

@@ -1,6 +1,6 @@
 import { callSite } from '../../../declare/call-site';
 import { declaredClasses, isSuite } from '../../../declare/registry';
-import { formatOf, importFile } from '../../../model/files';
+import { formatOf, importFile } from '../../../platform/files';
 import { DeferredTests } from '../../../platform/node-test/deferred';
 import type { Root } from '../../../platform/node-test/root';
 import type { JobFile } from '../../../worker/job/job';

@@ -1,7 +1,7 @@
 // A package manager, or `npm link`, may give one process two copies of testjig. Each would have a registry of its own.
 import { dirname, join } from 'node:path';
-import { UsageError } from './errors';
-import { textOf } from './files';
+import { UsageError } from '../model/errors';
+import { textOf } from '../platform/files';
 
 const FIRST = Symbol.for('testjig.firstCopy');
 const own = dirname(dirname(__dirname));

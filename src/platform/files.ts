@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, statSync, type Stats } from 'node:fs';
+// Small looks at the disk that all stages share, and the rules by which Node finds and loads a file.
+import { existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export type Format = 'module' | 'commonjs';
 
@@ -19,6 +20,27 @@ export function textOf(file: string): string | undefined {
     return undefined;
   }
 }
+
+/** A file's path as Node's loaders, and so stack frames, spell it. Whoever loads a missing file reports that. */
+export function realPathOf(file: string): string {
+  try {
+    return realpathSync(file);
+  } catch {
+    return file;
+  }
+}
+
+/** Makes a folder below a project's `.testjig`, and keeps it out of git. */
+export function makeOwnFolder(folder: string): void {
+  mkdirSync(folder, { recursive: true });
+  if (!existsSync(join(folder, '.gitignore'))) writeFileSync(join(folder, '.gitignore'), '*\n');
+}
+
+/** Stack frames name a file by its path or by its URL. */
+export const asPath = (pathOrUrl: string): string =>
+  pathOrUrl.startsWith('file:') ? fileURLToPath(pathOrUrl) : pathOrUrl;
+
+export const isInPackage = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 
 /** For the modules that run from cached bytecode, where Node has no `import()`. */
 export function importFile(file: string): Promise<unknown> {
@@ -45,6 +67,9 @@ export function nearest(...names: string[]): (folder: string) => string | undefi
 
 export const nearestNodeModules = nearest('node_modules');
 export const nearestPackage = nearest('package.json');
+
+/** The nearest node_modules, or where one would be made. */
+export const nodeModulesOf = (folder: string): string => nearestNodeModules(folder) ?? join(folder, 'node_modules');
 
 const formatOfPackage = remembered((file): Format => {
   const text = textOf(file) ?? '';

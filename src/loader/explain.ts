@@ -19,14 +19,8 @@ export interface AssertionTable {
   readonly forJest: boolean;
 }
 
-const explainer = lazy(() => require('./operands') as typeof import('./operands'));
+const explainer = lazy(() => require('./failed-assert') as typeof import('./failed-assert'));
 
 export function explainAssertions(): void {
   Object.defineProperty(globalThis, Symbol.for(EXPLAIN), { get: () => explainer().explain, configurable: true });
-}
-
-/** The expression and its operands, of an `assert` whose message is the user's own. */
-export function operandsOf(error: unknown): readonly string[] {
-  const { code, operands } = Object(error) as Record<string, unknown>;
-  return code === 'ERR_ASSERTION' && Array.isArray(operands) ? operands.map(String) : [];
 }

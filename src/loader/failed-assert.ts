@@ -1,10 +1,10 @@
 // Makes the error of a failed `assert(…)`, from the values that the compiled test file has kept.
 import { inspect, types } from 'node:util';
+import { tryTo } from '../model/errors';
+import { previewAs, propertyOf } from '../model/preview';
+import type { AnyFunction } from '../model/values';
 import { isRealAssert } from '../platform/real-assert';
-import type { AssertionTable, Operand } from './assertion';
-import { tryTo } from './errors';
-import { previewAs, propertyOf } from './preview';
-import type { AnyFunction } from './values';
+import type { AssertionTable, Operand } from './explain';
 
 const MAX_OPERANDS = 12;
 
