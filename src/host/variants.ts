@@ -17,7 +17,7 @@ import { EnvWatcher } from './env-changes';
 import type { CopiedInput, WireInput } from './protocol';
 import { Variant, type AskLate } from './variant';
 
-type Inputs = (Variant | undefined)[];
+type Given = (Variant | undefined)[];
 
 const COPY: Definition = {
   id: nextDefinitionId(),
@@ -56,9 +56,9 @@ export class Variants {
   }
 
   /** The variants that a test process means by these inputs of `definition`. */
-  async inputsOf(definition: Definition, inputs: readonly WireInput[]): Promise<Inputs> {
+  async inputsOf(definition: Definition, inputs: readonly WireInput[]): Promise<Given> {
     const hosted = inputs.flatMap((input) => (typeof input === 'number' ? this.withId(input) : []));
-    const found: Inputs = [];
+    const found: Given = [];
     for (const input of inputs) {
       if (typeof input === 'string') found.push(await this.#builtin(input, definition, hosted));
       else found.push(typeof input === 'number' ? this.withId(input) : input && this.#copyOf(input));
@@ -66,7 +66,7 @@ export class Variants {
     return found;
   }
 
-  async setUp(definition: Definition, param?: Binding, inputs: Inputs = [], askLate?: AskLate): Promise<Variant> {
+  async setUp(definition: Definition, param?: Binding, inputs: Given = [], askLate?: AskLate): Promise<Variant> {
     const variant = new Variant(this.#nextId++, definition, param, inputs, (name, asker) =>
       this.#findLate(name, asker),
     );
@@ -157,7 +157,7 @@ export class Variants {
         const problem = `request.get('${name}') came after the set-up, when no test can choose a "${definition.name}".`;
         throw new UsageError(problem, { at: test.locate(), remedy: 'Ask for it in a parameter, or before the yield.' });
       }
-      const given: Inputs = [];
+      const given: Given = [];
       for (const source of inputs) {
         const node = source.kind === 'fixture' ? source.node : undefined;
         const need = node && (await entryOf(found, node, () => find(node, definition)));

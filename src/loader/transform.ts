@@ -13,6 +13,15 @@ import { checkSyntax, mayHaveSyntaxError, reportingErrors } from './syntax-error
 /** Unlike tsc's, swc's helper throws on two decorated methods of one name, and gives no line. Collecting gives both. */
 const REFUSES_TWINS = /if \(_ && \(_ \^ kind\) !== 7\) \{(?=\s*throw new Error\("Decorating two elements)/;
 
+/**
+ * Jest names a frame after what is called there, and Node names a module's own frame after its first word. Under a
+ * helper's name, the user's frame would be left out of reports.
+ */
+const FRAME_NAMES = new Map([
+  ['_ts_assert', 'assert'],
+  ['_ts_begin', ''],
+]);
+
 /** Compiles one file. The user's options hold, except for those without which tests could not run. */
 export function transform(source: string, job: Job): Compiled {
   const text = withoutBom(source);
@@ -39,8 +48,7 @@ export function transform(source: string, job: Job): Compiled {
   const map = JSON.parse(output.map ?? '{}') as { mappings: string; names?: string[] };
   const { code, mappings } = prepared ? finish(output.code, map.mappings, prepared, job) : { ...output, ...map };
   const sourcesContent = prepared && sourceForAssert(text, prepared.decorators);
-  // Jest names a frame after what is called there.
-  const names = map.names?.map((name) => (name === '_ts_assert' ? 'assert' : name));
+  const names = map.names?.map((name) => FRAME_NAMES.get(name) ?? name);
   return {
     code: withHelperNames(code.replace(REFUSES_TWINS, 'if (false) {')),
     map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, names, mappings }),

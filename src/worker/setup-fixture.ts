@@ -1,17 +1,14 @@
 // The `get` of the config's `setup`: a test of its own asks for the fixture, so it is the instance that tests are given.
-import { BUILTINS } from '../builtins';
 import { NO_MARKS } from '../collect/marks';
-import { NO_EXTRAS } from '../collect/tests';
 import type { Case } from '../model/case';
 import { describeFixture } from '../model/failure';
 import { show, UsageError } from '../model/errors';
 import type { Locate } from '../model/location';
 import { didYouMean } from '../model/closest';
 import { width } from '../model/scope';
-import type { Suite, Test } from '../model/suite';
-import { casesOf } from '../plan/expand';
 import { errorOf, printMessage } from '../report/for-runners';
 import type { Pipeline } from './pipeline';
+import { standaloneCases, standaloneSuite } from './standalone';
 
 /** It has no fixtures of its own, so it sees the config's. */
 class Setup {}
@@ -36,8 +33,7 @@ export async function fixtureForSetup(pipeline: Pipeline, name: unknown, locate:
   if (width(definition.scope) < width('worker'))
     refuse(`which has ${definition.scope} scope.`, "Give it @scope('worker'), @scope('session') or @scope('warm').");
 
-  await collector.tables.settled();
-  const [testCase] = casesAskingFor(definition.name, pipeline, locate) as [Case];
+  const [testCase] = (await casesAskingFor(definition.name, pipeline, locate)) as [Case];
   const varying = testCase.graph?.nodes.find((node) => node.definition.params)?.definition;
   if (varying && !testCase.fault)
     refuse(`and ${describeFixture(varying)} has params.`, 'setup() runs once, so choose the value with an option.');
@@ -51,32 +47,16 @@ export async function fixtureForSetup(pipeline: Pipeline, name: unknown, locate:
   return (value as [unknown])[0];
 }
 
-function casesAskingFor(name: string, { collector, settings }: Pipeline, locate: Locate): Case[] {
-  const suite: Suite = {
-    ...collector.view(Setup),
+function casesAskingFor(name: string, pipeline: Pipeline, locate: Locate): Promise<Case[]> {
+  // Not the config's file, since what a test's own file declares is never hosted.
+  const suite = {
+    ...standaloneSuite(Setup, pipeline, { name: 'setup', file: pipeline.settings.root, locate }),
     autouse: [],
-    class: Setup,
-    name: 'setup',
-    // Not the config's file, since what a test's own file declares is never hosted.
-    file: settings.root,
-    tests: [],
-    marks: NO_MARKS,
-    incremental: false,
-    scenario: false,
-    concurrency: 1,
-    standalone: true,
-    locate,
   };
-  const test: Test = {
-    ...NO_EXTRAS,
-    suite,
-    key: name,
-    name,
-    title: TITLE,
-    marks: { ...NO_MARKS, retries: 0 },
-    method: (given: Record<string, unknown>) => [given[name]],
-    signature: { asks: [{ name, optional: false, position: 0 }], patternAt: 0 },
-    locate,
-  };
-  return casesOf(test, { settings, builtins: BUILTINS, results: [], generated: [] });
+  const signature = { asks: [{ name, optional: false, position: 0 }], patternAt: 0 };
+  const method = (given: Record<string, unknown>): unknown[] => [given[name]];
+  return standaloneCases(
+    { suite, name, title: TITLE, marks: { ...NO_MARKS, retries: 0 }, method, signature, locate },
+    pipeline,
+  );
 }

@@ -24,7 +24,7 @@ export class Standalones {
     { via, fixtures, body, site, file }: Standalone,
     name: string,
   ): Promise<{ cases: Case[]; engine: Engine }> {
-    const { collector, settings, engine } = await this.pipelineOf(file);
+    const pipeline = await this.pipelineOf(file);
     const locate = (): ReturnType<typeof original> => original(site);
     if (typeof fixtures !== 'function' || typeof body !== 'function') {
       const remedy = `Give it a class of fixtures and a function: ${via}(Backend, ({ server }) => …).`;
@@ -34,26 +34,15 @@ export class Standalones {
     const suite = entryOf(inFile, fixtures, (): Suite => {
       const user = class {};
       recordUses(user, [fixtures]);
-      const plain = { marks: NO_MARKS, incremental: false, scenario: false, concurrency: 1, standalone: true };
-      return { ...collector.view(user), ...plain, class: user, name: fixtures.name, file, tests: [], locate };
+      return standaloneSuite(user, pipeline, { name: fixtures.name, file, locate });
     });
 
     const title = `The function given to ${via}()`;
     const signature = signatureOfFunction(body, title, locate);
-    const test: Test = {
-      ...NO_EXTRAS,
-      // A function given to run() is no test, so the tests' time limit is not for it.
-      marks: via === 'run' ? { ...NO_MARKS, timeout: Infinity } : NO_MARKS,
-      suite,
-      key: name,
-      name,
-      title,
-      method: body,
-      signature,
-      locate,
-    };
-    await collector.tables.settled();
-    return { cases: casesOf(test, { settings, builtins: BUILTINS, results: [], generated: [] }), engine };
+    // A function given to run() is no test, so the tests' time limit is not for it.
+    const marks = via === 'run' ? { ...NO_MARKS, timeout: Infinity } : NO_MARKS;
+    const cases = await standaloneCases({ suite, name, title, marks, method: body, signature, locate }, pipeline);
+    return { cases, engine: pipeline.engine };
   }
 
   /** Gives what the function returns. */
@@ -79,4 +68,25 @@ export class Standalones {
     if (status !== 'failed') throw new Skip(`Skipped${reason ? `: ${reason}` : ''}`);
     throw failures.length === 1 && !failures[0]!.fixture ? failures[0]!.error : errorOf(failures);
   }
+}
+
+/** A suite with no tests of its own, which sees the fixtures that `user` does. */
+export function standaloneSuite(
+  user: Class,
+  { collector }: Pipeline,
+  own: Pick<Suite, 'name' | 'file' | 'locate'>,
+): Suite {
+  const plain = { marks: NO_MARKS, incremental: false, scenario: false, concurrency: 1, standalone: true };
+  return { ...collector.view(user), ...plain, class: user, tests: [], ...own };
+}
+
+export async function standaloneCases(
+  test: Pick<Test, 'suite' | 'name' | 'title' | 'marks' | 'method' | 'signature' | 'locate'>,
+  { collector, settings }: Pipeline,
+): Promise<Case[]> {
+  await collector.tables.settled();
+  return casesOf(
+    { ...NO_EXTRAS, ...test, key: test.name },
+    { settings, builtins: BUILTINS, results: [], generated: [] },
+  );
 }

@@ -60,7 +60,7 @@ describe('any process that coordinates a run', { concurrency: 2 }, () => {
 
 it('starts a host ahead of the question under node --test, for as long as runs need one', async (t) => {
   const db = `@fixture db() { return 1; }`;
-  const counting = `if (process.argv[1].endsWith('host.js')) require('./log.cjs').log('host');`;
+  const counting = `if (process.argv[1]?.endsWith('host.js')) require('./log.cjs').log('host');`;
   const box = sessionProject(t, db, { a: '@test t({ db }) {}' }, { files: { 'count.cjs': counting } });
   const hostsOfRun = async () => {
     const { code, trace } = await box.run(['--require', './count.cjs', ...NODE_TEST]);

@@ -72,6 +72,14 @@ for (const type of ['module', 'commonjs']) {
       assert.deepEqual(await traceOf(t, files), ['main.ts:5:22']);
     });
 
+    it("shows the line at which a test file's top level has thrown", async (t) => {
+      const files = { ...manifest, 'a.test.ts': `import { suite } from 'testjig';\nthrow new Error('no licence');` };
+      assert.match(
+        (await project(t, files).run(['node_modules/testjig/dist/entry/cli.js'])).output,
+        /no licence[^]*at .*a\.test\.ts:2:7/,
+      );
+    });
+
     it('names the line of a syntax error, and runs the other files', async (t) => {
       const files = { ...manifest, 'bad.test.ts': '\n\nconst = 1;', 'good.test.ts': `${LOG} log('ran');` };
       const { code, output, trace } = await project(t, files).run(NODE_TEST);

@@ -2,9 +2,9 @@
 // each attempt gets a `t` of the same class, in front of an object that inherits from the Test and has its own state.
 import { createHook } from 'node:async_hooks';
 import type { TestContext } from 'node:test';
-import { toJson } from '../json';
 import { timersAreFake } from '../timers';
 import { newTracker } from './mocks';
+import { escapeKey, type SnapshotFile, type SnapshotManager } from './snapshots';
 
 interface Hook {
   readonly error: Error | null;
@@ -15,7 +15,7 @@ interface Hook {
 /** node:test's Test, as far as it is the same in every supported Node. */
 interface Test {
   readonly name: string;
-  readonly entryFile?: string;
+  readonly entryFile: string;
   readonly root: { readonly harness: { readonly snapshotManager?: SnapshotManager } };
   readonly signal: AbortSignal;
   readonly abortController: AbortController;
@@ -41,11 +41,6 @@ interface Place {
   readonly file: string;
   readonly line: number;
   readonly column: number;
-}
-
-interface SnapshotManager {
-  readonly updateSnapshots: boolean;
-  readonly cache: Map<unknown, { nameCounts: Map<string, number>; snapshots: Record<string, string> }>;
 }
 
 /** One attempt's `t`, with its own mocks, plan, hooks, signal, subtests and count of snapshots. */
@@ -141,9 +136,7 @@ export class AttemptContext {
       const first = name === fullName ? this.#firstSnapshot : 1;
       file!.nameCounts.set(name, first);
       if (!this.#test.root.harness.snapshotManager!.updateSnapshots) continue;
-      const key = toJson(name)
-        .slice(1, -1)
-        .replaceAll(/`|\$\{/g, '\\$&');
+      const key = escapeKey(name);
       for (let count = first; count < next; count++) delete file!.snapshots[`${key} ${count}`];
     }
   }
@@ -200,7 +193,7 @@ export class AttemptContext {
     return controller;
   }
 
-  #snapshotFile(): ReturnType<SnapshotManager['cache']['get']> {
+  #snapshotFile(): SnapshotFile | undefined {
     return this.#test.root.harness.snapshotManager?.cache.get(this.#test.entryFile);
   }
 }

@@ -1,15 +1,18 @@
 // node:test updates snapshots only under a flag that Node is started with, and then writes each file anew from what
 // one process has seen. So its manager of snapshots is switched over here, and the writing is left to the command.
 import { runInNewContext } from 'node:vm';
+import { toJson } from '../json';
 import type { Root } from './root';
 
-interface SnapshotFile {
+export interface SnapshotFile {
   readonly snapshotFile: string;
+  /** The number of each test's next snapshot. */
+  readonly nameCounts: Map<string, number>;
   /** By escaped key, and escaped themselves. */
   readonly snapshots: Record<string, string>;
 }
 
-interface SnapshotManager {
+export interface SnapshotManager {
   updateSnapshots: boolean;
   resolveSnapshotFile(testFile: string): SnapshotFile;
   writeSnapshotFiles(): void;
@@ -75,8 +78,8 @@ export function formatSnapshots(snapshots: Snapshots): string {
     .join('\n');
 }
 
-function escapeKey(name: string): string {
-  return JSON.stringify(name)
+export function escapeKey(name: string): string {
+  return toJson(name)
     .slice(1, -1)
     .replaceAll(/`|\$\{/g, '\\$&');
 }

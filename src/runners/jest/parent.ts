@@ -1,6 +1,6 @@
 // The half of the adapter for Jest that lives outside its sandboxes.
 import { openRun } from '../../coordinator/open-run';
-import { setImmediate, setTimeout } from '../../platform/timers';
+import { LINGER_MS, setImmediate, setTimeout } from '../../platform/timers';
 import type { CircusHandler, TestFile } from './sandbox';
 
 interface JestTest {
@@ -53,7 +53,7 @@ export function runnerFrom(Base: new (...args: unknown[]) => JestRunner): unknow
 /** Code that timed out may hold the process open. Jest leaves this mark when its reports and coverage are written. */
 function exitOnceJestIsDone(): void {
   const isDone = performance.getEntriesByName('jest/runCLI:end').length > 0;
-  setTimeout(isDone ? () => process.exit() : exitOnceJestIsDone, 200).unref();
+  setTimeout(isDone ? () => process.exit() : exitOnceJestIsDone, LINGER_MS).unref();
 }
 
 /** Wraps jest-circus. `sandboxFile` exports the other half. */

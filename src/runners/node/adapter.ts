@@ -16,7 +16,7 @@ import { Session } from '../../worker/session';
 import { injectInto } from './inject';
 import { entryFile, whenLoaded } from './loading';
 import { callFromPlacesOf } from './locations';
-import { registerGroups, runEntry } from './register';
+import { registerGroups } from './register';
 
 export class NodeAdapter implements TestRunner {
   /** Settles when the suites that have been declared so far are known to node:test. */
@@ -91,7 +91,7 @@ export class NodeAdapter implements TestRunner {
       // A file that has suites runs only its own, so that importing another test file does not run that twice.
       const groups = await this.#session.groups(entry && firstSuiteIn([entry]) ? [entry] : undefined);
       const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
-      registerGroups(groups, { callAt, run: runEntry, failRun: (error) => void this.#failRun(error) });
+      registerGroups(groups, { callAt, failRun: (error) => void this.#failRun(error) });
       if (groups.length) this.#closeAtEnd();
       else if (!this.#closing && !this.#servesSetup) await this.#close();
     } catch (error) {

@@ -13,9 +13,6 @@ export type CallAt = (place: Located, register: AnyFunction, ...args: unknown[])
 
 type Trampoline = (register: unknown, args: unknown[]) => unknown;
 
-/** For a reporter that has no use for node:test's locations. */
-export const callHere: CallAt = (_, register, ...args) => Reflect.apply(register, undefined, args);
-
 const BEFORE_THE_CALL = '(f,a)=>';
 
 /**

@@ -1,4 +1,4 @@
-// The adapter for node:test.
+// Declares cases to node:test, and runs each as one of its tests.
 import { after, describe, it, type TestContext } from 'node:test';
 import { SubtestFailure } from '../../model/errors';
 import type { Outcome } from '../../model/request';
@@ -16,18 +16,19 @@ const attemptContexts = lazy(
 );
 
 export interface Registering {
-  run(entry: Entry, t: TestContext): MaybePromise<void>;
   /** Makes node:test believe that `describe` or `it` was called from the user's line. */
   readonly callAt: CallAt;
   /** Is given what a group's `end` throws. A throwing `after` hook does not fail the run on every Node. */
   failRun(error: Error): void;
 }
 
-export function registerGroups(groups: readonly Group[], { callAt, run, failRun }: Registering): void {
+export function registerGroups(groups: readonly Group[], { callAt, failRun }: Registering): void {
   for (const group of groups) {
     const body = (): void => {
       for (const entry of group.entries) {
-        callAt(entry, it, entry.name, entry.timeout ? { timeout: Infinity } : {}, (t: TestContext) => run(entry, t));
+        callAt(entry, it, entry.name, entry.timeout ? { timeout: Infinity } : {}, (t: TestContext) =>
+          runEntry(entry, t),
+        );
       }
       after(
         () => {
@@ -45,11 +46,11 @@ export function registerGroups(groups: readonly Group[], { callAt, run, failRun 
 }
 
 export function runEntry(entry: Pick<Entry, 'run'>, t: TestContext): MaybePromise<void> {
-  const test = new NodeTest(t);
+  const test = new RunningTest(t);
   return andThen(entry.run(test), (report) => test.tell(report));
 }
 
-class NodeTest implements RunnerTest {
+class RunningTest implements RunnerTest {
   readonly #t: TestContext;
   #attempt: AttemptInfo | undefined;
   /** Made when the attempt first asks for `t`, as most never do. */

@@ -1,16 +1,17 @@
 /** How many characters of one test's output are kept. The end says more about a failure than the start. */
 const LIMIT = 1_000_000;
 
-interface Kept {
+/** The end of what was written. */
+interface Tail {
   text: string;
   dropped: number;
 }
 
 /** Keeps what is written to stdout and stderr for the tests that are running. */
 export class OutputCapture {
-  readonly #kept = new Map<unknown, Kept>();
+  readonly #kept = new Map<unknown, Tail>();
   /** What was written while no test was running. */
-  #outside: Kept = { text: '', dropped: 0 };
+  #outside: Tail = { text: '', dropped: 0 };
 
   /** What was written just before, by its hooks for one, counts as the test's. */
   begin(test: unknown): void {
@@ -28,7 +29,7 @@ export class OutputCapture {
     return textOf(this.#takeOutside());
   }
 
-  #takeOutside(): Kept {
+  #takeOutside(): Tail {
     const kept = this.#outside;
     this.#outside = { text: '', dropped: 0 };
     return kept;
@@ -44,7 +45,7 @@ export class OutputCapture {
   }
 }
 
-function textOf({ text, dropped }: Kept): string {
+function textOf({ text, dropped }: Tail): string {
   const lost = dropped + Math.max(0, text.length - LIMIT);
   return lost === 0 ? text : `(${lost} earlier characters are not shown)\n${text.slice(-LIMIT)}`;
 }

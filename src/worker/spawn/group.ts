@@ -1,5 +1,6 @@
 import { spawnSync, type ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { tryTo } from '../../model/errors';
 import { withRealFs } from '../../platform/real-fs';
 import { kill, platform } from '../../platform/real-process';
 import { setTimeout } from '../../platform/timers';
@@ -43,9 +44,10 @@ function hasMembers(id: number): boolean {
 
 /** In a container whose first process reaps no orphans, a dead grandchild stays in its group for ever. */
 function hasOnlyZombies(id: number): boolean {
-  const members = orNone(() => readdirSync('/proc'))
+  // A process may end while it is read, and /proc may be missing.
+  const members = (tryTo(() => readdirSync('/proc')) ?? [])
     .filter((name) => /^\d+$/.test(name))
-    .map((pid) => orNone(() => statusFields(pid)))
+    .map((pid) => tryTo(() => statusFields(pid)) ?? [])
     .filter((fields) => Number(fields[GROUP]) === id);
   return members.length > 0 && members.every((fields) => fields[STATE] === 'Z' && Number(fields[THREADS]) <= 1);
 }
@@ -56,13 +58,4 @@ const [STATE, GROUP, THREADS] = [0, 2, 17];
 function statusFields(pid: string): string[] {
   const line = readFileSync(`/proc/${pid}/stat`, 'utf8');
   return line.slice(line.lastIndexOf(')') + 2).split(' ');
-}
-
-/** A process may end while it is read, and /proc may be missing. */
-function orNone(read: () => string[]): string[] {
-  try {
-    return read();
-  } catch {
-    return [];
-  }
 }

@@ -137,7 +137,7 @@ export class Feed {
     this.#send({ type: 'failure', file, failure: failureRecord({ phase, error }) });
   }
 
-  /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new testCase. */
+  /** Shows what was written outside any test, if there is a failure that it may explain: by default, a new one. */
   settleOutput(since = this.#failuresExplained): void {
     const text = this.capture.takeOutside();
     const isRoutine = this.failures <= since;
