@@ -31,7 +31,6 @@ const JOINED = {
     'declare/parametrize',
     'declare/steps',
     'declare/lock',
-    'declare/metadata',
     // The compiler needs it too, and would otherwise load the engine.
     'declare/outline',
     'config/define-config',

@@ -9,7 +9,7 @@ import { makeOwnFolder } from '../platform/files';
 import { fromJson, toJson } from '../platform/json';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
-import { digest } from './digest';
+import { hexDigest } from './digest';
 import { wrongCall } from './refusals';
 
 /**
@@ -59,7 +59,7 @@ function checkKey(key: unknown): void {
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 
 const cacheFolder = (root: string): string => join(root, '.testjig', 'cache');
-const fileOf = (root: string, key: string): string => join(cacheFolder(root), 'v1', `${digest(key)}.json`);
+const fileOf = (root: string, key: string): string => join(cacheFolder(root), 'v1', `${hexDigest(key)}.json`);
 
 function readEntry(root: string, key: string): { value: unknown } | { damagedFile: string } | undefined {
   const file = fileOf(root, key);

@@ -4,7 +4,7 @@ import type { BuiltinContext } from '../model/builtin';
 import type { AnyFunction, Class } from '../model/values';
 import { timerChangesOf } from '../platform/node-test/mocks';
 import { mockInterface, mockMember, mockObject } from './mocking/members';
-import { Recorder, type MockCall } from './mocking/recorder';
+import { CallRecorder, type MockCall } from './mocking/recorder';
 import { Patches, type Undo } from './patching/layers';
 import { patchProperty } from './patching/property';
 import { refuseWhenConcurrent } from './refusals';
@@ -36,7 +36,7 @@ export interface Mocks extends Pick<TestContext['mock'], 'fn' | 'method' | 'gett
 
 export function setUp(context: BuiltinContext): Mocks {
   const patches = new Patches('mock');
-  const recorder = new Recorder(patches);
+  const recorder = new CallRecorder(patches);
   let timers: Mocks['timers'] | undefined;
   context.request.addFinalizer(() => patches.close());
   return {

@@ -3,8 +3,8 @@ import type { BuiltinContext } from '../model/builtin';
 import { messageOf, show } from '../model/errors';
 import { currentDirectory, platform, returnTo } from '../platform/real-process';
 import { addLayer, Patches, type Undo } from './patching/layers';
-import { memberOf } from './patching/member';
 import { toValue } from './patching/property';
+import { slotOf } from './patching/slot';
 import { refuseWhenConcurrent, wrongCall } from './refusals';
 
 /**
@@ -55,19 +55,19 @@ function monkeyPatchOf(patches: Patches): MonkeyPatch {
 
 function set(target: object, key: PropertyKey, value: unknown): Undo {
   if (target === process.env) return patchEnv(key as string, value as string | undefined);
-  return memberOf('monkeypatch.set', target, key).patch(toValue(value));
+  return slotOf('monkeypatch.set', target, key).patch(toValue(value));
 }
 
 function remove(target: object, key: PropertyKey): Undo {
   if (target === process.env) return patchEnv(key as string, undefined);
-  const member = memberOf('monkeypatch.delete', target, key);
+  const slot = slotOf('monkeypatch.delete', target, key);
   if (key in target && !Object.hasOwn(target, key)) {
     throw wrongCall(
       `${show(key)} is inherited, so deleting it from this object would change nothing.`,
       'Delete it from the prototype that has it, or set it to undefined.',
     );
   }
-  return member.patch(() => undefined);
+  return slot.patch(() => undefined);
 }
 
 function patchEnv(name: string, value: string | undefined): Undo {

@@ -7,7 +7,7 @@ import type { BuiltinContext } from '../model/builtin';
 import { messageOf, UsageError } from '../model/errors';
 import { withRealFs } from '../platform/real-fs';
 import { currentDirectory, kill, platform, returnTo } from '../platform/real-process';
-import { digest } from './digest';
+import { hexDigest } from './digest';
 
 export function setUp(context: BuiltinContext): string {
   const { request } = context;
@@ -74,7 +74,7 @@ function homeOf({ settings, runId }: BuiltinContext): string {
 
 /** In one case of letters, for file systems that ignore it. */
 function shortId(text: string): string {
-  return BigInt(`0x${digest(text)}`)
+  return BigInt(`0x${hexDigest(text)}`)
     .toString(36)
     .slice(-ID_LENGTH);
 }

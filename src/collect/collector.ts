@@ -11,11 +11,11 @@ import { Definitions } from './definitions';
 import { NO_MARKS, withMarks } from './marks';
 import { faultOfClass, membersOf } from './members';
 import { faultOfSuiteConstructor } from './signature';
-import { testOf, type Collecting } from './tests';
+import { testOf } from './tests';
 import { viewOf } from './view';
 
 /** Turns declared classes into plain suites. Await `tables.settled()` before reading their tables. */
-export class Collector implements Collecting {
+export class Collector {
   readonly tables: Tables;
   readonly definitions: Definitions;
   readonly #views = new WeakMap<Class, VisibleFixtures>();
@@ -37,9 +37,10 @@ export class Collector implements Collecting {
     return entryOf(this.#suites, target, () => {
       const classes = lineage(target).toReversed();
       const onClasses = classes.flatMap((owner) => recordOf(owner) ?? []).map(({ annotations }) => annotations);
-      const said = ofKind(onClasses.flat(), 'suite');
-      const option = <Name extends 'incremental' | 'scenario' | 'concurrency'>(name: Name): (typeof said)[0][Name] =>
-        said.findLast((options) => options[name] !== undefined)?.[name];
+      const suiteOptions = ofKind(onClasses.flat(), 'suite');
+      const option = <Name extends 'incremental' | 'scenario' | 'concurrency'>(
+        name: Name,
+      ): (typeof suiteOptions)[0][Name] => suiteOptions.findLast((options) => options[name] !== undefined)?.[name];
       const locate = (): Location => placeOf(record);
 
       let marks = NO_MARKS;

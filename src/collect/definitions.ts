@@ -1,19 +1,19 @@
 import { claimsOf, globsOf, ofKind, type Annotation } from '../declare/annotation';
 import { placeOf } from '../declare/places';
 import { isSuite, recordOf } from '../declare/registry';
-import { show, UsageError } from '../model/errors';
+import { misuseOf, show, type Subject } from '../model/errors';
 import type { Location } from '../model/location';
 import { isScope, SCOPES, type Scope } from '../model/scope';
 import type { Settings } from '../model/settings';
-import { nextDefinitionId, type Definition, type Maker, type Signature } from '../model/suite';
+import { ASKS_NOTHING, nextDefinitionId, type Definition, type Maker, type Signature } from '../model/suite';
 import type { Class } from '../model/values';
-import { callUser, faultFrom, type Holder } from './faults';
+import { callUser, faultFrom } from './faults';
 import type { Tables } from './tables';
-import { faultOfClass, faultOfMember, titleOf, withOverridden, type Member } from './members';
-import { askingMember, ASKS_NOTHING, signatureOfClass, signatureOfMember } from './signature';
+import { faultOfClass, faultOfMember, titleOfMember, withOverridden, type Member } from './members';
+import { askingMember, signatureOfClass, signatureOfMember } from './signature';
 
 /** All that is said of one fixture, before anything is worked out. */
-interface Declaration extends Holder {
+interface FixtureDeclaration extends Subject {
   readonly name: string;
   readonly maker: Maker;
   readonly file: string | undefined;
@@ -46,7 +46,7 @@ export class Definitions {
       ]);
     return this.#define(member, {
       name: key,
-      title: titleOf(member),
+      title: titleOfMember(member),
       locate,
       maker: { kind: 'method', owner, key, method },
       file: recordOf(owner)?.file,
@@ -71,16 +71,17 @@ export class Definitions {
       file: record.file,
       annotations: record.annotations,
       fault: byName
-        ? new UsageError(`${owner.name} is asked for by type, so it takes neither "name" nor "autouse".`, {
-            at: locate(),
+        ? misuseOf(
+            { title: owner.name, locate },
+            'is asked for by type, so it takes neither "name" nor "autouse".',
             remedy,
-          })
+          )
         : faultOfClass(owner),
       signature: () => signatureOfClass(owner, locate, this.ofClass),
     });
   };
 
-  #define(key: Member | Class, declaration: Declaration): Definition {
+  #define(key: Member | Class, declaration: FixtureDeclaration): Definition {
     const { annotations, maker, file, locate, fault } = declaration;
     const options = ofKind(annotations, 'fixture').at(-1);
     const name = options?.name ?? declaration.name;
@@ -113,12 +114,13 @@ export class Definitions {
     }
   }
 
-  #scopeOf({ annotations, title, locate }: Declaration): Scope {
-    const given = ofKind(annotations, 'scope', 'fixture').findLast(({ scope }) => scope)?.scope ?? 'function';
+  #scopeOf(declaration: FixtureDeclaration): Scope {
+    const given =
+      ofKind(declaration.annotations, 'scope', 'fixture').findLast(({ scope }) => scope)?.scope ?? 'function';
     const compute = (): Scope => (typeof given === 'function' ? given({ options: this.settings.options }) : given);
     const scope = callUser(compute, () => 'the function that gives its scope');
     if (isScope(scope)) return scope;
     const remedy = `It must be one of ${SCOPES.join(', ')}.`;
-    throw new UsageError(`${title} computes ${show(scope)} for its scope.`, { at: locate(), remedy });
+    throw misuseOf(declaration, `computes ${show(scope)} for its scope.`, remedy);
   }
 }

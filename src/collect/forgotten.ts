@@ -1,6 +1,6 @@
 import { has } from '../declare/annotation';
 import type { ClassOutline } from '../declare/outline';
-import { outlineOfClass, placeOf, sourceOf } from '../declare/places';
+import { outlineOfClass, outlineOfFile, placeOf } from '../declare/places';
 import { declaredClasses, isSuite, lineage, recordOf, type ClassRecord } from '../declare/registry';
 import { UsageError } from '../model/errors';
 
@@ -16,7 +16,7 @@ export function forgottenSuites(records: readonly ClassRecord[]): UsageError[] {
     // One that a helper in another file made is that helper's business.
     if (inherited.has(record) || record.site.file !== record.file || !hasTests(record)) continue;
     const outline = outlineOfClass(record);
-    const { classes, exported } = sourceOf(record.file);
+    const { classes, exported } = outlineOfFile(record.file);
     const family = outline ? withDescendants(outline, classes) : [];
     if (family.some(({ name }) => exported.has(name))) continue;
     const last = family.at(-1);

@@ -2,7 +2,7 @@ import { has, ofKind, type Annotation } from '../declare/annotation';
 import { fault } from '../declare/checks';
 import { placeOf, placeOfUndecorated, placesOf } from '../declare/places';
 import { lineage, recordOf, type ClassRecord } from '../declare/registry';
-import { UsageError } from '../model/errors';
+import { misuseOf, UsageError } from '../model/errors';
 import { formatLocation, type Locate, type Location } from '../model/location';
 import { entryOf, type AnyFunction, type Class } from '../model/values';
 import { writtenTwice } from './twins';
@@ -73,7 +73,7 @@ export function withOverridden(member: Member): Member[] {
   return startsAfresh ? [member] : [...withOverridden(base), member];
 }
 
-export function titleOf({ owner, key }: Pick<Member, 'owner' | 'key'>): string {
+export function titleOfMember({ owner, key }: Pick<Member, 'owner' | 'key'>): string {
   return `${owner.name}.${key}`;
 }
 
@@ -83,8 +83,8 @@ const ON_FIXTURES = new Set(['fixture', 'scope', 'timeout', 'inputs', 'lock']);
 export function faultOfMember(member: Member): UsageError | undefined {
   const { role, annotations, written, locate } = member;
   const wrong = (problem: string, remedy: string): UsageError =>
-    new UsageError(`${titleOf(member)} ${problem}`, { at: locate(), remedy });
-  const declared = faultAmong(titleOf(member), annotations, locate);
+    misuseOf({ title: titleOfMember(member), locate }, problem, remedy);
+  const declared = faultAmong(titleOfMember(member), annotations, locate);
   if (declared) return declared;
   if (!written) return wrong('is not a public instance method.', 'Only such a method can be a test or a fixture.');
   if (!role) return wrong(`has @${annotations[0]!.kind}, but neither @test nor @fixture.`, 'Add one of them.');
@@ -102,10 +102,7 @@ export function faultOfClass(target: Class): UsageError | undefined {
   if (!record) return undefined;
   const locate = (): Location => placeOf(record);
   if (!has(record.annotations, 'test')) return faultAmong(target.name, record.annotations, locate);
-  return new UsageError(`${target.name} is a class, and @test stands on methods.`, {
-    at: locate(),
-    remedy: 'Write @suite.',
-  });
+  return misuseOf({ title: target.name, locate }, 'is a class, and @test stands on methods.', 'Write @suite.');
 }
 
 function faultAmong(title: string, annotations: readonly Annotation[], locate: Locate): UsageError | undefined {

@@ -1,34 +1,37 @@
 import { has } from '../declare/annotation';
-import { parameterTypes } from '../declare/metadata';
 import { readConstructorParameters, readParameters, type Parameter } from '../declare/parameters';
 import { lineage, recordOf } from '../declare/registry';
-import { UsageError } from '../model/errors';
+import { misuseOf, UsageError, type Subject } from '../model/errors';
 import type { Locate } from '../model/location';
-import type { Ask, Definition, Signature } from '../model/suite';
+import { ASKS_NOTHING, type Ask, type Definition, type Signature } from '../model/suite';
 import type { AnyFunction, Class } from '../model/values';
-import { titleOf, type Member } from './members';
-
-export const ASKS_NOTHING: Signature = { asks: [] };
+import { recordedParameterTypes } from '../platform/decorator-metadata';
+import { titleOfMember, type Member } from './members';
 
 /** Gives the definition of a `@fixture` class. */
 export type DefineClass = (type: Class) => Definition;
 
-interface Asker {
-  readonly title: string;
-  readonly locate: Locate;
+interface TypedSubject extends Subject {
+  /** Of its parameters. */
   readonly types: () => readonly unknown[];
 }
 
-const sourceOf = (code: AnyFunction | Class): string => Function.prototype.toString.call(code);
+const codeOf = (declared: AnyFunction | Class): string => Function.prototype.toString.call(declared);
 
-export function isFixtureClass(type: unknown): type is Class {
+/** The types that `emitDecoratorMetadata` recorded for a method's parameters, or without `key` for a constructor's. */
+function parameterTypes(owner: Class, key?: string): readonly unknown[] {
+  const types = recordedParameterTypes(key === undefined ? owner : owner.prototype, key);
+  return Array.isArray(types) ? types : [];
+}
+
+function isFixtureClass(type: unknown): type is Class {
   return typeof type === 'function' && has(recordOf(type as Class)?.annotations ?? [], 'fixture');
 }
 
 /** The member whose parameters hold the requests: an override that does not destructure its own passes them on. */
 export function askingMember(member: Member): Member {
   if (!member.base || !member.written) return member;
-  const parameters = readParameters(sourceOf(member.written));
+  const parameters = readParameters(codeOf(member.written));
   const passesOn = parameters.length ? parameters.every(({ kind }) => kind === 'positional') : isWrapper(member);
   return passesOn && !parameterTypes(member.owner, member.key).some(isFixtureClass)
     ? askingMember(member.base)
@@ -42,20 +45,20 @@ function isWrapper({ written, key }: Member): boolean {
 
 export function signatureOfMember(member: Member, defineClass: DefineClass): Signature {
   const { owner, key, written, locate } = member;
-  const parameters = readParameters(sourceOf(written!));
+  const parameters = readParameters(codeOf(written!));
   if (isWrapper(member) && !parameters.some(({ kind }) => kind === 'pattern')) {
-    throw new UsageError(`Another decorator wraps ${titleOf(member)}, and hides what it asks for.`, {
+    throw new UsageError(`Another decorator wraps ${titleOfMember(member)}, and hides what it asks for.`, {
       at: locate(),
       remedy: `Put @${member.role} below that decorator, next to the method.`,
     });
   }
   const types = (): readonly unknown[] => parameterTypes(owner, key);
-  return signatureOf(parameters, { title: titleOf(member), locate, types }, defineClass);
+  return signatureOf(parameters, { title: titleOfMember(member), locate, types }, defineClass);
 }
 
 export function signatureOfClass(type: Class, locate: Locate, defineClass: DefineClass): Signature {
   for (const owner of lineage(type)) {
-    const parameters = readConstructorParameters(sourceOf(owner));
+    const parameters = readConstructorParameters(codeOf(owner));
     // Compilers write `constructor(...args)` for a class that has fields and no constructor.
     const [first] = parameters ?? [];
     if (!parameters || (first?.kind === 'positional' && first.text.startsWith('...'))) continue;
@@ -70,7 +73,7 @@ export function signatureOfClass(type: Class, locate: Locate, defineClass: Defin
 /** Only a `@fixture` class asks through its constructor. A suite's would be given nothing, in silence. */
 export function faultOfSuiteConstructor(suite: Class, locate: Locate): UsageError | undefined {
   if (!suite.length) return undefined;
-  const [first] = readConstructorParameters(sourceOf(suite)) ?? [];
+  const [first] = readConstructorParameters(codeOf(suite)) ?? [];
   if (first?.kind !== 'pattern' && !parameterTypes(suite).some(isFixtureClass)) return undefined;
   return new UsageError(`The constructor of ${suite.name} asks for fixtures, and a suite's is given none.`, {
     at: locate(),
@@ -79,12 +82,12 @@ export function faultOfSuiteConstructor(suite: Class, locate: Locate): UsageErro
 }
 
 export function signatureOfFunction(body: AnyFunction, title: string, locate: Locate): Signature {
-  return signatureOf(readParameters(sourceOf(body)), { title, locate, types: () => [] });
+  return signatureOf(readParameters(codeOf(body)), { title, locate, types: () => [] });
 }
 
-function signatureOf(parameters: readonly Parameter[], asker: Asker, defineClass?: DefineClass): Signature {
+function signatureOf(parameters: readonly Parameter[], asker: TypedSubject, defineClass?: DefineClass): Signature {
   const refuse = (problem: string, remedy: string): never => {
-    throw new UsageError(`${asker.title} ${problem}`, { at: asker.locate(), remedy });
+    throw misuseOf(asker, problem, remedy);
   };
   const asks: Ask[] = [];
   let patternAt: number | undefined;
@@ -111,7 +114,7 @@ function signatureOf(parameters: readonly Parameter[], asker: Asker, defineClass
 
 function remedyFor(type: unknown): string {
   const byName = 'To ask by name, destructure the parameter: ({ db, user }).';
-  const isOwnClass = typeof type === 'function' && sourceOf(type as Class).startsWith('class');
+  const isOwnClass = typeof type === 'function' && codeOf(type as Class).startsWith('class');
   return isOwnClass
     ? `${byName} To ask by type, put @fixture on the class ${type.name}.`
     : `${byName}\nTo ask by type, its type must be a @fixture class that is declared above or imported without "import type", ` +

@@ -1,12 +1,12 @@
 import type { Copied, Parametrization } from '../declare/annotation';
 import { isIterable } from '../declare/checks';
 import { Param, Ref } from '../declare/param';
-import { show, UsageError } from '../model/errors';
+import { misuseOf, show, type Subject } from '../model/errors';
 import { idOfValue, printable, unique } from '../model/ids';
 import type { Settings } from '../model/settings';
 import type { Marks, Row, Table } from '../model/suite';
 import { entryOf, isThenable } from '../model/values';
-import { callUser, faultFrom, ThrownBy, type Holder } from './faults';
+import { callUser, faultFrom, ThrownBy } from './faults';
 import { withMarks } from './marks';
 import { refsOf } from './refs';
 
@@ -17,9 +17,9 @@ const LONGEST_ID = 200;
 const drained = new WeakMap<object, readonly unknown[]>();
 
 /** Turns the values that a parametrization has been found to give into named rows. */
-function tableOf(given: Parametrization, values: unknown, holder: Holder, settings: Settings): Table {
+function tableOf(given: Parametrization, values: unknown, subject: Subject, settings: Settings): Table {
   const refuse = (problem: string, remedy: string): never => {
-    throw new UsageError(`${holder.title} ${problem}`, { at: holder.locate(), remedy });
+    throw misuseOf(subject, problem, remedy);
   };
   if (!isIterable(values))
     return refuse(`computes ${show(values)} for its values.`, 'Return an array or another iterable.');
@@ -123,11 +123,11 @@ export class Tables {
 
   constructor(private readonly settings: Settings) {}
 
-  of(given: Parametrization & Copied, holder: Holder, key: Copied = given): Table {
+  of(given: Parametrization & Copied, subject: Subject, key: Copied = given): Table {
     return entryOf(this.#made, key, () => {
       const table: Table = { names: [given.names ?? []].flat(), rows: [] };
-      const fill = (values: unknown): unknown => Object.assign(table, tableOf(given, values, holder, this.settings));
-      const fail = (error: unknown): unknown => Object.assign(table, { fault: faultFrom(error, holder) });
+      const fill = (values: unknown): unknown => Object.assign(table, tableOf(given, values, subject, this.settings));
+      const fail = (error: unknown): unknown => Object.assign(table, { fault: faultFrom(error, subject) });
       const source = (): string => `the function that gives ${valuesIn(given)}`;
       const compute = (): unknown =>
         typeof given.values === 'function' ? given.values({ options: this.settings.options }) : given.values;

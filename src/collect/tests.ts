@@ -1,18 +1,10 @@
 import { globsOf, ofKind, type Annotation, type AnnotationOf, type Parametrization } from '../declare/annotation';
-import type { Settings } from '../model/settings';
-import type { Dependency, Suite, Table, Test } from '../model/suite';
+import { ASKS_NOTHING, type Dependency, type Suite, type Table, type Test } from '../model/suite';
+import type { Collector } from './collector';
 import { faultFrom } from './faults';
-import type { Tables } from './tables';
-import type { Definitions } from './definitions';
 import { withMarks } from './marks';
 import { faultOfMember, withOverridden, type Member } from './members';
-import { askingMember, ASKS_NOTHING, signatureOfMember } from './signature';
-
-export interface Collecting {
-  readonly settings: Settings;
-  readonly tables: Tables;
-  readonly definitions: Definitions;
-}
+import { askingMember, signatureOfMember } from './signature';
 
 /** The annotations of each class, or of each overridden method, the farthest first. */
 type Levels = readonly (readonly Annotation[])[];
@@ -29,10 +21,10 @@ type Extras = Pick<Test, 'useFixtures' | 'inputs' | 'tables' | 'filters' | 'depe
 
 export const NO_EXTRAS: Extras = { useFixtures: [], tables: [], filters: [], dependencies: [] };
 
-export function testOf(member: Member, levels: SuiteLevels, { settings, tables, definitions }: Collecting): Test {
+export function testOf(member: Member, levels: SuiteLevels, { settings, tables, definitions }: Collector): Test {
   const { suite, onClasses } = levels;
   const { key, method, locate } = member;
-  const holder = { title: `${suite.class.name}.${key}`, locate };
+  const subject = { title: `${suite.class.name}.${key}`, locate };
   const onMethods: Levels[number][] = [];
   let { marks } = suite;
   let { fault } = levels;
@@ -47,11 +39,11 @@ export function testOf(member: Member, levels: SuiteLevels, { settings, tables, 
     }
     if (!fault) signature = signatureOfMember(askingMember(member), definitions.ofClass);
   } catch (error) {
-    fault ??= faultFrom(error, holder);
+    fault ??= faultFrom(error, subject);
   }
   const isBare = onClasses.every(saysOnlyRole) && onMethods.every(saysOnlyRole);
-  const extras = isBare ? NO_EXTRAS : extrasOf(onClasses, onMethods, (given) => tables.of(given, holder));
-  return { suite, key, name, title: holder.title, method, signature, marks, locate, fault, ...extras };
+  const extras = isBare ? NO_EXTRAS : extrasOf(onClasses, onMethods, (given) => tables.of(given, subject));
+  return { suite, key, name, title: subject.title, method, signature, marks, locate, fault, ...extras };
 }
 
 function saysOnlyRole(annotations: readonly Annotation[]): boolean {

@@ -39,11 +39,11 @@ interface MethodContext<Self> {
  */
 export interface Checked<Given> {
   <Target extends Class<unknown> | ((...args: never[]) => unknown), Self = Prototype<Target>>(
-    target: Target & NoInfer<Verdict<Given, Self, Target>>,
+    target: Target & NoInfer<FaultsOf<Given, Self, Target>>,
     context?: ClassContext | MethodContext<Self>,
   ): void;
   <Self, Method>(
-    target: Self & NoInfer<Verdict<Given, Self, Method>>,
+    target: Self & NoInfer<FaultsOf<Given, Self, Method>>,
     key: string,
     descriptor: { value?: Method },
   ): void;
@@ -79,7 +79,7 @@ type NoTest<Names> = [Names] extends [never] ? unknown : { 'there is no test cal
 type NoFixture<Names> = [Names] extends [never] ? unknown : { 'there is no fixture called': Names };
 type NoKey<Names> = [Names] extends [never] ? unknown : { 'the parameter has no key called': Names };
 
-type Verdict<Given, Self, Method> = 0 extends 1 & Method
+type FaultsOf<Given, Self, Method> = 0 extends 1 & Method
   ? unknown
   : Method extends (first: infer First, ...rest: never[]) => unknown
     ? OfClass<Given, Self> & OfParameter<Given, Self, First>

@@ -6,7 +6,7 @@ import { fault } from './checks';
 import { announceTests, recordFor } from './registry';
 
 /** What a decorator stands on, whichever way it was called. */
-interface Target {
+interface Decorated {
   /** The class, or under standard decorators its metadata object. */
   readonly recordKey: object;
   readonly class?: Class;
@@ -43,10 +43,10 @@ type Describe = (...args: never[]) => Annotation;
 export function bareOrCalled(name: string, describe: Describe): unknown {
   const decorator = (...args: unknown[]): unknown => {
     const isRaises = name === 'xfail' && isClass(args[0]) && (args[0] === Error || args[0].prototype instanceof Error);
-    const target = isRaises && args.length === 1 ? undefined : targetOf(args);
+    const target = isRaises && args.length === 1 ? undefined : decoratedIn(args);
     if (target) return annotate(target, describe());
     if (args.some((arg, index) => typeof arg === 'function' && (index > 0 || name !== 'xfail'))) refuseCallback(name);
-    return saying(describeCall(name, describe, args));
+    return decoratorOf(describeCall(name, describe, args));
   };
   annotations.set(decorator, describe());
   return decorator;
@@ -57,8 +57,8 @@ export function called(name: string, describe: Describe): unknown {
   return (...args: unknown[]): unknown => {
     // Only the caller tells `@dependsOn(Signup)` from a bare `@dependsOn` that stands on that class.
     const isArgument = args.length === 1 && isClass(args[0]) && !isApplyingDecorator();
-    const target = isArgument ? undefined : targetOf(args);
-    if (!target) return saying(describeCall(name, describe, args));
+    const target = isArgument ? undefined : decoratedIn(args);
+    if (!target) return decoratorOf(describeCall(name, describe, args));
     return annotate(target, fault(`@${name} has no arguments.`, `Write @${name}(…).`));
   };
 }
@@ -84,9 +84,12 @@ function refuseCallback(name: string): never {
   );
 }
 
-function saying(annotation: Annotation): unknown {
+function decoratorOf(annotation: Annotation): unknown {
   const decorator = (...args: unknown[]): void => {
-    annotate(targetOf(args) ?? refuse('A decorator was called by hand.', 'Put it on a class or a method.'), annotation);
+    annotate(
+      decoratedIn(args) ?? refuse('A decorator was called by hand.', 'Put it on a class or a method.'),
+      annotation,
+    );
   };
   annotations.set(decorator, annotation);
   return decorator;
@@ -96,12 +99,12 @@ export function isClass(value: unknown): value is Class {
   return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
 }
 
-function targetOf(args: readonly unknown[]): Target | undefined {
+function decoratedIn(args: readonly unknown[]): Decorated | undefined {
   const [first, given, third] = args;
   // A method may be named by a number, as in `404() {}`.
   const second = typeof given === 'number' ? String(given) : given;
   if (typeof (second as DecoratorContext | undefined)?.addInitializer === 'function') {
-    return standardTarget(first, second as DecoratorContext);
+    return decoratedByStandard(first, second as DecoratorContext);
   }
   if (isClass(first) && second === undefined) return { recordKey: first, class: first };
   if (args.length < 3 || typeof third === 'string' || (typeof second !== 'string' && typeof second !== 'symbol'))
@@ -114,7 +117,7 @@ function targetOf(args: readonly unknown[]): Target | undefined {
   return { recordKey: owner, class: owner, key: second, method: method as AnyFunction | undefined };
 }
 
-function standardTarget(value: unknown, context: DecoratorContext): Target {
+function decoratedByStandard(value: unknown, context: DecoratorContext): Decorated {
   const recordKey =
     context.metadata ??
     refuse('This compiler gives decorators no metadata.', 'Use TypeScript 5.2 or later, or experimentalDecorators.');
@@ -123,7 +126,7 @@ function standardTarget(value: unknown, context: DecoratorContext): Target {
   return { recordKey, key: context.name, method: isInstanceMethod ? (value as AnyFunction) : undefined };
 }
 
-function annotate(on: Target, said: Annotation): void {
+function annotate(on: Decorated, said: Annotation): void {
   // One decorator may stand on several methods, and each needs a table of params with its own name and place.
   const annotation = said.kind === 'fixture' || said.kind === 'parametrize' ? { ...said, copyOf: said } : said;
   const { recordKey, class: target, key, method } = on;

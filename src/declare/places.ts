@@ -3,25 +3,18 @@ import { entryOf } from '../model/values';
 import { textOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 import { original } from './call-site';
-import {
-  compiledOutlineOf,
-  outlineOf,
-  type ClassOutline,
-  type MemberOutline,
-  type Outline,
-  type Position,
-} from './outline';
+import { compiledOutlineOf, outlineOf, type ClassOutline, type Outline, type Position } from './outline';
 import type { ClassRecord } from './registry';
 
-interface Source extends Outline {
+interface FileOutline extends Outline {
   /** The file on disk is a compiler's output, with a source map of its own. */
   readonly compiled: boolean;
 }
 
-const sources = new Map<string, Source>();
+const sources = new Map<string, FileOutline>();
 const matches = new WeakMap<ClassRecord, ClassOutline | null>();
 
-export function sourceOf(file: string): Source {
+export function outlineOfFile(file: string): FileOutline {
   return entryOf(sources, file, () => {
     const outline = compiledOutlineOf(file);
     if (outline) return { ...outline, compiled: false };
@@ -34,7 +27,7 @@ export function sourceOf(file: string): Source {
 /** The class in the source that a record stands for. Standard decorators do not tell its name. */
 export function outlineOfClass(record: ClassRecord): ClassOutline | undefined {
   const match = entryOf(matches, record, () => {
-    const { classes, compiled } = sourceOf(record.site.file);
+    const { classes, compiled } = outlineOfFile(record.site.file);
     const keys = [...record.members.keys()];
     const named = classes.filter(({ name }) => name === record.class?.name);
     const fitting = (named.length ? named : classes).filter(({ methods }) => keys.every((key) => methods.has(key)));
@@ -47,14 +40,10 @@ export function outlineOfClass(record: ClassRecord): ClassOutline | undefined {
   return match ?? undefined;
 }
 
-function memberOf(record: ClassRecord, key?: string): MemberOutline | undefined {
-  const outline = outlineOfClass(record);
-  return (key === undefined ? undefined : outline?.methods.get(key)) ?? outline;
-}
-
 /** Where a class, or its method `key`, is written. */
 export function placeOf(record: ClassRecord, key?: string): Location {
-  const member = memberOf(record, key);
+  const outline = outlineOfClass(record);
+  const member = (key === undefined ? undefined : outline?.methods.get(key)) ?? outline;
   return member ? locationOf(member, record.site.file) : original(record.site);
 }
 
@@ -65,13 +54,13 @@ export function placesOf(record: ClassRecord, key: string): Location[] {
 }
 
 function locationOf({ line, column }: Position, file: string): Location {
-  return sourceOf(file).compiled ? original({ file, line, column }) : { file, line, column };
+  return outlineOfFile(file).compiled ? original({ file, line, column }) : { file, line, column };
 }
 
 /** Where an override that has no decorator is written: its class left no record, but may be in a file that did. */
 export function placeOfUndecorated(className: string, key: string, near: readonly ClassRecord[]): Location | undefined {
   for (const { site } of near) {
-    const { classes } = sourceOf(site.file);
+    const { classes } = outlineOfFile(site.file);
     const member = classes.find(({ name }) => name === className)?.methods.get(key);
     if (member) return locationOf(member, site.file);
   }

@@ -8,7 +8,7 @@ import { shortPath } from '../model/location';
 import { isShared } from '../model/scope';
 import type { Binding, Definition } from '../model/suite';
 import type { Class } from '../model/values';
-import { definitionOfParam, newDefinitionOfRefs } from '../plan/builtin-definitions';
+import { definitionOfParam, newDefinitionOfRefs } from '../plan/undeclared';
 import { importFile } from '../platform/files';
 import { fileOfFunction } from '../platform/function-file';
 

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { formatLocation, type Location } from './location';
+import { formatLocation, type Locate, type Location } from './location';
 
 /** The library was used wrongly. The message says what, where and how to go on, so it needs no stack. */
 export class UsageError extends Error {
@@ -8,6 +8,17 @@ export class UsageError extends Error {
     Object.defineProperty(this, 'name', { value: 'UsageError', configurable: true, writable: true });
     this.stack = stackAt(this, at);
   }
+}
+
+/** A test, suite or fixture, as messages name it. */
+export interface Subject {
+  readonly title: string;
+  readonly locate: Locate;
+}
+
+/** The error "TITLE PROBLEM", at the place where the subject is declared. */
+export function misuseOf({ title, locate }: Subject, problem: string, remedy: string): UsageError {
+  return new UsageError(`${title} ${problem}`, { at: locate(), remedy });
 }
 
 /** A stack of one frame, the user's: editors link it, and Node prints an error that has none in brackets. */

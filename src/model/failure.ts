@@ -1,13 +1,23 @@
 import type { Failure, InstanceInfo } from './events';
+import { printable } from './ids';
 import { formatLocation, type Location } from './location';
 
 /** An instance or a definition, or the record of one that came from another process. */
 type Described = Omit<InstanceInfo, 'id'> & { readonly location?: Location };
 
-/** `"store" (module scope, test/fixtures.ts:12)` */
-export function describeFixture({ name, scope, paramId, locate, location = locate?.() }: Described): string {
-  const place = location ? formatLocation(location) : 'built in';
-  return `"${name}${paramId === undefined ? '' : `[${paramId}]`}" (${scope} scope, ${place})`;
+/** `store[memory]` */
+export function instanceName({ name, paramId }: Described): string {
+  return printable(paramId === undefined ? name : `${name}[${paramId}]`);
+}
+
+/** `module scope, test/fixtures.ts:12` */
+export function scopeAndPlace({ scope, locate, location = locate?.() }: Described): string {
+  return `${scope} scope, ${location ? printable(formatLocation(location)) : 'built in'}`;
+}
+
+/** `"store[memory]" (module scope, test/fixtures.ts:12)` */
+export function describeFixture(fixture: Described): string {
+  return `"${instanceName(fixture)}" (${scopeAndPlace(fixture)})`;
 }
 
 /** One line that says where a failure happened. */

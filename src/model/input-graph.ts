@@ -1,4 +1,5 @@
 // Who depends on what, as a test process reports it and as the record of `--changed` keeps it.
+import { entryOf } from './values';
 
 /** A module, a fixture or a file's tests. A list that is missing is empty. */
 export interface InputNode {
@@ -49,11 +50,7 @@ export function reachable(starts: Iterable<string>, next: (key: string) => Itera
 export function withDependents(graph: InputGraph, keys: readonly string[]): Set<string> {
   const dependents = new Map<string, string[]>();
   for (const key of keys.length > 0 ? Object.keys(graph) : []) {
-    for (const need of graph[key]!.needs ?? []) {
-      const known = dependents.get(need);
-      if (known) known.push(key);
-      else dependents.set(need, [key]);
-    }
+    for (const need of graph[key]!.needs ?? []) entryOf(dependents, need, () => []).push(key);
   }
   return reachable(keys, (key) => dependents.get(key));
 }

@@ -12,7 +12,8 @@ const MAX_DEPTH = 4;
 const SEARCHED = 10_000;
 const TYPED_ARRAY = Object.getPrototypeOf(Uint8Array.prototype) as object;
 
-type Item = (room: number) => string;
+/** Prints one item in about so many characters. */
+type Printer = (room: number) => string;
 
 /** It runs none of the user's code, never throws, and reads only what it shows. `name` may call the value a secret. */
 export function previewOf(value: unknown, name: string): string {
@@ -77,15 +78,15 @@ function briefly(object: object, kind: string, room: number): string | undefined
   return href && `URL ${quoted(href, room)}`;
 }
 
-function* elementsOf(list: object, length: number, inside: readonly object[]): Iterable<Item> {
+function* elementsOf(list: object, length: number, inside: readonly object[]): Iterable<Printer> {
   for (let index = 0; index < length; index++) {
     // As in a list of headers.
     const name: unknown = length === 2 && index === 1 && Object.getOwnPropertyDescriptor(list, 0)?.value;
-    yield (room) => held(list, String(index), name, room, inside);
+    yield (room) => ownProperty(list, String(index), name, room, inside);
   }
 }
 
-function* membersOf(collection: object, inside: readonly object[]): Iterable<Item> {
+function* membersOf(collection: object, inside: readonly object[]): Iterable<Printer> {
   if (types.isSet(collection)) {
     for (const member of Set.prototype.values.call(collection)) yield (room) => preview(member, room, inside);
     return;
@@ -94,21 +95,21 @@ function* membersOf(collection: object, inside: readonly object[]): Iterable<Ite
     yield (room) => `${preview(key, MIN_ROOM, inside)} => ${named(key, value, room, inside)}`;
 }
 
-function* propertiesOf(object: object, keys: readonly string[], inside: readonly object[]): Iterable<Item> {
+function* propertiesOf(object: object, keys: readonly string[], inside: readonly object[]): Iterable<Printer> {
   for (const key of keys) {
     const label = /^[\w$]{1,60}$/.test(key) ? key : quoted(key, MIN_ROOM);
-    yield (room) => `${label}: ${held(object, key, key, room, inside)}`;
+    yield (room) => `${label}: ${ownProperty(object, key, key, room, inside)}`;
   }
 }
 
-function held(object: object, key: string, name: unknown, room: number, inside: readonly object[]): string {
+function ownProperty(object: object, key: string, name: unknown, room: number, inside: readonly object[]): string {
   const property = Object.getOwnPropertyDescriptor(object, key);
   if (!property) return '<empty>';
   return 'value' in property ? named(name, property.value, room, inside) : '[Getter]';
 }
 
 /** As many as fit. None takes all the room, so that a large first item does not hide the rest. */
-function listed(items: Iterable<Item>, count: number, room: number): string {
+function listed(items: Iterable<Printer>, count: number, room: number): string {
   const shown: string[] = [];
   let left = room;
   for (const item of items) {

@@ -20,6 +20,8 @@ export interface Signature {
   readonly patternAt?: number;
 }
 
+export const ASKS_NOTHING: Signature = { asks: [] };
+
 /** What runs when a fixture is set up. */
 export type Maker =
   | { readonly kind: 'method'; readonly owner: Class; readonly key: string; readonly method: AnyFunction }
@@ -166,4 +168,11 @@ let definitions = 0;
 
 export function nextDefinitionId(): number {
   return definitions++;
+}
+
+/** For a fixture that the library makes, and nobody declares. */
+export function undeclaredFixture(
+  given: Pick<Definition, 'name' | 'scope' | 'maker'> & Partial<Definition>,
+): Definition {
+  return { id: nextDefinitionId(), signature: ASKS_NOTHING, autouse: false, overlap: false, ...given };
 }

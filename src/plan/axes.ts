@@ -1,46 +1,43 @@
 import type { Graph } from '../model/case';
 import { didYouMean } from '../model/closest';
-import { UsageError } from '../model/errors';
+import { misuseOf } from '../model/errors';
 import type { Definition, Table, Test } from '../model/suite';
-import { definitionOfParam } from './builtin-definitions';
+import { definitionOfParam } from './undeclared';
 
-export type Placed = Test['tables'][number];
-
-function refuse(test: Test, problem: string, remedy: string): never {
-  throw new UsageError(`${test.title} ${problem}`, { at: test.locate(), remedy });
-}
+export type AppliedTable = Test['tables'][number];
 
 /** A test's own tables, where one that parametrizes a name again has replaced the one farther out. */
-export function tablesInForce(test: Test, generated: readonly Table[]): Placed[] {
-  const inForce: Placed[] = [];
-  const shared = (a: Placed, b: Placed): string | undefined =>
+export function tablesInForce(test: Test, generated: readonly Table[]): AppliedTable[] {
+  const inForce: AppliedTable[] = [];
+  const shared = (a: AppliedTable, b: AppliedTable): string | undefined =>
     a.table.names.find((name) => b.table.names.includes(name));
-  for (const placed of [...test.tables, ...generated.map((table) => ({ table, level: -1, onClass: false }))]) {
-    const rivals = inForce.filter((other) => shared(placed, other));
-    const twin = rivals.find(({ level }) => level === placed.level);
-    if (twin) refuse(test, `parametrizes "${shared(placed, twin)}" twice.`, 'Give all its values in one list.');
+  for (const applied of [...test.tables, ...generated.map((table) => ({ table, level: -1, onClass: false }))]) {
+    const rivals = inForce.filter((other) => shared(applied, other));
+    const twin = rivals.find(({ level }) => level === applied.level);
+    if (twin)
+      throw misuseOf(test, `parametrizes "${shared(applied, twin)}" twice.`, 'Give all its values in one list.');
     // What the test says of itself is nearer than what the config generates.
-    if (rivals.length && placed.level < 0) continue;
+    if (rivals.length && applied.level < 0) continue;
     const place = rivals.length ? inForce.indexOf(rivals[0]!) : inForce.length;
     for (const rival of rivals) inForce.splice(inForce.indexOf(rival), 1);
-    inForce.splice(place, 0, placed);
+    inForce.splice(place, 0, applied);
   }
   const fault = inForce.find(({ table }) => table.fault)?.table.fault;
   if (fault) throw fault;
   return inForce;
 }
 
-export function directNames(tables: readonly Placed[]): string[] {
+export function directNames(tables: readonly AppliedTable[]): string[] {
   return tables.flatMap(
     ({ table }) => table.rows[0]?.bindings.filter(({ direct }) => direct).map(({ name }) => name) ?? [],
   );
 }
 
 /** The fixtures that stand for the direct names of the tables that have a wide scope. */
-export function scopedParams(tables: readonly Placed[]): Definition[] {
-  return tables.flatMap((placed) => {
-    const { scope = 'function' } = placed.table;
-    return scope === 'function' ? [] : directNames([placed]).map((name) => definitionOfParam(name, scope));
+export function scopedParams(tables: readonly AppliedTable[]): Definition[] {
+  return tables.flatMap((applied) => {
+    const { scope = 'function' } = applied.table;
+    return scope === 'function' ? [] : directNames([applied]).map((name) => definitionOfParam(name, scope));
   });
 }
 
@@ -56,13 +53,13 @@ export function fixtureTables(graph: Graph, taken: readonly Table[]): Table[] {
 }
 
 /** A table that nothing reads only repeats the test, which is most often a misspelt name. */
-export function checkTablesAreRead(test: Test, tables: readonly Placed[], graph: Graph): void {
+export function checkTablesAreRead(test: Test, tables: readonly AppliedTable[], graph: Graph): void {
   for (const { table, onClass } of tables) {
     if (onClass || !table.names.length || table.names.some((name) => graph.names.includes(name))) continue;
     const name = table.names[0]!;
     const ask = table.rows[0]!.bindings[0]!.direct
       ? `Add it to the parameter: ({ ${name} }).`
       : 'Ask for the fixture of that name.';
-    refuse(test, `parametrizes "${name}", and nothing asks for that name.`, didYouMean(name, graph.names, ask));
+    throw misuseOf(test, `parametrizes "${name}", and nothing asks for that name.`, didYouMean(name, graph.names, ask));
   }
 }

@@ -3,7 +3,7 @@ import { MOST_CASES } from '../collect/tables';
 import type { Builtin } from '../model/builtin';
 import { Case, type Graph } from '../model/case';
 import { didYouMean } from '../model/closest';
-import { UsageError } from '../model/errors';
+import { misuseOf, UsageError } from '../model/errors';
 import { printable, unique } from '../model/ids';
 import type { Settings } from '../model/settings';
 import type { Binding, Marks, Table, Test } from '../model/suite';
@@ -23,12 +23,12 @@ export interface Expansion {
   /** The graphs that the tests of its suite share. */
   readonly graphs?: Map<string, Graph>;
   readonly filters?: Filters;
-  readonly shared?: Shared;
+  readonly shared?: SharedTables;
   readonly fault?: Error;
 }
 
 /** What all steps of a scenario run through. */
-export interface Shared {
+export interface SharedTables {
   readonly tables: readonly Table[];
   /** The tables that a `ref()` among those has brought in so far. */
   readonly brought: Set<Table>;
@@ -36,8 +36,8 @@ export interface Shared {
   graphsWith(refs: Binding[]): Graph[];
 }
 
-/** One choice of a row from each table so far. */
-interface Choice {
+/** One row from each table so far. */
+interface Combination {
   readonly id: string | undefined;
   readonly bindings: readonly Binding[];
   readonly marks: Marks;
@@ -49,19 +49,19 @@ interface Choice {
 export function casesOf(test: Test, expansion: Expansion): Case[] {
   const { settings } = expansion;
   const whole = { id: undefined, bindings: [], marks: test.marks, graph: undefined };
-  let choices: Choice[];
+  let combinations: Combination[];
   try {
-    choices = choicesOf(test, expansion, whole);
+    combinations = combinationsOf(test, expansion, whole);
   } catch (error) {
     expansion.filters?.addParams(
       test,
       test.tables.map(({ table }) => table),
     );
-    choices = [{ ...whole, fault: faultFrom(error, test) }];
+    combinations = [{ ...whole, fault: faultFrom(error, test) }];
   }
-  const ids = choices.length > 1 ? unique(choices.map(({ id }) => id!)) : [choices[0]?.id];
+  const ids = combinations.length > 1 ? unique(combinations.map(({ id }) => id!)) : [combinations[0]?.id];
   const name = printable(test.name);
-  return choices.map(({ bindings, marks, graph, fault }, index) => {
+  return combinations.map(({ bindings, marks, graph, fault }, index) => {
     const id = ids[index];
     const testCase = new Case(test, id === undefined ? name : `${name}[${id}]`, bindings, marks, graph, settings.root);
     testCase.fault = unknownMark(test, marks, settings) ?? fault;
@@ -73,48 +73,48 @@ export function casesOf(test: Test, expansion: Expansion): Case[] {
 export function axesOf(test: Test, expansion: Expansion): { tables: Table[]; graphWith(refs: Binding[]): Graph } {
   const fault = test.fault ?? expansion.fault;
   if (fault) throw fault;
-  const placed = tablesInForce(test, expansion.generated);
-  const own = placed.map(({ table }) => table);
+  const applied = tablesInForce(test, expansion.generated);
+  const own = applied.map(({ table }) => table);
   const { builtins, results, shared, graphs } = expansion;
-  const direct = directNames(placed);
-  const scoped = scopedParams(placed);
+  const direct = directNames(applied);
+  const scoped = scopedParams(applied);
   const graphWith = (refs: Binding[]): Graph => graphOf(test, { builtins, results, direct, scoped, refs }, graphs);
   // With no rows, the names of object rows are unknown, so there is nothing to resolve.
   if (own.some(({ rows }) => !rows.length)) return { tables: own, graphWith };
   const graph = graphWith([]);
-  checkTablesAreRead(test, placed, graph);
+  checkTablesAreRead(test, applied, graph);
   const overlaps = (table: Table): boolean =>
     own.some((mine) => mine !== table && mine.names.some((name) => table.names.includes(name)));
   const common = shared?.tables.filter((table) => !overlaps(table)) ?? [];
   return { tables: [...new Set([...common, ...fixtureTables(graph, [...own, ...common]), ...own])], graphWith };
 }
 
-function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
+function combinationsOf(test: Test, expansion: Expansion, whole: Combination): Combination[] {
   const { tables, graphWith } = axesOf(test, expansion);
   const { filters } = expansion;
   filters?.addParams(test, tables);
-  const noValues = (choice: Choice, { names }: Table): Choice => {
+  const noValues = (combination: Combination, { names }: Table): Combination => {
     const skip = `no values for ${names.map((name) => `"${name}"`).join(', ') || 'its params'}`;
-    return { ...choice, marks: { ...choice.marks, skip } };
+    return { ...combination, marks: { ...combination.marks, skip } };
   };
   const empty = tables.find(({ rows }) => !rows.length);
   if (empty) return [noValues(whole, empty)];
   const count = tables.reduce((product, { rows }) => product * rows.length, 1);
   if (count > MOST_CASES) throw tooManyCases(test, count.toLocaleString('en-US'));
 
-  const choices: Choice[] = [];
-  const choose = (sofar: Choice, order: readonly Table[], at: number): void => {
+  const combinations: Combination[] = [];
+  const choose = (soFar: Combination, order: readonly Table[], at: number): void => {
     const table = order[at];
     if (!table) {
-      if (filters?.keep(test, sofar.bindings) ?? true) choices.push(sofar);
-      if (choices.length > MOST_CASES) throw tooManyCases(test, 'over 1,000,000');
+      if (filters?.keep(test, soFar.bindings) ?? true) combinations.push(soFar);
+      if (combinations.length > MOST_CASES) throw tooManyCases(test, 'over 1,000,000');
       return;
     }
-    if (!table.rows.length) choices.push(noValues(sofar, table));
+    if (!table.rows.length) combinations.push(noValues(soFar, table));
     for (const row of table.rows) {
-      const id = sofar.id === undefined ? row.id : `${sofar.id}-${row.id}`;
-      const bindings = at ? [...sofar.bindings, ...row.bindings] : row.bindings;
-      let next: Choice = { ...sofar, id, bindings, marks: row.mark?.(sofar.marks) ?? sofar.marks };
+      const id = soFar.id === undefined ? row.id : `${soFar.id}-${row.id}`;
+      const bindings = at ? [...soFar.bindings, ...row.bindings] : row.bindings;
+      let next: Combination = { ...soFar, id, bindings, marks: row.mark?.(soFar.marks) ?? soFar.marks };
       let brought: Table[] = [];
       if (row.bindings.some(({ ref }) => ref !== undefined)) {
         // The fixture that a `ref()` names joins the graph of these cases alone, and brings its params.
@@ -131,7 +131,7 @@ function choicesOf(test: Test, expansion: Expansion, whole: Choice): Choice[] {
     }
   };
   choose({ ...whole, graph: graphWith([]) }, tables, 0);
-  return choices;
+  return combinations;
 }
 
 /** In a scenario, a step also runs through the params that a shared `ref()` brings to the other steps. */
@@ -139,7 +139,7 @@ function broughtToAllSteps(
   table: Table,
   refs: Binding[],
   taken: readonly Table[],
-  shared?: Shared,
+  shared?: SharedTables,
 ): Table[] | undefined {
   if (!shared?.tables.includes(table) && !shared?.brought.has(table)) return undefined;
   const tables = new Set(shared.graphsWith(refs).flatMap((graph) => fixtureTables(graph, taken)));
@@ -148,17 +148,19 @@ function broughtToAllSteps(
 }
 
 function tooManyCases(test: Test, count: string): UsageError {
-  return new UsageError(`${test.title} would have ${count} cases, and a test may have at most 1,000,000.`, {
-    at: test.locate(),
-    remedy: 'Give it fewer values, or list the combinations that matter as the rows of one @parametrize.',
-  });
+  return misuseOf(
+    test,
+    `would have ${count} cases, and a test may have at most 1,000,000.`,
+    'Give it fewer values, or list the combinations that matter as the rows of one @parametrize.',
+  );
 }
 
 function unknownMark(test: Test, { labels }: Marks, { marks }: Settings): UsageError | undefined {
   const unknown = marks && [...labels.keys()].find((name) => !marks.includes(name));
   if (unknown === undefined) return undefined;
-  return new UsageError(`${test.title} has the mark "${unknown}", which the config does not list.`, {
-    at: test.locate(),
-    remedy: didYouMean(unknown, marks!, 'Add it to "marks" in the config.'),
-  });
+  return misuseOf(
+    test,
+    `has the mark "${unknown}", which the config does not list.`,
+    didYouMean(unknown, marks!, 'Add it to "marks" in the config.'),
+  );
 }

@@ -15,17 +15,17 @@ export async function generateTables(
   if (!generateTests) return generated;
   for (const test of tests) {
     const added: Table[] = [];
-    const holder = { title: `What generateTests adds to ${test.title}`, locate: test.locate };
+    const subject = { title: `What generateTests adds to ${test.title}`, locate: test.locate };
     const parametrize = (...args: unknown[]): void => {
       const given = parametrization(...args);
       if (given.kind === 'fault') throw new UsageError(given.problem, given);
-      if (given.kind === 'parametrize') added.push(tables.of(given, holder));
+      if (given.kind === 'parametrize') added.push(tables.of(given, subject));
     };
     try {
       const fixtureNames = namesNeededBy(test);
       await generateTests({ name: test.name, marks: test.marks.labels, fixtureNames, options, parametrize });
     } catch (error) {
-      added.push({ names: [], rows: [], fault: faultFrom(error, holder) });
+      added.push({ names: [], rows: [], fault: faultFrom(error, subject) });
     }
     generated.set(test, added);
   }

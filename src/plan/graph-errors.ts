@@ -1,12 +1,8 @@
 import { closest } from '../model/closest';
 import { UsageError } from '../model/errors';
-import { formatLocation } from '../model/location';
+import { scopeAndPlace } from '../model/failure';
 import type { Scope } from '../model/scope';
 import type { Definition, Test } from '../model/suite';
-
-function placed({ scope, locate }: Definition): string {
-  return `${scope} scope, ${locate ? formatLocation(locate()) : 'built in'}`;
-}
 
 /** The fixtures that lead from the test to a request, the one that makes it last. Empty for the test's own. */
 type Chain = readonly Definition[];
@@ -29,7 +25,7 @@ export function unknownName(name: string, test: Test, chain: Chain, others: read
   const near = closest(name, known);
   const definition = near && test.suite.fixtures.get(near)?.[0];
   let remedy = `Declare it with @fixture, or add its class to uses(). These are visible: ${known.toSorted().join(', ')}.`;
-  if (near) remedy = `Did you mean "${near}"${definition ? ` (${placed(definition)})` : ''}?`;
+  if (near) remedy = `Did you mean "${near}"${definition ? ` (${scopeAndPlace(definition)})` : ''}?`;
   if (test.suite.tests.some(({ key }) => key === name))
     remedy = `For what the test of that name returns, add @dependsOn('${name}').`;
   return askerError(test, chain, `asks for "${name}", and no fixture has that name.`, remedy);
@@ -50,7 +46,7 @@ export function narrowerFixture(test: Test, chain: Chain, asked: Definition): Us
   return askerError(
     test,
     chain,
-    `has ${asker.scope} scope and asks for "${asked.name}" (${placed(asked)}), which would go down before it.`,
+    `has ${asker.scope} scope and asks for "${asked.name}" (${scopeAndPlace(asked)}), which would go down before it.`,
     asked.locate ? `Widen "${asked.name}" to @scope('${asker.scope}'), or ${narrow}.` : `Do without it, or ${narrow}.`,
   );
 }
@@ -71,6 +67,6 @@ export function reservedName(test: Test, fixture: Definition | undefined): Usage
 }
 
 export function resultOrFixture(test: Test, fixture: Definition): UsageError {
-  const problem = `asks for "${fixture.name}", which is both a test that it depends on and a fixture (${placed(fixture)}).`;
+  const problem = `asks for "${fixture.name}", which is both a test that it depends on and a fixture (${scopeAndPlace(fixture)}).`;
   return askerError(test, [], problem, 'Rename one of them.');
 }

@@ -1,5 +1,5 @@
 import { didYouMean } from '../model/closest';
-import { UsageError } from '../model/errors';
+import { misuseOf, UsageError } from '../model/errors';
 import type { Dependency, Suite, Test } from '../model/suite';
 import type { Class } from '../model/values';
 
@@ -59,7 +59,7 @@ function stepsBefore({ suite, signature }: Test, previous: Test | undefined, ear
 function targetsOf(dependency: Dependency, test: Test, findSuite: FindSuite): readonly LinkTarget[] {
   const refuse = (problem: string, remedy: string): never => {
     const verb = dependency.mustPass ? 'depends on' : 'runs after';
-    throw new UsageError(`${test.title} ${verb} ${problem}`, { at: test.locate(), remedy });
+    throw misuseOf(test, `${verb} ${problem}`, remedy);
   };
   const suite = dependency.suite
     ? (findSuite(dependency.suite) ??

@@ -3,7 +3,7 @@ import { paramIdentity } from '../model/identity';
 import type { Definition } from '../model/suite';
 import { entryOf } from '../model/values';
 import { neverRuns } from './select';
-import { inSetUpOrder } from './set-up-order';
+import { inSetUpOrder, wideNodesOf } from './set-up-order';
 
 /** The instance that a case needs of one wide fixture. */
 export interface Need {
@@ -22,9 +22,8 @@ export interface Need {
  */
 export function wideNeedsOf(cases: readonly Case[]): (readonly Need[])[] | undefined {
   const wideNodes = new Map<Graph, FixtureNode[]>();
-  const wideIn = ({ nodes }: Graph) => nodes.filter(({ definition }) => definition.scope !== 'function');
   const nodesOf = (testCase: Case): FixtureNode[] =>
-    neverRuns(testCase) ? [] : entryOf(wideNodes, testCase.graph!, () => wideIn(testCase.graph!));
+    neverRuns(testCase) ? [] : entryOf(wideNodes, testCase.graph!, () => wideNodesOf(testCase.graph));
   const parametrized = new Set<Definition>();
   for (const testCase of cases) {
     for (const { definition } of testCase.bindings.length ? nodesOf(testCase) : [])

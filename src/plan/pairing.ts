@@ -1,5 +1,5 @@
 import type { Case, Prerequisite } from '../model/case';
-import { UsageError } from '../model/errors';
+import { misuseOf } from '../model/errors';
 import { paramIdentity } from '../model/identity';
 import { groupsOf } from '../model/lists';
 import type { Suite, Test } from '../model/suite';
@@ -10,9 +10,9 @@ type CasesByTest = ReadonlyMap<Test, readonly Case[]>;
 
 /** Makes each case wait for the cases of its prerequisites that agree with it on the params that they share. */
 export function pairCases(links: ReadonlyMap<Test, Links>, casesOf: CasesByTest): void {
-  const indexes = new Map<LinkTarget, Index>();
+  const indexes = new Map<LinkTarget, CaseIndex>();
   const agreeing = (target: LinkTarget, dependent: Case, mustPass: boolean): readonly Prerequisite[] =>
-    entryOf(indexes, target, () => new Index(target, casesOf)).agreeingWith(dependent, mustPass);
+    entryOf(indexes, target, () => new CaseIndex(target, casesOf)).agreeingWith(dependent, mustPass);
   for (const [test, { after }] of links) {
     for (const testCase of casesOf.get(test)!) {
       testCase.prerequisites = [...after].flatMap(([target, mustPass]) => agreeing(target, testCase, mustPass));
@@ -34,14 +34,13 @@ function claimResult(testCase: Case, name: string, [source, ...others]: readonly
     (testCase.resultsFrom ??= new Map()).set(name, source);
     return;
   }
-  const { title, locate } = testCase.test;
-  const problem = `${title} asks for the result of "${name}", and depends on ${others.length + 1} cases of that name.`;
+  const problem = `asks for the result of "${name}", and depends on ${others.length + 1} cases of that name.`;
   const remedy = 'Give it the same params as that test, so that each case has one partner, or do without the result.';
-  testCase.fault ??= new UsageError(problem, { at: locate(), remedy });
+  testCase.fault ??= misuseOf(testCase.test, problem, remedy);
 }
 
 /** The cases that have the same `names` in common with a dependent, by their values for those. */
-interface Part {
+interface CasesWithNames {
   readonly names: readonly string[];
   readonly byValues: Map<string, Agreeing>;
 }
@@ -54,13 +53,13 @@ interface Agreeing {
 }
 
 /** The cases of one test or one suite, looked up by params. */
-class Index {
+class CaseIndex {
   readonly #suite: Suite;
   readonly #tests: readonly Test[];
   readonly #cases: readonly Case[];
   readonly #names: ReadonlySet<string>;
   /** `doubtful` are the tests that do not agree with every dependent of these names. */
-  readonly #byNames = new Map<string, { parts: Part[]; doubtful: Test[] }>();
+  readonly #byNames = new Map<string, { parts: CasesWithNames[]; doubtful: Test[] }>();
   readonly #found = new Map<string, Prerequisite[]>();
 
   constructor(target: LinkTarget, casesOf: CasesByTest) {
@@ -84,22 +83,24 @@ class Index {
     });
   }
 
-  #split(shared: readonly string[]): { parts: Part[]; doubtful: Test[] } {
+  #split(shared: readonly string[]): { parts: CasesWithNames[]; doubtful: Test[] } {
     const namesOf = (testCase: Case): string[] => shared.filter((name) => testCase.binding(name));
-    const parts = groupsOf(this.#cases, (testCase) => JSON.stringify(namesOf(testCase))).map((cases): Part => {
-      const names = namesOf(cases[0]!);
-      const byValues: Part['byValues'] = new Map();
-      for (const testCase of cases) {
-        const group = entryOf(byValues, keyOf(testCase, names), () => ({
-          cases: [],
-          tests: new Set<Test>(),
-          made: [],
-        }));
-        group.cases.push(testCase);
-        group.tests.add(testCase.test);
-      }
-      return { names, byValues };
-    });
+    const parts = groupsOf(this.#cases, (testCase) => JSON.stringify(namesOf(testCase))).map(
+      (cases): CasesWithNames => {
+        const names = namesOf(cases[0]!);
+        const byValues: CasesWithNames['byValues'] = new Map();
+        for (const testCase of cases) {
+          const group = entryOf(byValues, keyOf(testCase, names), () => ({
+            cases: [],
+            tests: new Set<Test>(),
+            made: [],
+          }));
+          group.cases.push(testCase);
+          group.tests.add(testCase.test);
+        }
+        return { names, byValues };
+      },
+    );
     const [certain] = parts.find(({ names }) => !names.length)?.byValues.values() ?? [];
     return { parts, doubtful: this.#tests.filter((test) => !certain?.tests.has(test)) };
   }

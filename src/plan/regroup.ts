@@ -4,7 +4,7 @@ import type { Definition } from '../model/suite';
 import { wideNeedsOf, type Need } from './needs';
 import { groupsOf, runsOf } from '../model/lists';
 
-interface Item {
+interface CaseWithNeeds {
   readonly case: Case;
   readonly needs: readonly Need[];
 }
@@ -13,11 +13,11 @@ interface Level {
   /** Widest first. */
   readonly scopes: readonly Scope[];
   /** What the cases that share these scopes have in common. */
-  within(item: Item): unknown;
+  within(item: CaseWithNeeds): unknown;
 }
 
 /** The cases from the first to the last that need one parametrized fixture. */
-interface Span {
+interface FixtureSpan {
   readonly definition: Definition;
   readonly first: number;
   last: number;
@@ -34,16 +34,16 @@ const WIDEST_FIRST: readonly Level[] = [
 export function regroup(cases: readonly Case[]): readonly Case[] {
   const needs = wideNeedsOf(cases);
   if (!needs) return cases;
-  let items: readonly Item[] = cases.map((testCase, at) => ({ case: testCase, needs: needs[at]! }));
+  let items: readonly CaseWithNeeds[] = cases.map((testCase, at) => ({ case: testCase, needs: needs[at]! }));
   for (const level of WIDEST_FIRST) items = steadyRuns(items, level).flatMap((run) => arrange(run, level));
   return items.map((item) => item.case);
 }
 
 /** Cuts the list where the level's scope ends or a wider param changes, so that no move can undo a wider saving. */
-function steadyRuns(items: readonly Item[], { scopes, within }: Level): Item[][] {
+function steadyRuns(items: readonly CaseWithNeeds[], { scopes, within }: Level): CaseWithNeeds[][] {
   const live = new Map<Definition, string>();
   let changes = 0;
-  const changesUpTo = ({ needs }: Item): number => {
+  const changesUpTo = ({ needs }: CaseWithNeeds): number => {
     for (const { definition, param } of needs) {
       if (param === undefined || width(definition.scope) <= width(scopes[0]!)) continue;
       if ((live.get(definition) ?? param) !== param) changes++;
@@ -55,8 +55,8 @@ function steadyRuns(items: readonly Item[], { scopes, within }: Level): Item[][]
 }
 
 /** Splits by one fixture's param, then each part by another's, until none of this level varies in a part. */
-function arrange(items: readonly Item[], level: Level): readonly Item[] {
-  const parts: (readonly Item[])[] = [];
+function arrange(items: readonly CaseWithNeeds[], level: Level): readonly CaseWithNeeds[] {
+  const parts: (readonly CaseWithNeeds[])[] = [];
   let done = 0;
   for (const { definition, first, last } of merged(varyingSpans(items, level))) {
     const stretch = items.slice(first, last + 1);
@@ -68,14 +68,15 @@ function arrange(items: readonly Item[], level: Level): readonly Item[] {
 }
 
 /** Cases that do not need the fixture stay with its first param, and so among their neighbours. */
-function splitBy(definition: Definition, items: readonly Item[]): Item[][] {
-  const paramOf = ({ needs }: Item): string | undefined => needs.find((need) => need.definition === definition)?.param;
+function splitBy(definition: Definition, items: readonly CaseWithNeeds[]): CaseWithNeeds[][] {
+  const paramOf = ({ needs }: CaseWithNeeds): string | undefined =>
+    needs.find((need) => need.definition === definition)?.param;
   const first = paramOf(items.find((item) => paramOf(item) !== undefined)!);
   return groupsOf(items, (item) => paramOf(item) ?? first);
 }
 
-function varyingSpans(items: readonly Item[], { scopes }: Level): Span[] {
-  const spans = new Map<Definition, Span & { param: string; varies?: boolean }>();
+function varyingSpans(items: readonly CaseWithNeeds[], { scopes }: Level): FixtureSpan[] {
+  const spans = new Map<Definition, FixtureSpan & { param: string; varies?: boolean }>();
   for (const [at, { needs }] of items.entries()) {
     for (const { definition, param, weight } of needs) {
       if (param === undefined || !scopes.includes(definition.scope)) continue;
@@ -93,8 +94,8 @@ function varyingSpans(items: readonly Item[], { scopes }: Level): Span[] {
  * Joins spans that overlap, under the fixture that is dearest to change. No case need move from one of the results to
  * another, which keeps the work about linear.
  */
-function merged(spans: readonly Span[]): Span[] {
-  const joined: Span[] = [];
+function merged(spans: readonly FixtureSpan[]): FixtureSpan[] {
+  const joined: FixtureSpan[] = [];
   for (const span of spans) {
     const previous = joined.at(-1);
     if (!previous || span.first > previous.last) joined.push(span);
@@ -106,13 +107,13 @@ function merged(spans: readonly Span[]): Span[] {
   return joined;
 }
 
-function isDearer(a: Span, b: Span): boolean {
+function isDearer(a: FixtureSpan, b: FixtureSpan): boolean {
   return a.definition.scope === b.definition.scope
     ? a.weight > b.weight
     : width(a.definition.scope) > width(b.definition.scope);
 }
 
-function setUpsIn(items: readonly Item[], { scopes }: Level): number {
+function setUpsIn(items: readonly CaseWithNeeds[], { scopes }: Level): number {
   const live = new Map<Definition, number>();
   let count = 0;
   for (const { needs } of items) {

@@ -3,9 +3,9 @@ import type { FixtureNode, Input } from '../model/case';
 import { width } from '../model/scope';
 import type { Ask, Binding, Definition, Test } from '../model/suite';
 import { entryOf } from '../model/values';
-import { definitionOfBuiltin, definitionOfRefs } from './builtin-definitions';
 import { cycle, narrowerFixture, narrowerValue, reservedName, resultOrFixture, unknownName } from './graph-errors';
 import { testWithKey, type LinkTarget } from './links';
+import { definitionOfBuiltin, definitionOfRefs } from './undeclared';
 
 /** What decides, beside its suite, what a name means to one test. */
 export interface PointOfView {

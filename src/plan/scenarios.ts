@@ -1,18 +1,18 @@
-import { type Case, type Scenario } from '../model/case';
-import { UsageError } from '../model/errors';
+import type { Case, Scenario } from '../model/case';
+import { misuseOf } from '../model/errors';
 import type { Suite, Table, Test } from '../model/suite';
 import { entryOf } from '../model/values';
-import { axesOf, type Expansion, type Shared } from './expand';
+import { axesOf, type Expansion, type SharedTables } from './expand';
 
 /** The tables that every step of a scenario runs through: those of any step's fixtures, then those of the class. */
-export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansion): Shared {
+export function sharedTables(suite: Suite, expansionOf: (test: Test) => Expansion): SharedTables {
   const [ofFixtures, ofClass] = [new Set<Table>(), new Set<Table>()];
   const steps = suite.tests.flatMap((step) => unlessFaulty(() => ({ step, ...axesOf(step, expansionOf(step)) })));
   for (const { step, tables } of steps) {
     for (const table of tables) {
-      const placed = step.tables.find((other) => other.table === table);
-      if (placed?.onClass) ofClass.add(table);
-      else if (!placed && !expansionOf(step).generated.includes(table)) ofFixtures.add(table);
+      const applied = step.tables.find((other) => other.table === table);
+      if (applied?.onClass) ofClass.add(table);
+      else if (!applied && !expansionOf(step).generated.includes(table)) ofFixtures.add(table);
     }
   }
   return {
@@ -32,7 +32,7 @@ function unlessFaulty<T>(workOut: () => T): T[] {
 }
 
 /** Gives the cases that agree on all shared tables one scenario. */
-export function assignScenarios(cases: readonly Case[], { tables: shared, brought }: Shared): void {
+export function assignScenarios(cases: readonly Case[], { tables: shared, brought }: SharedTables): void {
   const scenarios = new Map<string, Scenario>();
   const names = [...shared, ...brought].flatMap((table) => table.names.slice(0, 1));
   for (const testCase of cases) {
@@ -44,12 +44,10 @@ export function assignScenarios(cases: readonly Case[], { tables: shared, brough
       testCase.scenario = entryOf(scenarios, key, () => ({ steps: [] }));
       continue;
     }
-    testCase.fault ??= new UsageError(
-      `${testCase.test.title} parametrizes "${clash}", which all steps of its scenario share.`,
-      {
-        at: testCase.locate(),
-        remedy: 'Move that @parametrize to the class.',
-      },
+    testCase.fault ??= misuseOf(
+      testCase.test,
+      `parametrizes "${clash}", which all steps of its scenario share.`,
+      'Move that @parametrize to the class.',
     );
   }
 }

@@ -29,7 +29,7 @@ export interface Schedule {
   readonly cases: readonly Case[];
   /** How many cases the suites have, selected or not. */
   readonly collected: number;
-  /** Those cases. */
+  /** The cases that `collected` counts. */
   readonly candidates?: readonly Case[];
   /** The first case that has `@only`, selected or not. */
   readonly focused?: Case;

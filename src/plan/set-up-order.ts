@@ -1,4 +1,4 @@
-import type { FixtureNode } from '../model/case';
+import type { FixtureNode, Graph } from '../model/case';
 import { width } from '../model/scope';
 
 /** Lists each fixture before its requests, then widest first with ties left in place. */
@@ -51,4 +51,9 @@ export function inBatches(ordered: readonly FixtureNode[]): FixtureNode[][] {
 function canGoFirst(between: readonly FixtureNode[], batch: readonly FixtureNode[], next: FixtureNode): boolean {
   const needed = inSetUpOrder([next]);
   return between.every((node) => needed.includes(node) && !node.needs.some((need) => batch.includes(need)));
+}
+
+/** The fixtures of a graph that outlast a test. */
+export function wideNodesOf(graph: Graph | undefined): FixtureNode[] {
+  return graph?.nodes.filter(({ definition }) => definition.scope !== 'function') ?? [];
 }

@@ -1,7 +1,7 @@
 // The two sides of a failed comparison as text: whole when they are small, and else only what differs, under its path.
 import { inspect, types, type InspectOptions } from 'node:util';
 import { tryTo } from '../model/errors';
-import { dataOf, Differences, isMatcher, kindOf, type Difference } from './differences';
+import { dataOf, Differences, isMatcher, shapeOf, type Difference } from './differences';
 import type { ErrorRecord } from './records';
 
 type Compared = NonNullable<ErrorRecord['compared']>;
@@ -62,7 +62,7 @@ function sidesOf({ path, actual, expected, isByLine }: Difference): Compared | u
 function printed(value: unknown, room: number): string {
   const print = (): string => {
     if (isMatcher(value)) return matcherText(value);
-    if (kindOf(value) === 'bytes' && fits(value, SMALL + 1)) return inspect(value, { breakLength: Infinity });
+    if (shapeOf(value) === 'bytes' && fits(value, SMALL + 1)) return inspect(value, { breakLength: Infinity });
     if (fits(value, room))
       return inspect(value, { ...ONE_ITEM_A_LINE, depth: 50, maxArrayLength: null, maxStringLength: null });
     return abridged(value);
@@ -79,8 +79,8 @@ function matcherText(matcher: object): string {
 function abridged(value: unknown): string {
   const options = { ...ONE_ITEM_A_LINE, depth: 0, maxArrayLength: ABRIDGED_ITEMS, maxStringLength: 200 };
   // A proxy cannot be measured, and `inspect` does not go through its traps.
-  if (kindOf(value) === 'other') return inspect(value, { ...options, depth: 3, maxArrayLength: 100 });
-  const keys = kindOf(value) === 'object' ? Object.keys(value as object) : [];
+  if (shapeOf(value) === 'other') return inspect(value, { ...options, depth: 3, maxArrayLength: 100 });
+  const keys = shapeOf(value) === 'object' ? Object.keys(value as object) : [];
   if (keys.length <= ABRIDGED_ITEMS) return inspect(value, options);
   const first = keys.slice(0, ABRIDGED_ITEMS).map((key) => [key, Object.getOwnPropertyDescriptor(value, key)!]);
   const text = inspect(Object.defineProperties({}, Object.fromEntries(first)), options);
@@ -104,14 +104,14 @@ function fits(value: unknown, room: number): boolean {
 /** What a value holds, unless that is more than `most`. */
 function itemsOf(value: unknown, most: number): unknown[] | undefined {
   if (typeof value !== 'object' || value === null) return most < 0 ? undefined : [];
-  const kind = kindOf(value);
-  if (kind === 'object' || kind === 'other') {
+  const shape = shapeOf(value);
+  if (shape === 'object' || shape === 'other') {
     const keys = types.isAnyArrayBuffer(value) ? undefined : Object.keys(value);
     return keys && keys.length <= most ? keys.map((key) => dataOf(value, key)) : undefined;
   }
-  const count = kind === 'map' || kind === 'set' ? (value as Set<unknown>).size : (value as unknown[]).length;
+  const count = shape === 'map' || shape === 'set' ? (value as Set<unknown>).size : (value as unknown[]).length;
   if (count > most) return undefined;
-  return kind === 'map' ? [...(value as Map<unknown, unknown>)].flat() : [...(value as Iterable<unknown>)];
+  return shape === 'map' ? [...(value as Map<unknown, unknown>)].flat() : [...(value as Iterable<unknown>)];
 }
 
 /** For a value that fits. */

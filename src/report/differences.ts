@@ -13,7 +13,7 @@ export interface Difference {
   readonly isSlight?: boolean;
 }
 
-type Kind = 'string' | 'array' | 'bytes' | 'map' | 'set' | 'object' | 'other';
+type Shape = 'string' | 'array' | 'bytes' | 'map' | 'set' | 'object' | 'other';
 
 const MAX_DEPTH = 200;
 /** In steps. A pair of items that are identical costs one. Two objects, and each of their keys, cost more. */
@@ -25,7 +25,7 @@ const TEXT_SHOWN = 4000;
 const BYTES_SHOWN = 8;
 const GETTER = Symbol('getter');
 
-export function kindOf(value: unknown): Kind {
+export function shapeOf(value: unknown): Shape {
   if (typeof value === 'string') return 'string';
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return 'other';
   if (Array.isArray(value)) return 'array';
@@ -43,7 +43,7 @@ export function dataOf(object: object, key: PropertyKey): unknown {
 
 /** Such as `expect.any(Number)` of Jest and Vitest. */
 export function isMatcher(value: unknown): value is { asymmetricMatch(other: unknown): boolean } {
-  return kindOf(value) === 'object' && 'asymmetricMatch' in (value as object);
+  return shapeOf(value) === 'object' && 'asymmetricMatch' in (value as object);
 }
 
 export class Differences {
@@ -61,18 +61,18 @@ export class Differences {
     if (Object.is(actual, expected) || actual === GETTER || expected === GETTER || this.isExhausted) return;
     const whole = { path, actual: [actual], expected: [expected] };
     if (isMatcher(expected)) return yield* expected.asymmetricMatch(actual) ? [] : [whole];
-    const kind = kindOf(actual);
-    if (kind !== kindOf(expected)) return yield whole;
-    if (kind === 'other') return yield* glance(actual) === glance(expected) && !types.isProxy(actual) ? [] : [whole];
-    if (kind === 'string') return yield inText(actual as string, expected as string, path);
+    const shape = shapeOf(actual);
+    if (shape !== shapeOf(expected)) return yield whole;
+    if (shape === 'other') return yield* glance(actual) === glance(expected) && !types.isProxy(actual) ? [] : [whole];
+    if (shape === 'string') return yield inText(actual as string, expected as string, path);
     if (this.#around.length > MAX_DEPTH || this.#around.some(([a, b]) => a === actual && b === expected)) return;
 
     this.#around.push([actual, expected]);
     try {
-      if (kind === 'array') yield* this.#inArrays(actual as unknown[], expected as unknown[], path);
-      else if (kind === 'bytes') yield* inBytes(actual as Uint8Array, expected as Uint8Array, path);
-      else if (kind === 'set') yield* this.#inSets(actual as Set<unknown>, expected as Set<unknown>, path);
-      else if (kind === 'map')
+      if (shape === 'array') yield* this.#inArrays(actual as unknown[], expected as unknown[], path);
+      else if (shape === 'bytes') yield* inBytes(actual as Uint8Array, expected as Uint8Array, path);
+      else if (shape === 'set') yield* this.#inSets(actual as Set<unknown>, expected as Set<unknown>, path);
+      else if (shape === 'map')
         yield* this.#inMaps(actual as Map<unknown, unknown>, expected as Map<unknown, unknown>, path);
       else yield* this.#inObjects(actual as object, expected as object, path);
     } finally {

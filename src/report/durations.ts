@@ -1,5 +1,6 @@
+import { instanceName, scopeAndPlace } from '../model/failure';
 import { Lives, type Cost } from './lives';
-import { describeBlocker, instanceName, scopeAndPlace, titleOf } from './names';
+import { describeBlocker, titleOf } from './names';
 import type { TestEnd } from './records';
 import type { Terminal, View } from './terminal';
 import { counted, formatDuration } from './text';

@@ -1,10 +1,11 @@
 import type { Evidence } from '../model/evidence';
+import { instanceName } from '../model/failure';
 import { groupsOf } from '../model/lists';
 import { shortPath, type Location } from '../model/location';
 import { toJson } from '../platform/json';
 import { errorLines, messageLines } from './error-text';
 import { evidenceLines } from './evidence';
-import { instanceName, rerunArgument, titleOf, whereItFailed } from './names';
+import { rerunArgument, titleOf, whereItFailed } from './names';
 import type { FailureRecord, RunFailure, TestEnd } from './records';
 import type { Paint, Terminal } from './terminal';
 import { counted, indented, paragraphs, printable, printableLines } from './text';

@@ -14,18 +14,20 @@ const evidenceText = lazy(() => require('./evidence') as typeof import('./eviden
 /** The lines to show beside a test. They hold the evidence too, so that the test's own error can stay as it is. */
 export function notesOf({ notes, evidence, failures }: CaseResult): readonly string[] {
   if (!evidence) return notes;
-  const operands = goesAsItIs(failures) ? operandsOf(failures[0]!.error).map((line) => `assert: ${line.trim()}`) : [];
+  const operands = isTestsOwnError(failures)
+    ? operandsOf(failures[0]!.error).map((line) => `assert: ${line.trim()}`)
+    : [];
   return [...operands, ...evidenceText().evidenceNotes(evidence), ...notes];
 }
 
-/** The test's own error does, so that the runner can show its diff. */
-function goesAsItIs([first, ...others]: readonly Failure[]): boolean {
+/** Then the runner is given the error as it was thrown, so that it can show its own diff. */
+function isTestsOwnError([first, ...others]: readonly Failure[]): boolean {
   if (!first || others.length > 0) return false;
   return !first.fixture && !first.prerequisite && !first.afterCase && isError(first.error);
 }
 
 export function errorOf(failures: readonly Failure[]): Error {
-  if (!goesAsItIs(failures)) return errorOfRecords(failures.map(failureRecord));
+  if (!isTestsOwnError(failures)) return errorOfRecords(failures.map(failureRecord));
   const error = failures[0]!.error as Error;
   const chain = new Set<unknown>([error]);
   for (const link of chain) {

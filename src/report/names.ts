@@ -1,6 +1,7 @@
-import { formatLocation, shortPath } from '../model/location';
+import { instanceName, scopeAndPlace } from '../model/failure';
+import { shortPath } from '../model/location';
 import type { Blocker } from '../model/lock';
-import type { FailureRecord, FixtureRecord, TestIdentity } from './records';
+import type { FailureRecord, TestIdentity } from './records';
 import { printable, shellWord } from './text';
 
 export function titleOf({ file, suites, name }: Omit<TestIdentity, 'id'>): string {
@@ -11,16 +12,6 @@ export function titleOf({ file, suites, name }: Omit<TestIdentity, 'id'>): strin
 export function rerunArgument({ id, file }: Pick<TestIdentity, 'id' | 'file'>): string {
   const path = shortPath(file).replace(/^-/, './-');
   return shellWord(id.includes('::') ? path + id.slice(id.indexOf('::')) : path);
-}
-
-/** `store[memory]` */
-export function instanceName({ name, paramId }: FixtureRecord): string {
-  return printable(paramId === undefined ? name : `${name}[${paramId}]`);
-}
-
-/** `module scope, test/fixtures.ts:12` */
-export function scopeAndPlace({ scope, location }: FixtureRecord): string {
-  return `${scope} scope, ${location ? printable(formatLocation(location)) : 'built in'}`;
 }
 
 /** `the lock "smtp", held by test/mail.test.ts::Mail::sends` */

@@ -1,5 +1,6 @@
+import { instanceName } from '../model/failure';
 import { width, type Scope } from '../model/scope';
-import { instanceName, titleOf } from './names';
+import { titleOf } from './names';
 import { resultLine } from './progress';
 import { MAIN_LANE, type InstanceRecord, type Lane } from './records';
 import type { Terminal, View } from './terminal';

@@ -1,5 +1,5 @@
+import { instanceName, scopeAndPlace } from '../model/failure';
 import { clearTimeout, now, setTimeout } from '../platform/timers';
-import { instanceName, scopeAndPlace } from './names';
 import type { FixtureRecord, Message } from './records';
 
 const FIRST_NOTICE_MS = 15_000;

@@ -1,5 +1,5 @@
 import type { Case, FixtureNode } from '../model/case';
-import { isA, messageOf, SubtestFailure, UsageError } from '../model/errors';
+import { isA, messageOf, misuseOf, SubtestFailure } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
 import { isShared } from '../model/scope';
@@ -34,13 +34,13 @@ export function outcomeOf({ status, failures }: Verdict): Outcome {
 /** One attempt from start to end. Whatever the first part throws is one more failure, so the teardown always follows. */
 export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Task<Verdict> {
   const { testCase, lifetime, runner } = attempt;
+  const { dry } = store.environment;
   let value: unknown;
   let expected: string | undefined;
   store.attempts.add(attempt);
   try {
     runner.beginAttempt?.(info);
     if (!info.isRetry) store.expireArtifacts(attempt);
-    const { dry } = store.environment;
     const self = dry ? {} : callAs(attempt, undefined, () => lifetime.selfOf(testCase.test.suite.class));
     yield* openAll(attempt, store);
     if (!attempt.isDecided) value = yield* runBody(attempt, self, store);
@@ -50,7 +50,7 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
   if (attempt.phase === 'body') store.emit({ type: 'body-end', case: testCase });
   try {
     attempt.skipReason ??= runner.skipReason?.();
-    if (attempt.phase === 'body' && !store.environment.dry) expected = applyExpectedFailure(attempt);
+    if (attempt.phase === 'body' && !dry) expected = applyExpectedFailure(attempt);
   } catch (error) {
     attempt.fail({ phase: 'body', error });
   }
@@ -136,10 +136,7 @@ function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
     Reflect.apply(testCase.test.method, self, argumentsOf(testCase.test.signature, values)),
   );
   if (isGenerator(result) && !testCase.test.suite.standalone) {
-    throw new UsageError(`${attempt.title} is a generator, so its body never runs.`, {
-      at: testCase.locate(),
-      remedy: 'Drop the *, or make it a @fixture.',
-    });
+    throw misuseOf(testCase.test, 'is a generator, so its body never runs.', 'Drop the *, or make it a @fixture.');
   }
   if (isThenable(result)) result = yield store.waits.for(result, attempt, deadline);
   const subtests = attempt.runner.subtests?.();
@@ -158,11 +155,8 @@ function applyExpectedFailure(attempt: Attempt): string | undefined {
   if (!xfail || skipReason !== undefined || attempt.wasStopped) return undefined;
   const [failure] = failures;
   if (!failure && xfail.strict) {
-    const problem = `${attempt.title} passed, but was expected to fail${xfail.reason && `: ${xfail.reason}`}.`;
-    const error = new UsageError(problem, {
-      at: testCase.locate(),
-      remedy: 'Remove its @xfail, or pass { strict: false }.',
-    });
+    const problem = `passed, but was expected to fail${xfail.reason && `: ${xfail.reason}`}.`;
+    const error = misuseOf(testCase.test, problem, 'Remove its @xfail, or pass { strict: false }.');
     attempt.fail({ phase: 'body', error });
   }
   if (!failure) return todo;

@@ -7,7 +7,7 @@ import type { Binding, Definition } from '../model/suite';
 import type { Hosted } from './host';
 import type { Lifetime } from './lifetime';
 import type { FixtureLog } from './log';
-import type { Context } from './origin';
+import type { AsyncContext } from './origin';
 import type { Waiter } from './waits';
 
 export interface CleanUp {
@@ -63,7 +63,7 @@ export class Instance implements Waiter {
   log: FixtureLog | undefined;
   /** Where its artifacts are. In a scenario, each step has a folder. */
   artifactFolders: Set<string> | undefined;
-  readonly context: Context | undefined;
+  readonly context: AsyncContext | undefined;
   /** Stops watching its value for `error` events. */
   unwatch: (() => void) | undefined;
   abandon: Waiter['abandon'];

@@ -5,7 +5,7 @@ import { neverRuns, withPrerequisites } from '../plan/select';
 import type { Verdict } from './execute';
 import { Changes, type Task } from './task';
 
-interface Progress {
+interface LedgerEntry {
   /** It was run for a dependent's sake, so the runner has not reported it. */
   pulledIn: boolean;
   result?: CaseResult;
@@ -27,7 +27,7 @@ const PAST_TENSE = { failed: 'failed', skipped: 'was skipped', todo: 'is expecte
 
 /** How the cases that others wait for have ended. */
 export class Ledger {
-  readonly #entries = new Map<Case, Progress>();
+  readonly #entries = new Map<Case, LedgerEntry>();
   readonly #changes = new Changes();
   // Thousands of cases may share a prerequisite of thousands, so each is gone through once.
   readonly #begun = new Set<Prerequisite>();

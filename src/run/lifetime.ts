@@ -4,7 +4,7 @@ import type { Definition } from '../model/suite';
 import { entryOf, type Class } from '../model/values';
 import type { Attempt } from './attempt';
 import type { Instance } from './instance';
-import type { Context } from './origin';
+import type { AsyncContext } from './origin';
 
 /** One stretch of one scope: a test, a visit to a suite or to a file, the process. */
 export class Lifetime {
@@ -15,9 +15,9 @@ export class Lifetime {
   /** In function scope, the attempt that it serves now. A scenario's serves one step after another. */
   attempt: Attempt | undefined;
   /** In function scope, the async context that later fixtures and the test run in. */
-  context: Context | undefined;
+  context: AsyncContext | undefined;
   /** The async context from before any `request.enter`. */
-  outside: Context | undefined;
+  outside: AsyncContext | undefined;
   /** Settles when the overlapping fixtures that have called `request.enter` so far are inside. */
   entering: Promise<unknown> | undefined;
   #selves: Map<Class, object> | undefined;
@@ -56,6 +56,6 @@ export class Lifetime {
 }
 
 /** The first failure stands, and tests count as skipped only when all were. */
-export function worseOf(sofar: Outcome | undefined, next: Outcome): Outcome {
-  return sofar && (sofar.status === 'failed' || next.status === 'skipped') ? sofar : next;
+export function worseOf(soFar: Outcome | undefined, next: Outcome): Outcome {
+  return soFar && (soFar.status === 'failed' || next.status === 'skipped') ? soFar : next;
 }

@@ -7,13 +7,13 @@ import { isInstance, type Instance } from './instance';
 import type { Store } from './store';
 
 /** Runs a function inside the async context that `request.enter` has captured. */
-export type Context = <T>(run: () => T) => T;
+export type AsyncContext = <T>(run: () => T) => T;
 
 const { on, off, listenerCount } = EventEmitter.prototype;
 const origins = new AsyncLocalStorage<Attempt | Instance>();
 
 /** Calls the user's code so that whatever it starts can be traced back to `origin`, should that throw later. */
-export function callAs<T>(origin: Attempt | Instance, context: Context | undefined, call: () => T): T {
+export function callAs<T>(origin: Attempt | Instance, context: AsyncContext | undefined, call: () => T): T {
   return context ? context(() => origins.run(origin, call)) : origins.run(origin, call);
 }
 

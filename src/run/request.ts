@@ -3,7 +3,7 @@ import { fixtureNameIn } from '../declare/param';
 import { show, Skip } from '../model/errors';
 import type { Outcome, Request, TestInfo } from '../model/request';
 import { width, type Scope } from '../model/scope';
-import { nextDefinitionId, type Definition } from '../model/suite';
+import { undeclaredFixture, type Definition } from '../model/suite';
 import { enter } from './enter';
 import { factoryOf } from './factory';
 import { valueOf, type CleanUp, type Instance } from './instance';
@@ -14,15 +14,11 @@ import { perform } from './task';
 import { disposalOf } from './yielding';
 
 /** A test that asks for `request` gets that of this fixture, which is set up last. */
-export const TEST_REQUEST: Definition = {
-  id: nextDefinitionId(),
+export const TEST_REQUEST: Definition = undeclaredFixture({
   name: 'request',
   scope: 'function',
   maker: { kind: 'builtin', builtin: { name: 'request', summary: '', setUp: ({ request }) => request } },
-  signature: { asks: [] },
-  autouse: false,
-  overlap: false,
-};
+});
 
 /** The methods are getters that give bound functions, so that they work destructured and cost nothing unused. */
 export class InstanceRequest implements Request {

@@ -65,7 +65,7 @@ export class StandIns {
     return true;
   }
 
-  /** `askers` are the hosted fixtures whose `request.get` is waiting for it. If a need failed, gives that instance. */
+  /** `askers` are the hosted fixtures whose `request.get` is waiting for it. If a dependency failed, gives that one. */
   *#hold(node: FixtureNode, attempt: Attempt, receive: boolean, askers: Definition[]): Task<Instance | undefined> {
     const { definition, paramSource } = node;
     const { testCase } = attempt;

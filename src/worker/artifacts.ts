@@ -3,7 +3,7 @@
 // what earlier runs left, and never each other's.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { digest } from '../builtins/digest';
+import { hexDigest } from '../builtins/digest';
 import { runId } from '../ipc/run-environment';
 import { tryTo } from '../model/errors';
 import { makeOwnFolder } from '../platform/files';
@@ -54,7 +54,7 @@ export class ArtifactFolders implements Artifacts {
   }
 
   #folderOf(owner: ArtifactOwner): string {
-    return join(this.home, `${titleOf(owner)}-${digest(owner.id).slice(0, 8)}`);
+    return join(this.home, `${titleOf(owner)}-${hexDigest(owner.id).slice(0, 8)}`);
   }
 }
 
@@ -63,7 +63,7 @@ function titleOf({ title }: ArtifactOwner): string {
   return title.slice(0, MAX_TITLE).replace(/\W+/g, '-').replace(/^-|-$/g, '') || 'test';
 }
 
-const suffixOfRun = (): string => `-${digest(runId()).slice(0, 6)}`;
+const suffixOfRun = (): string => `-${hexDigest(runId()).slice(0, 6)}`;
 
 function removeEarlierRuns(parent: string): void {
   // A link is removed, and never followed.

@@ -57,18 +57,21 @@ export async function plan(classes, { settings = {}, selection = {}, dry = false
 export async function run(classes, { filter = /(?:)/, ...options } = {}) {
   const { cases, engine, events } = await plan(classes, options);
   const ended = new Map();
-  const visits = runsOf(cases, (one) => one.test.suite);
+  const visits = runsOf(cases, (testCase) => testCase.test.suite);
   for (const [index, visit] of visits.entries()) {
     const queue = visit.filter(({ name }) => filter.test(name));
     const work = async () => {
-      for (let one; (one = queue.shift());) ended.set(one, await engine.runCase(one, { context: { name: one.name } }));
+      for (let testCase; (testCase = queue.shift());)
+        ended.set(testCase, await engine.runCase(testCase, { context: { name: testCase.name } }));
     };
     await Promise.all(Array.from({ length: visit[0].test.suite.concurrency }, work));
     await engine.leaveFor(visits[index + 1]?.[0]);
   }
   await engine.close();
 
-  const inOrder = cases.filter((one) => ended.has(one)).map((one) => [one.name, ended.get(one)]);
+  const inOrder = cases
+    .filter((testCase) => ended.has(testCase))
+    .map((testCase) => [testCase.name, ended.get(testCase)]);
   const failed = inOrder.filter(([, { failures }]) => failures.length);
   const told = (type) => events.filter((event) => event.type === type);
   return {

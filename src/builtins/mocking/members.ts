@@ -2,12 +2,12 @@ import type { Mock } from 'node:test';
 import { closest } from '../../model/closest';
 import { show } from '../../model/errors';
 import { isObjectPrototype, type AnyFunction, type Class } from '../../model/values';
-import { memberOf } from '../patching/member';
 import { lookUp, toValue, type Descriptor } from '../patching/property';
+import { slotOf } from '../patching/slot';
 import { wrongCall } from '../refusals';
-import { apply, construct, type Recorder } from './recorder';
+import { apply, construct, type CallRecorder } from './recorder';
 
-type Kind = 'method' | 'getter' | 'setter';
+type MemberKind = 'method' | 'getter' | 'setter';
 
 interface MemberOptions {
   readonly getter?: boolean;
@@ -20,8 +20,8 @@ interface MemberOptions {
  * patch of ours: theirs cannot reach an export, and does not restore what was inherited or mocked twice.
  */
 export function mockMember(
-  recorder: Recorder,
-  called: Kind,
+  recorder: CallRecorder,
+  called: MemberKind,
   target: object,
   key: PropertyKey,
   ...rest: unknown[]
@@ -29,9 +29,9 @@ export function mockMember(
   const optionsOnly = typeof rest[0] === 'object' && rest[0] !== null;
   const [implementation, options = {}] = (optionsOnly ? [undefined, ...rest] : rest) as [unknown, MemberOptions?];
   const kind = options.getter ? 'getter' : options.setter ? 'setter' : called;
-  const member = memberOf(`mock.${called}`, target, key);
-  const original = functionIn(member.describe(), kind, target);
-  if (!original) throw notMockable(target, key, kind, member.describe());
+  const slot = slotOf(`mock.${called}`, target, key);
+  const original = functionIn(slot.describe(), kind, target);
+  if (!original) throw notMockable(target, key, kind, slot.describe());
 
   let beneath: () => Descriptor;
   function callThrough(this: unknown, ...args: unknown[]): unknown {
@@ -42,7 +42,7 @@ export function mockMember(
   const mock = recorder.fn(String(key), [original, implementation ?? callThrough, { times: options.times }]);
   // node:test calls `restore` itself when `times` is used up.
   mock.mock.restore = recorder.patches.add(() =>
-    member.patch((current) => {
+    slot.patch((current) => {
       beneath = current;
       if (kind === 'method') return toValue(mock)(current);
       const { get, set, enumerable } = current() ?? {};
@@ -52,13 +52,13 @@ export function mockMember(
   return mock;
 }
 
-function functionIn(descriptor: Descriptor, kind: Kind, target: object): AnyFunction | undefined {
+function functionIn(descriptor: Descriptor, kind: MemberKind, target: object): AnyFunction | undefined {
   if (kind !== 'method') return kind === 'getter' ? descriptor?.get : descriptor?.set;
   const value: unknown = descriptor?.get ? descriptor.get.call(target) : descriptor?.value;
   return typeof value === 'function' ? (value as AnyFunction) : undefined;
 }
 
-function notMockable(target: object, key: PropertyKey, kind: Kind, found: Descriptor): Error {
+function notMockable(target: object, key: PropertyKey, kind: MemberKind, found: Descriptor): Error {
   if (found) {
     const remedy = kind === 'method' && found.get ? 'Use mock.getter.' : 'Use monkeypatch.set to replace its value.';
     return wrongCall(`${show(key)} cannot be mocked: it is not a ${kind}.`, remedy);
@@ -70,7 +70,7 @@ function notMockable(target: object, key: PropertyKey, kind: Kind, found: Descri
   );
 }
 
-export function mockObject(recorder: Recorder, type: Class): object {
+export function mockObject(recorder: CallRecorder, type: Class): object {
   if (typeof type !== 'function' || !type.prototype) {
     throw wrongCall(
       `mock.object needs a class, and was given ${show(type)}.`,
@@ -86,7 +86,7 @@ export function mockObject(recorder: Recorder, type: Class): object {
 }
 
 /** An interface leaves no list of methods. With a `then`, a fixture that returned it would be awaited for ever. */
-export function mockInterface(recorder: Recorder): object {
+export function mockInterface(recorder: CallRecorder): object {
   return new Proxy<Record<string | symbol, unknown>>(
     {},
     {

@@ -11,7 +11,7 @@ export interface MockCall {
 }
 
 /** Makes node:test's mock functions, and lists their calls in one order. */
-export class Recorder {
+export class CallRecorder {
   readonly tracker = newTracker();
   #log: { readonly of: AnyFunction; readonly call: MockCall }[] = [];
 

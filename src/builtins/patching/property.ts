@@ -5,7 +5,7 @@ import { addLayer, type Undo } from './layers';
 export type Descriptor = PropertyDescriptor | undefined;
 
 /** Says what a property is to become, `undefined` for gone. `beneath` gives what there would be without this patch. */
-export type Change = (beneath: () => Descriptor) => Descriptor;
+export type PropertyChange = (beneath: () => Descriptor) => Descriptor;
 
 /** The descriptor of an own or inherited property. */
 export function lookUp(target: object | null, key: PropertyKey): Descriptor {
@@ -14,14 +14,14 @@ export function lookUp(target: object | null, key: PropertyKey): Descriptor {
 }
 
 /** A change to a plain value that is as visible and as writable as what it replaces. */
-export function toValue(value: unknown): Change {
+export function toValue(value: unknown): PropertyChange {
   return (beneath) => {
     const { writable = true, enumerable = true } = beneath() ?? {};
     return { value, writable, enumerable };
   };
 }
 
-export function patchProperty(target: object, key: PropertyKey, change: Change): Undo {
+export function patchProperty(target: object, key: PropertyKey, change: PropertyChange): Undo {
   const name = typeof key === 'symbol' ? key : String(key);
   // An array's elements and its length change each other, so their patches share one stack.
   if (Array.isArray(target) && (name === 'length' || isIndex(name))) {
@@ -34,7 +34,7 @@ function isIndex(key: string | symbol): boolean {
   return typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key);
 }
 
-function changeArray(array: unknown[], key: string | symbol, change: Change): Undo {
+function changeArray(array: unknown[], key: string | symbol, change: PropertyChange): Undo {
   const { length } = array;
   const elements = key === 'length' ? Object.entries(Object.getOwnPropertyDescriptors(array)) : [];
   const revert = changeProperty(array, key, change);
@@ -47,7 +47,7 @@ function changeArray(array: unknown[], key: string | symbol, change: Change): Un
   };
 }
 
-function changeProperty(target: object, key: string | symbol, change: Change): Undo {
+function changeProperty(target: object, key: string | symbol, change: PropertyChange): Undo {
   const own = Object.getOwnPropertyDescriptor(target, key);
   const wanted = change(() => own ?? lookUp(Object.getPrototypeOf(target), key));
   if (own?.set && !own.configurable && wanted && 'value' in wanted) return assign(target, key, wanted.value);

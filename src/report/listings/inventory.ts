@@ -7,8 +7,8 @@ import type { Builtin } from '../../model/builtin';
 import type { FixtureNode, Graph } from '../../model/case';
 import type { Ask, Definition, Suite, Test, VisibleFixtures } from '../../model/suite';
 import { entryOf } from '../../model/values';
-import { definitionOfBuiltin } from '../../plan/builtin-definitions';
 import type { Schedule } from '../../plan/schedule';
+import { definitionOfBuiltin } from '../../plan/undeclared';
 import type { TestIdentity } from '../records';
 
 /** What a listing is made from. */

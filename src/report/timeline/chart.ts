@@ -1,7 +1,8 @@
+import { instanceName, scopeAndPlace } from '../../model/failure';
 import { width } from '../../model/scope';
 import { entryOf } from '../../model/values';
 import type { Cost, Life } from '../lives';
-import { describeBlocker, instanceName, scopeAndPlace, titleOf } from '../names';
+import { describeBlocker, titleOf } from '../names';
 import type { Lane, TestEnd } from '../records';
 import { printable } from '../text';
 
@@ -12,7 +13,7 @@ import { printable } from '../text';
 type Bar = [start: number, up: number, down: number, end: number, label: string, state: string];
 
 /** The tests of a lane, their waits for locks, or the instances of one fixture. Bars that overlap go on separate tracks. */
-interface Row {
+interface ChartRow {
   /** An index into the chart's `fixtures`; missing for the tests and their waits. */
   readonly fixture?: number;
   readonly waits?: boolean;
@@ -24,7 +25,7 @@ export interface Chart {
   readonly duration: number;
   readonly tests: number;
   readonly fixtures: readonly (Omit<Cost, 'fixture'> & { name: string; scope: string; place: string })[];
-  readonly lanes: readonly { name: string; rows: Row[] }[];
+  readonly lanes: readonly { name: string; rows: ChartRow[] }[];
 }
 
 export function chartOf(lives: readonly Life[], costs: readonly Cost[], tests: readonly TestEnd[]): Chart {
@@ -84,7 +85,7 @@ function testBar(test: TestEnd, since: (at: number) => number): Bar {
   return [start, start, end, end, titleOf(test), test.status];
 }
 
-function waitRows(tests: readonly TestEnd[], since: (at: number) => number): Row[] {
+function waitRows(tests: readonly TestEnd[], since: (at: number) => number): ChartRow[] {
   const bars = tests.flatMap((test) =>
     (test.waits ?? []).map((wait): Bar => {
       const [start, end] = [since(wait.from), since(wait.to)];

@@ -1,9 +1,10 @@
+// The fixtures that nobody declares: built-ins, and those that stand for a param.
 import { withRefsFilled } from '../collect/refs';
 import type { Builtin } from '../model/builtin';
 import type { Locate } from '../model/location';
 import type { Request } from '../model/request';
 import { width, type Scope } from '../model/scope';
-import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
+import { undeclaredFixture, type Binding, type Definition, type Test } from '../model/suite';
 import { entryOf } from '../model/values';
 
 const made = new WeakMap<Builtin, Map<Scope, Definition>>();
@@ -13,20 +14,18 @@ export function definitionOfBuiltin(builtin: Builtin, askerScope: Scope): Defini
   const { widestScope = askerScope } = builtin;
   const scope = width(widestScope) < width(askerScope) ? widestScope : askerScope;
   const byScope = entryOf(made, builtin, () => new Map());
-  return entryOf(byScope, scope, () => ({
-    id: nextDefinitionId(),
-    name: builtin.name,
-    scope,
-    maker: { kind: 'builtin', builtin },
-    signature: { asks: [] },
-    autouse: false,
-    overlap: false,
-  }));
+  return entryOf(byScope, scope, () =>
+    undeclaredFixture({
+      name: builtin.name,
+      scope,
+      maker: { kind: 'builtin', builtin },
+    }),
+  );
 }
 
 const fillers = new WeakMap<object, Map<unknown, Definition>>();
 
-/** What such a fixture runs on. */
+/** What the fixtures of `definitionOfRefs` run on. */
 class ParamWithRefs {}
 
 /**
@@ -42,17 +41,14 @@ export function definitionOfRefs(binding: Binding, asker: Definition | undefined
 
 export function newDefinitionOfRefs(binding: Binding, scope: Scope, locate?: Locate): Definition {
   const method = (values: Record<string, unknown>) => withRefsFilled(binding.value as object, (name) => values[name]);
-  return {
-    id: nextDefinitionId(),
+  return undeclaredFixture({
     name: `ref() in ${binding.name}`,
     scope,
     maker: { kind: 'method', owner: ParamWithRefs, key: 'fill', method },
     signature: { asks: binding.inner!.map((name) => ({ name, optional: false, position: 0 })), patternAt: 0 },
     fills: binding,
-    autouse: false,
-    overlap: false,
     locate,
-  };
+  });
 }
 
 const params = new Map<string, Definition>();
@@ -64,16 +60,15 @@ class ScopedParam {
   }
 }
 
-/** The fixture that a `@parametrize` with a scope makes of a name. All tests have one, so they share what is built on it. */
+/** The fixture that a `@parametrize` with a scope makes of a name. Tests share it, and so what is built on it. */
 export function definitionOfParam(name: string, scope: Scope): Definition {
-  return entryOf(params, `${scope} ${name}`, () => ({
-    id: nextDefinitionId(),
-    name,
-    scope,
-    maker: { kind: 'method', owner: ScopedParam, key: 'give', method: ScopedParam.prototype.give },
-    signature: { asks: [{ name: 'request', optional: false, position: 0 }], patternAt: 0 },
-    givesParam: true,
-    autouse: false,
-    overlap: false,
-  }));
+  return entryOf(params, `${scope} ${name}`, () =>
+    undeclaredFixture({
+      name,
+      scope,
+      maker: { kind: 'method', owner: ScopedParam, key: 'give', method: ScopedParam.prototype.give },
+      signature: { asks: [{ name: 'request', optional: false, position: 0 }], patternAt: 0 },
+      givesParam: true,
+    }),
+  );
 }

@@ -4,18 +4,18 @@ import type { ExportVariable } from '../../model/patchable';
 import { wrongCall } from '../refusals';
 import { findExport } from './exports';
 import { addLayer, type Undo } from './layers';
-import { lookUp, patchProperty, type Change, type Descriptor } from './property';
+import { lookUp, patchProperty, type Descriptor, type PropertyChange } from './property';
 
 /** A property of an object or an export of a module: what `monkeypatch` and `mock` are pointed at. */
-export interface Member {
+export interface Slot {
   describe(): Descriptor;
-  patch(change: Change): Undo;
+  patch(change: PropertyChange): Undo;
 }
 
 const ADVICE = "Pass the object and then the name. For a module, pass what `import * as name from '…'` gives.";
 
 /** `action` names the user's call in errors. */
-export function memberOf(action: string, target: object, key: PropertyKey): Member {
+export function slotOf(action: string, target: object, key: PropertyKey): Slot {
   if (Object(target) !== target) {
     throw wrongCall(`${action} needs an object or a module, and was given ${show(target)}.`, ADVICE);
   }
@@ -28,11 +28,11 @@ export function memberOf(action: string, target: object, key: PropertyKey): Memb
   return found.property ? ofNodeModule(property(...found.property)) : variable(found, key);
 }
 
-function property(target: object, key: PropertyKey): Member {
+function property(target: object, key: PropertyKey): Slot {
   return { describe: () => lookUp(target, key), patch: (change) => patchProperty(target, key, change) };
 }
 
-function ofNodeModule({ describe, patch }: Member): Member {
+function ofNodeModule({ describe, patch }: Slot): Slot {
   return {
     describe,
     patch(change) {
@@ -46,14 +46,14 @@ function ofNodeModule({ describe, patch }: Member): Member {
   };
 }
 
-function variable(binding: ExportVariable, key: PropertyKey): Member {
-  const describe = (): PropertyDescriptor => ({ value: binding.get() });
-  function apply(change: Change): Undo {
+function variable(exported: ExportVariable, key: PropertyKey): Slot {
+  const describe = (): PropertyDescriptor => ({ value: exported.get() });
+  function apply(change: PropertyChange): Undo {
     const before = describe();
     const wanted = change(() => before);
     if (!wanted) throw wrongCall(`The export ${show(key)} cannot be deleted.`, 'Set it to undefined.');
-    binding.set(wanted.value);
-    return () => binding.set(before.value);
+    exported.set(wanted.value);
+    return () => exported.set(before.value);
   }
-  return { describe, patch: (change) => addLayer(binding, 'value', () => apply(change)) };
+  return { describe, patch: (change) => addLayer(exported, 'value', () => apply(change)) };
 }
