@@ -10,7 +10,6 @@ import { beforeTestProcesses } from '../platform/runner-children';
 import { runSetupForMain, setUpInRunner } from '../runners/node/preload';
 
 const parent = lazy(() => ({
-  ...(require('./config-files') as typeof import('./config-files')),
   ...(require('../runners/node/test-files') as typeof import('../runners/node/test-files')),
   ...(require('../runners/node/parent') as typeof import('../runners/node/parent')),
 }));
@@ -20,7 +19,7 @@ if (!exportsOfFirstCopy('register')) preload();
 function preload(): void {
   installLoader();
   if (isRunnerParent()) {
-    const files = parent().handFilesToRunner(parent().configOf);
+    const files = parent().handFilesToRunner();
     if (!/test-isolation[= ]none/.test(nodeFlags()) || hasNodeFlag('--watch'))
       return parent().coordinateTestRunner(files);
     hideArgs();

@@ -13,12 +13,16 @@ export function listen({ address, secret }: Access, accept: (socket: Socket) => 
       const given = socket.read(expected.length) as Buffer | null;
       if (given === null) return;
       socket.off('readable', check);
-      const { timingSafeEqual } = require('node:crypto') as typeof import('node:crypto');
-      if (given.length === expected.length && timingSafeEqual(given, expected)) accept(socket);
+      if (isSameSecret(given, expected)) accept(socket);
       else socket.destroy();
     });
   });
   return server.listen({ path: address, exclusive: true }).unref();
+}
+
+/** Takes the same time wherever they differ. Loading node:crypto for that would hold up every run's first question. */
+function isSameSecret(given: Buffer, expected: Buffer): boolean {
+  return given.length === expected.length && given.reduce((bits, byte, at) => bits | (byte ^ expected[at]!), 0) === 0;
 }
 
 export function dial<Theirs extends Methods<Theirs>>({ address, secret }: Access, ours: object): Channel<Theirs> {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
-import { configOf } from '../../dist/entry/config-files.js';
+import { configOf } from '../../dist/runners/node/config-files.js';
 import { findTestFiles } from '../../dist/discover/test-files.js';
 import { globMatcher } from '../../dist/discover/glob.js';
 import { shortPath } from '../../dist/model/location.js';

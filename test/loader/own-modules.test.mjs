@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { NODE_TEST, packageRoot, project } from '../support/project.mjs';
+import { sessionProject } from '../support/stack.mjs';
 
 const JOINED = join(packageRoot, 'dist/joined');
 const COMMAND = [join(packageRoot, 'dist/entry/cli.js')];
@@ -62,4 +63,22 @@ describe("the bytecode of testjig's own modules", () => {
       ['preload.js'],
     );
   });
+});
+
+it('loads in each process of node --test only the joined modules that its role needs', async (t) => {
+  const listing = `process.on('exit', () => require('./log.cjs').log(Object.keys(require.cache)
+    .flatMap((file) => /joined.(.*)\\.js$/.exec(file)?.[1] ?? []).sort().join(' ')));`;
+  const box = sessionProject(t, '@fixture db() {}', { a: '@test t({ db }) {}' }, { files: { 'list.cjs': listing } });
+  // The first run compiles.
+  await box.run(NODE_TEST);
+  const { trace } = await box.run(['--require', './list.cjs', ...NODE_TEST]);
+  // The thread of Node 20's hooks has only the preload.
+  assert.deepEqual(
+    [...new Set(trace)].filter((line) => line !== 'preload'),
+    [
+      'common decorators engine host-client ipc node-test preload',
+      'common decorators engine host host-client ipc preload',
+      'common coordinator ipc node-parent preload server',
+    ],
+  );
 });

@@ -5,6 +5,7 @@ import { AdoptedWorkers } from '../../coordinator/adopted';
 import { coordinate } from '../../coordinator/coordinator';
 import { splitIntoRounds } from '../../coordinator/rounds';
 import { Child } from '../../ipc/child';
+import { saveOwnBytecode } from '../../loader/own-modules';
 import { hasNodeFlag, nodeFlags } from '../../platform/node-flags';
 import { listenForChildren } from '../../platform/runner-children';
 import { failRun } from '../../report/for-runners';
@@ -44,6 +45,7 @@ export function coordinateTestRunner(files: readonly string[]): void {
   });
   process.once('beforeExit', () => {
     hasReported = true;
+    saveOwnBytecode();
     void coordinator.close().then(failRun);
   });
 }

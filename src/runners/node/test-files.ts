@@ -2,10 +2,11 @@ import { sep } from 'node:path';
 import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { asTestArgument } from '../../platform/test-arguments';
-import { findTestFiles, type Search } from '../../discover/test-files';
+import { findTestFiles } from '../../discover/test-files';
+import { configOf } from './config-files';
 
 /** In the parent of `node --test`: replaces the paths that it was given with the test files that we find for them. */
-export function handFilesToRunner(configOf?: Search['configOf']): string[] {
+export function handFilesToRunner(): string[] {
   const root = process.cwd();
   const paths = process.argv.slice(1);
   try {
