@@ -1,10 +1,8 @@
 // `--watch`: this process loads none of the project's code. It starts a run for each round, and waits in between.
-import { dirname } from 'node:path';
-import { findConfigFile } from '../config/find-config';
 import { startKeeper, type Keeper } from '../coordinator/keeper/start';
 import { FileWatch, type WatchedProject } from '../coordinator/watch/file-watch';
 import { RoundProcess, type RoundKind, type WatchMethods } from '../coordinator/watch/round';
-import { projectRootOf } from '../discover/project-files';
+import { projectRootAround } from '../discover/project-files';
 import { findKeeper } from '../host/keeper-record';
 import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
@@ -13,13 +11,13 @@ import { SignalWatch } from '../platform/signals';
 import { counted } from '../report/text';
 import { EXIT, exitWith, writeError } from './exit';
 
-interface Request {
+interface RoundRequest {
   readonly kind: RoundKind;
   readonly heading: string;
 }
 
-const ALL: Request = { kind: 'all', heading: 'Running all selected tests' };
-const KEYS = new Map<string, Request>([
+const ALL: RoundRequest = { kind: 'all', heading: 'Running all selected tests' };
+const KEYS = new Map<string, RoundRequest>([
   ['\r', ALL],
   ['\n', ALL],
   ['f', { kind: 'failed', heading: 'Running what has failed' }],
@@ -46,7 +44,7 @@ class Watch {
   /** Set once it is to end. */
   #stopped: 'quit' | 'interrupted' | undefined;
   #givenUp: Promise<void> | undefined;
-  #wake: ((request?: Request) => void) | undefined;
+  #wake: ((request?: RoundRequest) => void) | undefined;
 
   constructor(private readonly argv: readonly string[]) {}
 
@@ -60,7 +58,7 @@ class Watch {
     process.stdout.on('error', () => this.#interrupt('SIGHUP'));
     let code: number = EXIT.passed;
     try {
-      for (let request: Request | undefined = { ...ALL, heading: '' }; request && !this.#stopped;) {
+      for (let request: RoundRequest | undefined = { ...ALL, heading: '' }; request && !this.#stopped;) {
         code = await this.#round(request);
         request = this.#isWatch && !this.#stopped ? await this.#nextRequest() : undefined;
       }
@@ -73,7 +71,7 @@ class Watch {
     return this.#stopped === 'interrupted' ? EXIT.interrupted : code;
   }
 
-  async #round({ kind, heading }: Request): Promise<number> {
+  async #round({ kind, heading }: RoundRequest): Promise<number> {
     if (heading) process.stdout.write(`\n${heading}\n`);
     const round = (this.#running = this.#next?.isAlive ? this.#next : new RoundProcess(this.#methods));
     this.#next = this.#projects = undefined;
@@ -94,7 +92,7 @@ class Watch {
     ran: (projects) => void (this.#projects = projects),
   };
 
-  #nextRequest(): Promise<Request | undefined> | Request {
+  #nextRequest(): Promise<RoundRequest | undefined> | RoundRequest {
     this.#next = new RoundProcess(this.#methods);
     const projects = this.#projects ?? (this.#files.hasProjects ? undefined : []);
     const missed = this.#files.resume(projects && withOwnFolder(projects), (files) => this.#wake?.(changeOf(files)));
@@ -138,7 +136,7 @@ class Watch {
   }
 }
 
-function changeOf(paths: readonly string[]): Request {
+function changeOf(paths: readonly string[]): RoundRequest {
   // A folder that a test has listed changes with its files.
   const files = paths.filter((path) => paths.length === 1 || !/[\\/]$/.test(path));
   const names = files.slice(0, NAMED_FILES).map((file) => printable(shortPath(file)));
@@ -148,8 +146,7 @@ function changeOf(paths: readonly string[]): Request {
 
 /** A new test file, or a mended config, may appear where no project of the round was. */
 function withOwnFolder(projects: readonly WatchedProject[]): readonly WatchedProject[] {
-  const configFile = findConfigFile(startedIn);
-  const root = projectRootOf({ configFile, root: configFile ? dirname(configFile) : startedIn });
+  const root = projectRootAround(startedIn);
   if (projects.some((project) => project.root === root)) return projects;
   const outputs = projects.map((project) => project.root);
   return [...projects, { root, outputs, hashes: {}, modules: [], globs: [] }];

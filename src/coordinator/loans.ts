@@ -5,12 +5,12 @@ import { randomHex } from '../ipc/socket-folder';
 import { entryOf } from '../model/values';
 import type { FailureRecord, ReportRecord } from '../report/records';
 
-type Loan = { readonly id: string; readonly channel: Channel<KeeperMethods> } | undefined;
+type Borrowed = { readonly id: string; readonly channel: Channel<KeeperMethods> } | undefined;
 
 /** Holds on to a keeper for a whole round, so that no other run gets its fixtures between two of our workers. */
 export class Loans {
   /** By the keeper's address. */
-  readonly #current = new Map<string, Promise<Loan>>();
+  readonly #current = new Map<string, Promise<Borrowed>>();
   #roundBefore: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly report: (record: ReportRecord) => void) {}

@@ -3,11 +3,12 @@ import { createHash } from 'node:crypto';
 import { readFileSync, type Stats } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { BELOW, type Inputs } from '../model/inputs';
-import { statOf } from '../platform/files';
+import { isBelow, statOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
-import { expandGlobs, isBelow, ProjectFiles } from './project-files';
+import { expandGlobs } from './glob';
+import { ProjectFiles } from './project-files';
 
-export interface Project {
+export interface ProjectLayout {
   /** What `projectRootOf` gives. */
   readonly root: string;
   readonly unwatched?: readonly string[];
@@ -16,7 +17,7 @@ export interface Project {
 }
 
 /** Plain data. */
-export interface Fingerprint extends Project {
+export interface Fingerprint extends ProjectLayout {
   /** The hash of each path. One that ends in a separator stands for the names in that folder. */
   readonly hashes: Readonly<Record<string, string>>;
   readonly globs: readonly string[];
@@ -36,7 +37,7 @@ const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml',
 const CLOCK_TICK_MS = 50;
 
 /** `since` is a moment before the first input was loaded, in ms since the epoch. What is newer counts as changed. */
-export function fingerprintOf(inputs: Inputs, { since, ...project }: Project & { since: number }): Fingerprint {
+export function fingerprintOf(inputs: Inputs, { since, ...project }: ProjectLayout & { since: number }): Fingerprint {
   return withRealFs(() => {
     const disk = new Disk(project, since);
     const globs = inputs.globs ?? [];
@@ -67,7 +68,7 @@ export class Disk {
 
   /** `stamps` spares reading the files that have not been touched, and is kept up to date. */
   constructor(
-    { root, unwatched, outputs }: Project,
+    { root, unwatched, outputs }: ProjectLayout,
     private readonly since = Infinity,
     private readonly stamps = new Map<string, Stamped>(),
   ) {

@@ -1,22 +1,22 @@
 // The record of `--changed`: which test files have passed, and with what inputs.
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { keyOfTests, reachable, SHARED, unite, withDependents, type InputGraph } from '../model/input-graph';
 import { isInputModule } from '../model/inputs';
 import { entryOf } from '../model/values';
-import { nearestPackage, nodeModulesOf, statOf, textOf } from '../platform/files';
-import { digest, Disk, lockfilesOf, MISSING, UNKNOWN, type Project, type Stamped } from './fingerprint';
-import { expandGlobs } from './project-files';
+import { nearestPackage, nodeModulesOf, replaceFile, statOf, textOf } from '../platform/files';
+import { digest, Disk, lockfilesOf, MISSING, UNKNOWN, type ProjectLayout, type Stamped } from './fingerprint';
+import { expandGlobs } from './glob';
 
 /** How the run that passed had selected the file's tests. */
-export type Selection = string;
-export const WHOLE: Selection = '';
+export type SelectionKey = string;
+export const WHOLE: SelectionKey = '';
 
 interface Stored {
   readonly key: string;
   readonly graph: InputGraph;
   /** Each test file that has run, with the selections under which it has passed since its inputs changed. */
-  readonly passed: Record<string, readonly Selection[]>;
+  readonly passed: Record<string, readonly SelectionKey[]>;
   /** The project files, and all else that the graph names. */
   readonly files: Record<string, Stamped>;
   /** What each glob matched. */
@@ -25,7 +25,7 @@ interface Stored {
   readonly outputs: readonly string[];
 }
 
-export interface RecordOptions extends Project {
+export interface RecordOptions extends ProjectLayout {
   readonly configFile: string | undefined;
   /** All inputs that are no files, as a text. */
   readonly key: string;
@@ -34,15 +34,15 @@ export interface RecordOptions extends Project {
 }
 
 /** What a run has found out about one test file. */
-export interface Verdict {
+export interface FileVerdict {
   /** All its tests have run, so that its recorded inputs can be replaced. */
   readonly isComplete: boolean;
   readonly hasFailed: boolean;
-  readonly passed?: Selection;
+  readonly passed?: SelectionKey;
 }
 
 /** What a watch needs to know of a project after a round. */
-export interface Watched extends Project {
+export interface Watched extends ProjectLayout {
   /** The content that the round has seen, of the project files and all other inputs. */
   readonly hashes: Readonly<Record<string, string>>;
   readonly modules: readonly string[];
@@ -54,8 +54,8 @@ const GENERATED = 'node_modules/.prisma';
 /** Making one takes a look at the disk, so do that before the tests load. */
 export class InputRecord {
   readonly #store: string;
-  readonly #project: Project;
-  readonly #passed: Map<string, readonly Selection[]>;
+  readonly #project: ProjectLayout;
+  readonly #passed: Map<string, readonly SelectionKey[]>;
   readonly #stamps: Map<string, Stamped>;
   /** The hash of each path before the run. */
   readonly #hashes = new Map<string, string>();
@@ -129,12 +129,12 @@ export class InputRecord {
     for (const file of this.#passed.keys()) if (isAffected(file)) this.#passed.set(file, []);
   }
 
-  hasPassed(file: string, selection: Selection): boolean {
+  hasPassed(file: string, selection: SelectionKey): boolean {
     return this.#passed.get(file)?.some((passed) => passed === WHOLE || passed === selection) ?? false;
   }
 
   /** Takes in a run, and saves the record. `seen` is what its processes have reported. */
-  update(seen: InputGraph, verdicts: ReadonlyMap<string, Verdict>): void {
+  update(seen: InputGraph, verdicts: ReadonlyMap<string, FileVerdict>): void {
     if (verdicts.size === 0) return this.#isOutdated ? this.#save(new Set()) : undefined;
     const after = new Disk(this.#project, this.options.since, this.#stamps);
     for (const [file, { hasFailed, passed }] of verdicts) {
@@ -264,13 +264,11 @@ function read(store: string): Stored {
 }
 
 function write(store: string, stored: Stored): void {
-  const [body, draft] = [JSON.stringify(stored), `${store}.${process.pid}`];
+  const body = JSON.stringify(stored);
   try {
     mkdirSync(dirname(store), { recursive: true });
-    writeFileSync(draft, `${VERSION} ${digest(body)}\n${body}`);
-    renameSync(draft, store);
+    replaceFile(store, `${VERSION} ${digest(body)}\n${body}`);
   } catch {
     // In a folder that cannot be written, everything runs each time.
-    if (statOf(draft)) rmSync(draft, { force: true });
   }
 }

@@ -1,21 +1,27 @@
-// The files that count as inputs though no import leads to them: the project's own, and those that `@inputs` names.
-import { existsSync, readdirSync, type Dirent } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+// The project's own files, which count as inputs though no import leads to them.
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
+import { findConfigFile } from '../config/find-config';
 import { compilerSettingsOf } from '../loader/compiler-settings';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
-import { nearestPackage, realPathOf, remembered, statOf, textOf } from '../platform/files';
-import { globMatcher, isGlob } from './glob';
+import { entriesOf, inFolder, isBelow, nearestPackage, remembered, textOf } from '../platform/files';
+import { BACKUP, globMatcher, isGlob } from './glob';
 
 const ENV_FILE = /^\.env(\.|$)|\.env$/;
-const BACKUP = /~$|^#.*#$|\.(sw[a-p]|bak|orig)$|___jb_(tmp|old)___$/;
 const NEVER = /^\.|^node_modules$|\.(md|markdown|log|tsbuildinfo)$/i;
 
 /** The folder that `@inputs` is relative to, and whose files are the project's. */
 export function projectRootOf({ root, configFile }: Pick<Settings, 'root' | 'configFile'>): string {
   const manifest = configFile ? undefined : nearestPackage(root);
   return manifest ? dirname(manifest) : root;
+}
+
+/** The same for a folder whose config has not been loaded. */
+export function projectRootAround(folder: string): string {
+  const configFile = findConfigFile(folder);
+  return projectRootOf({ configFile, root: configFile ? dirname(configFile) : folder });
 }
 
 interface IgnoreFile {
@@ -103,63 +109,5 @@ function outDirOf(root: string): string | undefined {
     return compilerSettingsOf(join(root, 'index.ts')).outDir;
   } catch {
     return undefined; // A broken tsconfig fails the files that need it.
-  }
-}
-
-/** The files that globs match, wherever they are, and the folders that were searched. A folder stands for all in it. */
-export function expandGlobs(globs: readonly string[], root: string): { files: string[]; folders: string[] } {
-  const found = globs.map((glob) => expandGlob(glob, root));
-  return { files: [...new Set(found.flatMap(({ files }) => files))], folders: found.flatMap(({ folders }) => folders) };
-}
-
-/** Makes a test of whether a glob names a path, which need not exist. */
-export function namedBy(glob: string, root: string): (path: string) => boolean {
-  const [whole, { start, rest }] = [resolve(root, glob), splitGlob(glob, root)];
-  const matches = rest ? globMatcher([rest]) : undefined;
-  return (path) =>
-    path === whole ||
-    (isBelow(path, whole) && !BACKUP.test(path) && !/(^|\/)\./.test(shortPath(path, whole))) ||
-    (matches !== undefined && isBelow(path, start) && !BACKUP.test(path) && matches(shortPath(path, start)));
-}
-
-function expandGlob(glob: string, root: string): { files: string[]; folders: string[] } {
-  const { start, rest } = splitGlob(glob, root);
-  const stats = statOf(start);
-  if (!stats?.isDirectory()) return { files: stats && !rest ? [start] : [], folders: [] };
-  const depth = /^$|\*\*|[{(].*\//.test(rest) ? Infinity : rest.split('/').length;
-  const enters = (name: string): boolean => !/^\.|^node_modules$/.test(name) || rest.includes(name);
-  const isNamed = namedBy(glob, root);
-  const [files, folders] = [[] as string[], [] as string[]];
-  function search(folder: string, above: readonly string[]): void {
-    const real = realPathOf(folder);
-    if (above.includes(real) || above.length === depth) return;
-    folders.push(folder);
-    for (const entry of entriesOf(folder)) {
-      const path = inFolder(folder, entry.name);
-      if (!(entry.isSymbolicLink() ? statOf(path) : entry)?.isDirectory()) files.push(path);
-      else if (enters(entry.name)) search(path, [...above, real]);
-    }
-  }
-  search(start, []);
-  return { files: files.filter(isNamed), folders };
-}
-
-/** The path before the first wildcard, and the pattern from there. */
-export function splitGlob(glob: string, root: string): { start: string; rest: string } {
-  const segments = glob.replaceAll(sep, '/').split('/');
-  const first = segments.findIndex(isGlob);
-  const rest = first < 0 ? [] : segments.splice(first);
-  return { start: resolve(root, segments.join('/') || (isAbsolute(glob) ? '/' : '.')), rest: rest.join('/') };
-}
-
-const inFolder = (folder: string, name: string): string => (folder.endsWith(sep) ? folder : folder + sep) + name;
-
-export const isBelow = (path: string, folder: string): boolean => path.startsWith(inFolder(folder, ''));
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
-  } catch {
-    return [];
   }
 }

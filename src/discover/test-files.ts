@@ -1,12 +1,11 @@
-import { readdirSync, type Dirent } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { UsageError } from '../model/errors';
 import { shortPath } from '../model/location';
 import type { Settings } from '../model/settings';
 import { withoutComments } from '../loader/comments';
 import { hasSpecName, hasTestName, isTypeScript } from '../loader/files';
 import { compilerSettingsOf } from '../loader/compiler-settings';
-import { remembered, statOf, textOf } from '../platform/files';
+import { entriesOf, isBelow, remembered, statOf, textOf } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { emittedFrom } from './emitted';
 
@@ -90,14 +89,12 @@ function isBuilt(file: string, start: string): boolean {
   if (isTypeScript(file)) return false;
   try {
     const { outDir } = compilerSettingsOf(file);
-    return outDir !== undefined && isWithin(file, outDir) && !isWithin(start, outDir);
+    return outDir !== undefined && isBelow(file, outDir) && start !== outDir && !isBelow(start, outDir);
   } catch {
     // A broken tsconfig fails the files that need it, when they load, and no others.
     return false;
   }
 }
-
-const isWithin = (path: string, folder: string): boolean => (path + sep).startsWith(folder + sep);
 
 /** What a config's globs match, less what those that start with `!` do. A folder stands for all that is in it. */
 function listed(patterns: readonly string[], root: string): string[] {
@@ -114,12 +111,10 @@ function listed(patterns: readonly string[], root: string): string[] {
 }
 
 function expand(glob: string, root: string): string[] {
-  const { globMatcher, isGlob } = globs();
-  if (!isGlob(glob)) return [];
-  const segments = glob.replaceAll(sep, '/').split('/');
-  const literal = segments.splice(0, segments.findIndex(isGlob));
-  const start = resolve(root, literal.map((segment) => `${segment}/`).join(''));
-  const matches = globMatcher([segments.join('/')]);
+  const { globMatcher, splitGlob } = globs();
+  const { start, rest } = splitGlob(glob, root);
+  if (!rest) return [];
+  const matches = globMatcher([rest]);
   return sourcesUnder(start).filter((file) => matches(shortPath(file, start)) && !isBuilt(file, start));
 }
 
@@ -127,19 +122,9 @@ function expand(glob: string, root: string): string[] {
 function sourcesUnder(folder: string): string[] {
   return entriesOf(folder)
     .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) return sourcesUnder(path);
       return SOURCE.test(entry.name) && (entry.isFile() || statOf(path)?.isFile()) ? path : [];
     });
-}
-
-/** A folder that cannot be read, such as a database's volume, holds no tests. */
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
 }

@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { nodeModulesOf, statOf, textOf } from '../platform/files';
+import { nodeModulesOf, replaceFile, statOf, textOf } from '../platform/files';
 import { hashOf, isCurrent, recording, type Looks } from './disk';
 
 const DAY = 24 * 60 * 60 * 1000;
@@ -48,21 +48,14 @@ export function writeCache(name: string, input: string, output: string | Buffer)
 /** Returns the path of the file, or `undefined` when it cannot be written. */
 export function writeCacheFile(name: string, content: string | Buffer): string | undefined {
   const file = fileOf(name);
-  const draft = `${file}.${process.pid}${Math.random()}`;
   try {
     if (!trusted) makeFolder();
     if (!isTrusted()) return undefined;
-    try {
-      writeFileSync(draft, content, { mode: 0o644 });
-      renameSync(draft, file);
-    } catch (error) {
-      trusted = undefined; // The folder may be gone.
-      rmSync(draft, { force: true });
-      throw error;
-    }
+    replaceFile(file, content, 0o644);
     sweepDaily();
     return file;
   } catch {
+    trusted = undefined; // The folder may be gone.
     return undefined; // Without a cache the next run is slower, and no less right.
   }
 }

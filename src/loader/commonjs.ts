@@ -6,7 +6,7 @@ import { declaredNames, isType } from './declared-names';
 import { DEFINE_EXPORTS, defineExports } from './define-exports';
 import type { Editor } from './editor';
 import { helperCode, type Helper } from './helpers';
-import type { Job } from './prepare';
+import type { CompileJob } from './prepare';
 import { startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
@@ -35,7 +35,7 @@ export const isDirective = (item: ModuleItem): boolean =>
 export function editCommonJs(
   editor: Editor,
   source: readonly ModuleItem[],
-  { emit, hasLoader, forJest: hasLateRequires }: Job,
+  { emit, hasLoader, forJest: hasLateRequires }: CompileJob,
 ): string {
   const helpers = new Set<Helper>();
   const call = (node: CallExpression, helper: Helper | ''): void => {

@@ -7,7 +7,7 @@ import { cached, writeCacheFile } from './cache';
 import { compilerSettingsOf } from './compiler-settings';
 import { readText, sizeOf, type Looks } from './disk';
 import { isProjectFile, isTypeScript, mayHaveDecorators } from './files';
-import type { Job } from './prepare';
+import type { CompileJob } from './prepare';
 
 export interface Compiled {
   readonly code: string;
@@ -65,14 +65,14 @@ export function warmUpCompiler(): void {
   compiler().hasDecorators('@decorated class Example {}', 'example.js');
 }
 
-function jobOf(file: string, format: Format, forJest: boolean): Job {
+function jobOf(file: string, format: Format, forJest: boolean): CompileJob {
   const { variants, emit } = compilerSettingsOf(file);
   const matches = (pattern: string): boolean => new RegExp(pattern).test(file);
   const jsc = variants.find(({ test }) => !test || [test].flat().some(matches))?.jsc ?? {};
   return { file, format, jsc, emit, forJest };
 }
 
-const keyOf = ({ jsc, emit }: Job): string => JSON.stringify([swcVersion(), jsc, emit]);
+const keyOf = ({ jsc, emit }: CompileJob): string => JSON.stringify([swcVersion(), jsc, emit]);
 
 /** Whether Node needs us for this file: it is the project's own, and TypeScript or JavaScript with decorators. */
 export function needsCompiling(file: string): boolean {

@@ -38,7 +38,7 @@ export function treeOf<Result>(file: string, text: string, parse: Parse<Result>)
   return tree as Result | undefined;
 }
 
-interface Local {
+interface LocalName {
   readonly node: Node;
   readonly parent?: Node;
 }
@@ -46,8 +46,8 @@ interface Local {
 /** Nodes whose children may declare the names of a file's top level. */
 const AROUND_TOP_LEVEL = /^(Module|Script|Export(Default)?Declaration|ImportDeclaration|VariableDeclaration)$/;
 
-function localsIn({ program }: Tree, isDeep: boolean): Map<string, Local[]> {
-  const locals = new Map<string, Local[]>();
+function localsIn({ program }: Tree, isDeep: boolean): Map<string, LocalName[]> {
+  const locals = new Map<string, LocalName[]>();
   walk(program, (node, parent) => {
     for (const name of declaredIdentifiers(node)) entryOf(locals, bindingOf(name), () => []).push({ node, parent });
     return isDeep || AROUND_TOP_LEVEL.test(node.type);
@@ -56,8 +56,8 @@ function localsIn({ program }: Tree, isDeep: boolean): Map<string, Local[]> {
 }
 
 export class Module {
-  #topLevel?: Map<string, Local[]>;
-  #all?: Map<string, Local[]>;
+  #topLevel?: Map<string, LocalName[]>;
+  #all?: Map<string, LocalName[]>;
 
   constructor(
     readonly file: string,
@@ -70,7 +70,7 @@ export class Module {
   }
 
   /** The nodes of this file that declare an identifier, imports included. None for a global. */
-  localNodes(identifier: Identifier): readonly Local[] {
+  localNodes(identifier: Identifier): readonly LocalName[] {
     const key = bindingOf(identifier);
     const atTop = (this.#topLevel ??= localsIn(this.tree, false)).get(key);
     return atTop ?? (this.#all ??= localsIn(this.tree, true)).get(key) ?? [];

@@ -27,18 +27,18 @@ export function dependOn(looks: Looks): void {
   log?.push(...Object.entries(looks));
 }
 
-interface Entry {
+interface PathStats {
   readonly path: string;
   /** Of what a link leads to. */
   readonly stats: Stats | undefined;
   readonly isLink: boolean;
 }
 
-let latest: Entry | undefined;
+let latest: PathStats | undefined;
 /** While a result's looks are checked, the several looks at one path share their system call. */
-let checked: Map<string, Entry> | undefined;
+let checked: Map<string, PathStats> | undefined;
 
-function entryAt(path: string): Entry {
+function entryAt(path: string): PathStats {
   const known = checked?.get(path);
   if (known) return known;
   let stats: Stats | undefined;

@@ -21,7 +21,7 @@ import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, ty
 import { refuseParameterDecorator } from './syntax-error';
 import { parseFile, parseWholeFile } from './top-level';
 
-export interface Job {
+export interface CompileJob {
   readonly file: string;
   readonly format: Format;
   readonly jsc: JscConfig;
@@ -51,7 +51,7 @@ const INHERIT_METADATA = `if (typeof _apply_decs_2311 === 'function') {
   }`;
 
 /** `undefined` for a source with a syntax error. */
-export function prepare(text: string, job: Job): Prepared | undefined {
+export function prepare(text: string, job: CompileJob): Prepared | undefined {
   const { file, format, jsc, emit } = job;
   const isTyped = isTypeScript(file);
   const hasAsserts = mayUseAssert(text) && isTestFile(file, text);
@@ -81,7 +81,7 @@ function isTestFile(file: string, text: string): boolean {
   return DECLARES_TESTS.test(withoutComments(text));
 }
 
-function prepareClasses(editor: Editor, module: Module, job: Job): Pick<Prepared, 'helpers' | 'decorators'> {
+function prepareClasses(editor: Editor, module: Module, job: CompileJob): Pick<Prepared, 'helpers' | 'decorators'> {
   const { tree } = editor;
   const { legacyDecorator, decoratorMetadata } = job.jsc.transform ?? {};
   const first = tree.program.body.find((item) => item.type !== 'ImportDeclaration' && !isDirective(item));

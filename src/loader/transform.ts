@@ -5,7 +5,7 @@ import type { Compiled } from './compile';
 import { Editor } from './editor';
 import { withHelperNames } from './helper-names';
 import { movedMappings } from './mappings';
-import { prepare, type Job, type Prepared } from './prepare';
+import { prepare, type CompileJob, type Prepared } from './prepare';
 import { REGISTRY } from './setters';
 import { parse, parserFor, walk, withoutBom } from './syntax';
 import { checkSyntax, mayHaveSyntaxError, reportingErrors } from './syntax-error';
@@ -23,7 +23,7 @@ const FRAME_NAMES = new Map([
 ]);
 
 /** Compiles one file. The user's options hold, except for those without which tests could not run. */
-export function transform(source: string, job: Job): Compiled {
+export function transform(source: string, job: CompileJob): Compiled {
   const text = withoutBom(source);
   const { file, format } = job;
   const prepared = prepare(text, job);
@@ -55,7 +55,7 @@ export function transform(source: string, job: Job): Compiled {
   };
 }
 
-function optionsOf({ file, format, jsc, forJest }: Job, prepared: Prepared | undefined): Options {
+function optionsOf({ file, format, jsc, forJest }: CompileJob, prepared: Prepared | undefined): Options {
   const { legacyDecorator } = jsc.transform ?? {};
   const transformConfig = {
     // An enum's members are otherwise inlined, and a patch of the enum would miss its own module.
@@ -94,7 +94,12 @@ function optionsOf({ file, format, jsc, forJest }: Job, prepared: Prepared | und
 }
 
 /** Edits and extends swc's output, and makes its map lead from that to the source as it was written. */
-function finish(output: string, swcMappings: string, prepared: Prepared, job: Job): { code: string; mappings: string } {
+function finish(
+  output: string,
+  swcMappings: string,
+  prepared: Prepared,
+  job: CompileJob,
+): { code: string; mappings: string } {
   const tree = job.format === 'commonjs' ? parse(output, { syntax: 'ecmascript' }) : undefined;
   const editor = tree && new Editor(tree);
   const helpers = (editor ? editCommonJs(editor, prepared.body, job) : '') + prepared.helpers;

@@ -27,7 +27,7 @@ interface Alternative {
 /** A union, so `never` is empty. */
 type Type = readonly Alternative[];
 
-interface Scope {
+interface TypeScope {
   readonly module: Module;
   /** What was given for type parameters. */
   readonly given: ReadonlyMap<string, Type>;
@@ -86,7 +86,7 @@ function objectOf(properties: readonly (readonly [key: string | undefined, type:
   };
 }
 
-function declaredType(meaning: Meaning, args: readonly Type[], outer: Scope): Type {
+function declaredType(meaning: Meaning, args: readonly Type[], outer: TypeScope): Type {
   if (--outer.budget.left < 0) return OBJECT;
   const types = (meaning ?? []).flatMap(({ node, module }): Type[] => {
     const { parameters = [] } = (node as swc.TsInterfaceDeclaration).typeParams ?? {};
@@ -118,7 +118,7 @@ function declaredType(meaning: Meaning, args: readonly Type[], outer: Scope): Ty
   return isEnum ? types.flat() : (types.find((type) => type[0]?.kind === 'Function') ?? types[0] ?? OBJECT);
 }
 
-function membersType(members: readonly Node[], scope: Scope): Type {
+function membersType(members: readonly Node[], scope: TypeScope): Type {
   if (members.some(({ type }) => type === 'TsCallSignatureDeclaration')) return [{ kind: 'Function' }];
   const properties = members.flatMap((member) => {
     if (member.type !== 'TsPropertySignature' && member.type !== 'ClassProperty') return [];
@@ -132,7 +132,7 @@ function membersType(members: readonly Node[], scope: Scope): Type {
   return [objectOf(properties)];
 }
 
-function typeOf(node: swc.TsType, scope: Scope): Type {
+function typeOf(node: swc.TsType, scope: TypeScope): Type {
   const inner = (type: swc.TsType): Type => typeOf(type, scope);
   switch (node.type) {
     case 'TsKeywordType':
@@ -192,7 +192,7 @@ function globalType(name: string, [first = OBJECT, second = OBJECT]: readonly Ty
     : OBJECT;
 }
 
-function namedValueType(name: Node, outer: Scope): Type {
+function namedValueType(name: Node, outer: TypeScope): Type {
   if (--outer.budget.left < 0) return OBJECT;
   const ofDeclaration = ({ node, module }: Declaration): Type | undefined => {
     const scope = { module, given: new Map(), budget: outer.budget };
@@ -215,7 +215,7 @@ function namedValueType(name: Node, outer: Scope): Type {
   return object ? namedValueType(object, outer).flatMap(({ at }) => at?.(keyName(key!)) ?? OBJECT) : OBJECT;
 }
 
-function valueType(written: swc.Expression, scope: Scope): Type {
+function valueType(written: swc.Expression, scope: TypeScope): Type {
   const value = unwrapped(written);
   const spread = (from: swc.Expression): Type => valueType(from, scope).flatMap(({ at }) => at?.() ?? OBJECT);
   switch (value.type) {

@@ -1,6 +1,18 @@
 // Small looks at the disk that all stages share, and the rules by which Node finds and loads a file.
-import { existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync, type Stats } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  type Dirent,
+  type Stats,
+} from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export type Format = 'module' | 'commonjs';
@@ -18,6 +30,28 @@ export function textOf(file: string): string | undefined {
     return readFileSync(file, 'utf8');
   } catch {
     return undefined;
+  }
+}
+
+/** In order of name. A folder that cannot be read, such as a database's volume, has none. */
+export function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  } catch {
+    return [];
+  }
+}
+
+/** Writes a draft and renames it, so that a reader finds the old content or the new, even after a full disk. */
+export function replaceFile(file: string, content: string | Buffer, mode?: number): void {
+  // Threads share a process id.
+  const draft = `${file}.${process.pid}${Math.random()}`;
+  try {
+    writeFileSync(draft, content, { mode });
+    renameSync(draft, file);
+  } catch (error) {
+    if (existsSync(draft)) rmSync(draft);
+    throw error;
   }
 }
 
@@ -39,6 +73,11 @@ export function makeOwnFolder(folder: string): void {
 /** Stack frames name a file by its path or by its URL. */
 export const asPath = (pathOrUrl: string): string =>
   pathOrUrl.startsWith('file:') ? fileURLToPath(pathOrUrl) : pathOrUrl;
+
+/** As `join` for one name, without its cost. */
+export const inFolder = (folder: string, name: string): string => (folder.endsWith(sep) ? folder : folder + sep) + name;
+
+export const isBelow = (path: string, folder: string): boolean => path.startsWith(inFolder(folder, ''));
 
 export const isInPackage = (path: string): boolean => /[\\/]node_modules[\\/]/.test(path);
 

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { printable } from '../model/ids';
 import { shortPath, type Location } from '../model/location';
 import type { Paint } from './terminal';
-import { printable } from './text';
 
 const LINES_BEFORE = 2;
 const LINES_AFTER = 1;

@@ -1,7 +1,8 @@
 import { diffArrays } from 'diff';
+import { printable } from '../model/ids';
 import { runsOf } from '../model/lists';
 import type { Paint } from './terminal';
-import { counted, printable } from './text';
+import { counted } from './text';
 
 interface DiffLine {
   readonly sign: '+' | '-' | ' ';

@@ -1,10 +1,11 @@
+import { printable } from '../model/ids';
 import { formatLocation, type Location } from '../model/location';
 import { isInPackage } from '../platform/files';
 import { codeFrame, frameAt, parseFrame, type Frame } from './code-frame';
 import { diffLines } from './diff';
 import type { ErrorRecord } from './records';
 import type { Paint } from './terminal';
-import { indented, paragraphs, printable, printableLines } from './text';
+import { indented, paragraphs, printableLines } from './text';
 
 const MAX_FRAMES = 12;
 /** The library's own errors, whose names add nothing to their messages. */

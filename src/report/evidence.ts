@@ -1,6 +1,7 @@
 import type { Evidence, LogExcerpt } from '../model/evidence';
+import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
-import { counted, printable, printableLines } from './text';
+import { counted, printableLines } from './text';
 
 const MAX_ARTIFACTS = 10;
 

@@ -1,5 +1,6 @@
 import type { Evidence } from '../model/evidence';
 import { instanceName } from '../model/failure';
+import { printable } from '../model/ids';
 import { groupsOf } from '../model/lists';
 import { shortPath, type Location } from '../model/location';
 import { toJson } from '../platform/json';
@@ -8,7 +9,7 @@ import { evidenceLines } from './evidence';
 import { rerunArgument, titleOf, whereItFailed } from './names';
 import type { FailureRecord, RunFailure, TestEnd } from './records';
 import type { Paint, Terminal } from './terminal';
-import { counted, indented, paragraphs, printable, printableLines } from './text';
+import { counted, indented, paragraphs, printableLines } from './text';
 
 const LABEL_WIDTH = 'fixtures  '.length;
 const MIN_HEADLINE = 60;

@@ -2,12 +2,12 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
 import { messageOf, ReportError } from '../model/errors';
+import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
 import { withRealFs } from '../platform/real-fs';
 import { junitReporter } from './junit';
 import { nodeReporter } from './node-reporter';
 import type { Reporter, ReportFile, ReportOptions, RunEnd } from './records';
-import { printable } from './text';
 
 export async function namedReporter(name: string, stream: ReportOptions['stream']): Promise<Reporter> {
   return name === 'junit' ? junitReporter(stream) : nodeReporter(name, stream);

@@ -1,5 +1,6 @@
 // GitHub Actions reads commands from a job's output, and shows an `::error` beside the line that it names.
 import { isAbsolute } from 'node:path';
+import { printable } from '../model/ids';
 import { shortPath, type Location } from '../model/location';
 import { isInPackage } from '../platform/files';
 import { parseFrame } from './code-frame';
@@ -9,7 +10,6 @@ import { subjectOf } from './failures';
 import { titleOf, whereItFailed } from './names';
 import type { FailureRecord } from './records';
 import { unpainted, type Terminal, type View } from './terminal';
-import { printable } from './text';
 
 const MAX_LINES = 30;
 

@@ -1,3 +1,4 @@
+import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
 import { groupsOf } from '../model/lists';
 import { withRealFs } from '../platform/real-fs';
@@ -6,7 +7,7 @@ import { messageLines } from './error-text';
 import { failureLines, subjectOf, testDetails } from './failures';
 import type { FailureRecord, Reporter, ReportOptions, RunEnd, RunFailure, TestEnd } from './records';
 import { unpainted } from './terminal';
-import { printable, printableLines } from './text';
+import { printableLines } from './text';
 
 type Attributes = Record<string, string | number | undefined>;
 

@@ -1,8 +1,9 @@
 import { instanceName, scopeAndPlace } from '../model/failure';
+import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
 import type { Blocker } from '../model/lock';
 import type { FailureRecord, TestIdentity } from './records';
-import { printable, shellWord } from './text';
+import { shellWord } from './text';
 
 export function titleOf({ file, suites, name }: Omit<TestIdentity, 'id'>): string {
   return printable([shortPath(file), ...suites, name].join('::'));

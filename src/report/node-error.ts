@@ -1,10 +1,11 @@
+import { printable } from '../model/ids';
 import type { Location } from '../model/location';
 import { diffLines } from './diff';
 import { innerErrors, messageLines, propertyLines } from './error-text';
 import { whereItFailed } from './names';
 import type { ErrorRecord, FailureRecord } from './records';
 import { unpainted } from './terminal';
-import { indented, paragraphs, printable, printableLines } from './text';
+import { indented, paragraphs, printableLines } from './text';
 
 /** The error that node:test would hand its reporters. TAP prints only a message and a stack, so they hold it all. */
 export function nodeError(failures: readonly FailureRecord[], location: Location | undefined): Error {

@@ -1,10 +1,11 @@
 import type { Evidence } from '../model/evidence';
+import { printable } from '../model/ids';
 import { now } from '../platform/timers';
 import { evidenceNotes } from './evidence';
 import { subjectOf } from './failures';
 import { nodeError, testFailure } from './node-error';
 import type { ReportRecord, RunEnd, RunFailure, TestEnd } from './records';
-import { counted, printable, printableLines } from './text';
+import { counted, printableLines } from './text';
 import { WholeSuites } from './whole-suites';
 
 export interface NodeEvent {

@@ -1,3 +1,4 @@
+import { printable } from '../model/ids';
 import { lazy } from '../platform/lazy';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
@@ -7,7 +8,7 @@ import { lines, marks } from './progress';
 import type { Reporter, ReportOptions } from './records';
 import { Tally } from './tally';
 import { Terminal, type View } from './terminal';
-import { formatDuration, printable } from './text';
+import { formatDuration } from './text';
 
 /** What only a flag asks for. */
 const requested = lazy(() => ({

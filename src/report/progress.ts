@@ -1,9 +1,10 @@
+import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
 import { titleOf } from './names';
 import { MAIN_LANE, type Status, type TestEnd, type TestStart } from './records';
 import type { Tally } from './tally';
 import type { Paint, Style, Terminal, View } from './terminal';
-import { formatDuration, printable } from './text';
+import { formatDuration } from './text';
 
 const STYLES: Record<Status, Style> = { passed: 'green', failed: 'red', skipped: 'yellow', todo: 'yellow' };
 const PERCENT_WIDTH = ' 100%'.length;

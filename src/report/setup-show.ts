@@ -1,10 +1,10 @@
 import { instanceName } from '../model/failure';
+import { printable } from '../model/ids';
 import { width, type Scope } from '../model/scope';
 import { titleOf } from './names';
 import { resultLine } from './progress';
 import { MAIN_LANE, type InstanceRecord, type Lane } from './records';
 import type { Terminal, View } from './terminal';
-import { printable } from './text';
 
 /** Each set-up, test and teardown as it happens, the narrower the further in. A dry run gives the plan. */
 export function setupShow(terminal: Terminal): View {

@@ -1,8 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { printable } from '../model/ids';
 
-export { printable };
-
 /** The lines of a user's message or output, without colours, and with other control characters spelt out. */
 export function printableLines(text: string): string[] {
   return stripVTControlCharacters(text)

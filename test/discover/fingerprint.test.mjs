@@ -3,7 +3,8 @@ import { rmSync, utimesSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { it } from 'node:test';
 import { changesIn, fingerprintOf } from '../../dist/discover/fingerprint.js';
-import { expandGlobs, ProjectFiles } from '../../dist/discover/project-files.js';
+import { expandGlobs } from '../../dist/discover/glob.js';
+import { ProjectFiles } from '../../dist/discover/project-files.js';
 import { project } from '../support/project.mjs';
 
 const empty = (names) => Object.fromEntries(names.split(/\s+/).map((name) => [name, '']));

@@ -3,7 +3,7 @@ import { describe, it } from 'node:test';
 import fc from 'fast-check';
 import { interceptOutput } from '../../dist/platform/output.js';
 import { OutputCapture } from '../../dist/worker/job/capture.js';
-import { askedBy } from '../../dist/worker/job/job.js';
+import { askedBy } from '../../dist/worker/job/names.js';
 import { unitsOf, unitsOfShard } from '../../dist/worker/job/units.js';
 import { visitsOf } from '../../dist/worker/job/visits.js';
 

@@ -1,13 +1,13 @@
 // The file of --save-timings and --timings. Users commit it, so every later release has to read version 1.
-import { accessSync, constants, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
-import { globMatcher, isGlob } from '../../discover/glob';
+import { accessSync, constants, mkdirSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { expandGlobs } from '../../discover/glob';
 import { isRecord } from '../../model/checks';
 import { messageOf, tryTo, UsageError } from '../../model/errors';
 import { groupsOf } from '../../model/lists';
 import { shortPath } from '../../model/location';
 import { entryOf } from '../../model/values';
-import { statOf } from '../../platform/files';
+import { replaceFile, statOf } from '../../platform/files';
 import { startedIn } from '../../platform/real-process';
 
 const VERSION = 1;
@@ -79,10 +79,7 @@ export function writeTimings(path: string, { fixtures, files }: Timings): void {
       .map(({ params, ms, needs }) => ({ params: params || undefined, ms, needs: needs.length ? needs : undefined }));
   const text = `{\n  "version": ${VERSION},\n  "fixtures": ${section(fixtures, Number)},\n  "files": ${section(files, storedParts)}\n}\n`;
   const file = resolve(startedIn, path);
-  writing(file, () => {
-    writeFileSync(`${file}.${process.pid}`, text);
-    renameSync(`${file}.${process.pid}`, file);
-  });
+  writing(file, () => replaceFile(file, text));
 }
 
 function writing(file: string, write: () => void): void {
@@ -144,18 +141,6 @@ function read(file: string): Timings {
 }
 
 function filesMatching(pattern: string): string[] {
-  if (statOf(resolve(startedIn, pattern))) return [resolve(startedIn, pattern)];
-  if (!isGlob(pattern)) return [];
-  const segments = pattern.replaceAll(sep, '/').split('/');
-  const literal = segments.splice(0, segments.findIndex(isGlob));
-  const start = resolve(startedIn, literal.map((segment) => `${segment}/`).join(''));
-  const under = (folder: string, depth: number): string[] =>
-    (tryTo(() => readdirSync(folder, { withFileTypes: true })) ?? []).flatMap((entry) => {
-      if (!entry.isDirectory()) return join(folder, entry.name);
-      return depth > 1 && entry.name !== 'node_modules' ? under(join(folder, entry.name), depth - 1) : [];
-    });
-  const matches = globMatcher([segments.join('/')]);
-  return under(start, pattern.includes('**') ? Infinity : segments.length)
-    .filter((file) => matches(shortPath(file, start)))
-    .sort();
+  const path = resolve(startedIn, pattern);
+  return statOf(path) ? [path] : expandGlobs([pattern], startedIn).files.sort();
 }

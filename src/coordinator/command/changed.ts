@@ -1,7 +1,7 @@
 // `--changed`: leaves out the test files that have passed with the same inputs, and records those that pass now.
 import { resolve } from 'node:path';
 import { configsOfProcess } from '../../config/settings';
-import { InputRecord, WHOLE, type Selection, type Verdict } from '../../discover/input-record';
+import { InputRecord, WHOLE, type SelectionKey, type FileVerdict } from '../../discover/input-record';
 import { projectRootOf } from '../../discover/project-files';
 import { findTestFiles } from '../../discover/test-files';
 import { OWN_VERSION } from '../../loader/cache';
@@ -112,7 +112,7 @@ export class ChangedFiles {
     withRealFs(() => this.record.update(this.#seen, verdicts));
   }
 
-  #verdictOn(file: JobFile, failedAtLarge: boolean): Verdict {
+  #verdictOn(file: JobFile, failedAtLarge: boolean): FileVerdict {
     const progress = this.#progress.get(file.path);
     const hasFailed =
       failedAtLarge ||
@@ -127,7 +127,7 @@ export class ChangedFiles {
    * A file of which a part ran has not passed. But a shard never runs the other shards' parts, and a watch with a
    * filter would run every file in each round. So these two leave out what has passed under the same selection.
    */
-  #selectionOf({ names, lines, turn, estimates }: JobFile): Selection | undefined {
+  #selectionOf({ names, lines, turn, estimates }: JobFile): SelectionKey | undefined {
     const { shard, watch, lastFailed } = this.choices;
     const filters = [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names, lines];
     if (lastFailed === 'only' || !(watch || (shard && !filters.some(Boolean)))) return undefined;

@@ -1,4 +1,5 @@
 import { OwnChild, type ChildOptions } from '../../ipc/child';
+import { printable } from '../../model/ids';
 import { shortPath } from '../../model/location';
 import { underDebugger } from '../../platform/node-flags';
 import { clearTimeout, now, setInterval, setTimeout } from '../../platform/timers';
@@ -6,7 +7,6 @@ import { failureRecord } from '../../report/error-record';
 import { titleOf } from '../../report/names';
 import type { Lane, TestStart } from '../../report/records';
 import { StillRunning } from '../../report/still-running';
-import { printable } from '../../report/text';
 import type { Assignment, CommandMethods, Dispatcher, Job, JobMessage, WorkerMethods } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import type { CommandRun } from './run';

@@ -1,12 +1,12 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { shortPath } from '../../model/location';
 import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
-import { nearestNodeModules } from '../../platform/files';
+import { nearestNodeModules, replaceFile } from '../../platform/files';
 import { fromJson, toJson } from '../../platform/json';
 import type { JobFile, JobMessage } from '../../worker/job/job';
-import { askedBy, nameOf } from '../../worker/job/job';
+import { askedBy, nameOf } from '../../worker/job/names';
 
 /** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
 export class LastFailed {
@@ -88,10 +88,8 @@ export class LastFailed {
       return names.size > 0 ? [[shortPath(path, this.#root), [...names]]] : [];
     });
     try {
-      const draft = `${this.#store}.${process.pid}`;
       mkdirSync(dirname(this.#store), { recursive: true });
-      writeFileSync(draft, toJson(Object.fromEntries(entries)));
-      renameSync(draft, this.#store);
+      replaceFile(this.#store, toJson(Object.fromEntries(entries)));
     } catch {
       // In a folder that cannot be written, --lf runs everything.
     }

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { entryOf } from '../../model/values';
+import { realPathOf, replaceFile } from '../../platform/files';
 import { formatSnapshots, parseSnapshots, testOfKey, type Snapshots } from '../../platform/node-test/snapshots';
 import { withRealFs } from '../../platform/real-fs';
 import { failureRecord } from '../../report/error-record';
@@ -53,7 +54,7 @@ function merge(path: string, { taken, passed }: Update): number {
   if (after.size === 0) rmSync(path);
   else {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, formatSnapshots(after));
+    replaceFile(realPathOf(path), formatSnapshots(after));
   }
   return changed;
 }

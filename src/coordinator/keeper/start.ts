@@ -1,6 +1,4 @@
-import { dirname } from 'node:path';
-import { findConfigFile } from '../../config/find-config';
-import { projectRootOf } from '../../discover/project-files';
+import { projectRootAround } from '../../discover/project-files';
 import { OwnChild } from '../../ipc/child';
 import { describeLeft, errorOfRecords } from '../../report/for-runners';
 import type { KeeperControl } from './server';
@@ -20,8 +18,7 @@ export interface Keeper {
  * Each run of the command has it take down what is no longer declared.
  */
 export async function startKeeper(folder: string): Promise<Keeper | undefined> {
-  const configFile = findConfigFile(folder);
-  const root = projectRootOf({ configFile, root: configFile ? dirname(configFile) : folder });
+  const root = projectRootAround(folder);
   // Detached, so that it is left to tear down in the right order when this process or its group is killed.
   const child = new OwnChild<KeeperControl>('keeper', { flags: [], output: [2, 2], detached: true }, {});
   const ended = child.ended();

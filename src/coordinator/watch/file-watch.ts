@@ -3,11 +3,11 @@
 import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Disk, MISSING, type Stamped } from '../../discover/fingerprint';
+import { expandGlobs, namedBy, splitGlob } from '../../discover/glob';
 import type { Watched } from '../../discover/input-record';
-import { expandGlobs, isBelow, namedBy, splitGlob } from '../../discover/project-files';
 import { findTestFiles } from '../../discover/test-files';
 import { reachable } from '../../model/input-graph';
-import { nearest, statOf } from '../../platform/files';
+import { isBelow, nearest, statOf } from '../../platform/files';
 
 export interface WatchedProject extends Watched {
   /** The config's `files`. */
@@ -22,7 +22,7 @@ const LONGEST_WAIT_MS = 10_000;
 const POLL_MS = 1000;
 
 /** One project, with the content that was last seen of it. */
-class Snapshot {
+class ProjectState {
   folders: readonly string[] = [];
   #hashes: Map<string, string>;
   #disk: Disk;
@@ -83,7 +83,7 @@ function nearestFolder(path: string): string {
 }
 
 export class FileWatch {
-  #snapshots: Snapshot[] = [];
+  #snapshots: ProjectState[] = [];
   readonly #stamps = new Map<string, Stamped>();
   /** One for each folder. Node's recursive watcher would also enter node_modules, and on Linux watches every file. */
   readonly #watchers = new Map<string, FSWatcher>();
@@ -107,7 +107,7 @@ export class FileWatch {
     if (projects) {
       for (const path of this.#stamps.keys())
         if (!projects.some(({ hashes }) => path in hashes)) this.#stamps.delete(path);
-      this.#snapshots = projects.map((project) => new Snapshot(project, this.#stamps));
+      this.#snapshots = projects.map((project) => new ProjectState(project, this.#stamps));
     }
     const missed = this.#look((snapshot, changed) => snapshot.sourcesAmong(changed));
     this.#onChange = missed.length > 0 ? undefined : onChange;
@@ -127,7 +127,7 @@ export class FileWatch {
     for (const folder of this.#watchers.keys()) this.#unwatch(folder);
   }
 
-  #look(keep = (_: Snapshot, changed: string[]): string[] => changed): string[] {
+  #look(keep = (_: ProjectState, changed: string[]): string[] => changed): string[] {
     const changed: string[] = [];
     // A file may have come into a new folder before that was watched.
     do changed.push(...new Set(this.#snapshots.flatMap((snapshot) => keep(snapshot, snapshot.look()))));

@@ -1,6 +1,7 @@
+import { printable } from '../../model/ids';
 import { formatLocation } from '../../model/location';
 import type { Paint } from '../terminal';
-import { counted, indented, paragraphs, printable, printableLines } from '../text';
+import { counted, indented, paragraphs, printableLines } from '../text';
 import { docOfFixture, inventoryOf, type ListedFixture, type Listed } from './inventory';
 
 const MAX_PARAMS = 8;

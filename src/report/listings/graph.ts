@@ -1,5 +1,5 @@
+import { printable } from '../../model/ids';
 import type { Definition } from '../../model/suite';
-import { printable } from '../text';
 import { inventoryOf, type ListedFixture, type Listed } from './inventory';
 
 /** `--graph`: a Mermaid flowchart. An arrow leads from a suite or a fixture to what it asks for. */

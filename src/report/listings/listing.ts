@@ -1,7 +1,8 @@
 import type { Case } from '../../model/case';
+import { printable } from '../../model/ids';
 import { titleOf } from '../names';
 import { unpainted, type Paint } from '../terminal';
-import { counted, paragraphs, printable } from '../text';
+import { counted, paragraphs } from '../text';
 import { fixtureLines } from './fixtures';
 import { graphLines } from './graph';
 import type { Listed } from './inventory';

@@ -1,10 +1,10 @@
 import { instanceName, scopeAndPlace } from '../../model/failure';
+import { printable } from '../../model/ids';
 import { width } from '../../model/scope';
 import { entryOf } from '../../model/values';
 import type { Cost, Life } from '../lives';
 import { describeBlocker, titleOf } from '../names';
 import type { Lane, TestEnd } from '../records';
-import { printable } from '../text';
 
 /**
  * Times are milliseconds from the start of the run. A test has no set-up or teardown of its own, and its `state` is its

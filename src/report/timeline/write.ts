@@ -1,12 +1,12 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '../../model/errors';
+import { printable } from '../../model/ids';
 import { shortPath } from '../../model/location';
 import { toJson } from '../../platform/json';
 import { Lives, type Life } from '../lives';
 import type { TestEnd } from '../records';
 import type { Terminal, View } from '../terminal';
-import { printable } from '../text';
 import { chartOf, type Chart } from './chart';
 
 /** Writes one self-contained page that shows who was up when. */

@@ -4,7 +4,7 @@ import { Scanner } from '../../declare/scanner';
 import type { Case } from '../../model/case';
 import type { Location } from '../../model/location';
 import { withRealFs } from '../../platform/real-fs';
-import type { PlainPlace } from './job';
+import type { PlainPlace } from './names';
 
 interface Token {
   readonly text: string;

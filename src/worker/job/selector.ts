@@ -6,9 +6,9 @@ import type { Settings } from '../../model/settings';
 import { entryOf } from '../../model/values';
 import { isSelected, withPrerequisites } from '../../plan/select';
 import { lazy } from '../../platform/lazy';
-import type { Job, JobFile, PlainPlace } from './job';
+import type { Job, JobFile } from './job';
 import type { AskedLines } from './lines';
-import { askedBy, type NameTest } from './job';
+import { askedBy, type NameTest, type PlainPlace } from './names';
 import { unitsOf, unitsOfShard } from './units';
 
 const byLine = lazy(() => require('./lines') as typeof import('./lines'));
