@@ -9,7 +9,7 @@ const HEAD = "import { inject, lock } from 'testjig'; import { readFileSync } fr
 const untilTraced = (count, word) =>
   `while (readFileSync('trace.txt', 'utf8').split('${word}').length <= ${count}) await sleep(10);`;
 
-/** Two files that ask for the lock at the same time. Whoever has it stays until the other has had time to get in. */
+/** Two files that ask for the lock at the same time. The sleep only gives a broken lock the time to show itself. */
 const rivals = (inside = "log('in'); await sleep(150); log('out');") =>
   Object.fromEntries(
     ['a', 'b'].map((name) => [
@@ -41,7 +41,13 @@ it('has one holder at a time under --isolate', async (t) => {
 });
 
 it('shows the waits in --durations and the timeline', async (t) => {
-  const source = `${HEAD} @suite({ concurrency: 2 }) @lock('smtp') class A { @test async a() { await sleep(1); } @test b() {} }`;
+  // Tests start in order, so `b` has asked for the lock by the time that `c` lets `a` end.
+  const source = `${HEAD} let open; const gate = new Promise((resolve) => (open = resolve));
+    @suite({ concurrency: 3 }) class A {
+      @test @lock('smtp') a() { return gate; }
+      @test @lock('smtp') b() {}
+      @test c() { open(); }
+    }`;
   const { run, read } = projectOf(t, { 'a.test.ts': source });
   const { output } = await run([COMMAND, '--durations', '5', '--timeline', 'run.html']);
   assert.match(
@@ -58,12 +64,19 @@ it('frees the locks of a process that dies', async (t) => {
 });
 
 it('ends a wait on Ctrl-C', async (t) => {
-  const { start } = projectOf(t, rivals("log('in'); await sleep(600_000);"));
+  // The holder keeps the lock until the other process is down, so only the signal can end that one's wait.
+  const source = (name) => `${HEAD} @suite({ concurrency: 2 }) class A {
+    @fixture({ scope: 'module', autouse: true }) *file() { yield; log('down'); }
+    @fixture @lock('smtp') async *inbox() { yield; ${untilTraced(1, 'down')} }
+    @test async sends({ inbox }) { log('in'); await sleep(600_000); }
+    @test hasAsked() { log('${name} has asked'); }
+  }`;
+  const { start } = projectOf(t, { 'a.test.ts': source('a'), 'b.test.ts': source('b') });
   const running = start([COMMAND, '-n', '2']);
-  await running.traced('in');
+  for (const line of ['a has asked', 'b has asked', 'in']) await running.traced(line);
   running.signal('SIGINT', { group: true });
   const { code, output, trace } = await running.done;
-  assert.deepEqual([code, trace.join(' ')], [2, 'ready ready in'], output);
+  assert.deepEqual([code, trace.slice(3)], [2, ['down', 'down']], output);
 });
 
 it('lets a plain test inside another use its locks, and refuses it any more', async (t) => {

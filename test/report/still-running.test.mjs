@@ -69,8 +69,15 @@ it('names a hosted set-up and a test of a worker, though they never yield', asyn
 });
 
 it('names the lock that a test waits for, and its holder', async (t) => {
-  const source = `import { lock as locked } from 'testjig';
-    @suite({ concurrency: 2 }) @locked('smtp') class A { @test holds() { return slow('smtp'); } @test waits() {} }`;
-  const [notice] = await noticesOf(t, source);
-  assert.equal(notice, 'a.test.ts::A::waits, waiting for the lock "smtp", held by a.test.ts::A::holds');
+  // Tests start in order, so the wait has begun before the third moves the clock.
+  const source = `import { lock as locked } from 'testjig'; let open; const gate = new Promise((resolve) => (open = resolve));
+    @suite({ concurrency: 3 }) class A {
+      @test @locked('smtp') holds() { return gate; }
+      @test @locked('smtp') waits() {}
+      @test async watches() { open(await slow('smtp')); }
+    }`;
+  assert.deepEqual(
+    (await noticesOf(t, source)).filter((notice) => notice.includes('::waits')),
+    ['a.test.ts::A::waits, waiting for the lock "smtp", held by a.test.ts::A::holds'],
+  );
 });
