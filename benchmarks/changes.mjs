@@ -1,19 +1,13 @@
-// node benchmarks/changes.mjs [save] [nothing] [recording] [plain] [--runs N] [--tiny] [--keep] [--base FOLDER]
 // What --watch and --changed cost. `plain` needs --base, an earlier build of testjig.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseArgs } from 'node:util';
-import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
+import { measure, WORK, writeProject } from './measure.mjs';
+import { interleaved, options, printTable, runsOr, shown } from './rounds.mjs';
 
-const flag = { type: 'boolean' };
-const { values: options, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { runs: { type: 'string' }, base: { type: 'string' }, tiny: flag, keep: flag },
-});
-const runs = options.tiny ? 1 : Number(options.runs ?? 9);
+const RUNS = runsOr(9);
 const TESTJIG = join(WORK, 'node_modules/testjig/dist/entry/cli.js');
 const VITEST = join(import.meta.dirname, 'node_modules/vitest/vitest.mjs');
 
@@ -39,18 +33,11 @@ const large = ({ files, modules }) => ({
   ]),
 });
 
-/** Runs each in turn, again and again, so that a slow minute hits them all. The first round warms up. */
-async function interleaved(samplers) {
-  const samples = samplers.map(() => []);
-  for (let round = 0; round <= runs; round++)
-    for (const [at, sample] of samplers.entries()) samples[at].push(await sample(round));
-  return samples.map((list) => median(list.slice(1)));
-}
-
 function timed(dir, flags, expected, command = TESTJIG) {
-  const { output, wall } = measure([process.execPath, command, ...flags], dir);
+  const sample = measure([process.execPath, command, ...flags], dir);
+  const { output } = sample;
   if (!expected.test(output)) throw new Error(`testjig ${flags.join(' ')} did not print ${expected}:\n${output}`);
-  return wall;
+  return sample;
 }
 
 /** `save` edits app.ts, and gives the seconds until the verdict. */
@@ -76,15 +63,15 @@ async function watching(dir, args, { verdict, waiting }) {
       const started = performance.now();
       writeFileSync(join(dir, 'app.ts'), `export const version: number = ${round + 1};`);
       await until(verdict);
-      const seconds = (performance.now() - started) / 1000;
+      const wall = (performance.now() - started) / 1000;
       await until(waiting);
-      return seconds;
+      return { wall };
     },
     stop: () => child.kill('SIGTERM') && closed,
   };
 }
 
-const ROWS = {
+export const CHANGES = {
   async save() {
     const app = { 'app.ts': 'export const version: number = 0;' };
     const head = (n) =>
@@ -114,7 +101,10 @@ const ROWS = {
       watchers.push(
         await watching(ours, [TESTJIG, '--watch'], { verdict: /\n1 passed/, waiting: /Waiting for changes/ }),
       );
-      const times = await interleaved(watchers.map(({ save }) => save));
+      const times = await interleaved(
+        RUNS,
+        watchers.map(({ save }) => save),
+      );
       return ['Save to verdict, with a warm set-up of 2 s', "Vitest's watch, with no set-up", times, 0.6];
     } finally {
       await Promise.all(watchers.map(({ stop }) => stop()));
@@ -125,7 +115,7 @@ const ROWS = {
     const shape = options.tiny ? { files: 4, modules: 10 } : { files: 2000, modules: 5000 };
     const [small, dir] = [writeProject('small', SMALL), writeProject('nothing', large(shape))];
     timed(dir, ['--changed'], /passed/);
-    const times = await interleaved([
+    const times = await interleaved(RUNS, [
       () => timed(small, [], /1 passed/),
       () => timed(dir, ['--changed'], /nothing has changed/),
     ]);
@@ -136,7 +126,7 @@ const ROWS = {
     const shape = options.tiny ? { files: 4, modules: 10 } : { files: 400, modules: 1000 };
     const dir = writeProject('recording', large(shape));
     const all = new RegExp(`\\b${shape.files * 5} passed`);
-    const times = await interleaved([
+    const times = await interleaved(RUNS, [
       () => timed(dir, [], all),
       (round) => {
         // Nothing imports it, so every file runs.
@@ -153,7 +143,7 @@ const ROWS = {
     for (const name of ['package.json', 'dist'])
       cpSync(resolve(options.base, name), join(copy, name), { recursive: true });
     symlinkSync(resolve(options.base, 'node_modules'), join(copy, 'node_modules'), 'junction');
-    const times = await interleaved([
+    const times = await interleaved(RUNS, [
       () => timed(base, [], /1 passed/, join(copy, 'dist/entry/cli.js')),
       () => timed(ours, [], /1 passed/),
     ]);
@@ -161,20 +151,19 @@ const ROWS = {
   },
 };
 
-const names = positionals.length ? positionals : Object.keys(ROWS).filter((name) => name !== 'plain' || options.base);
-const unknown = names.find((name) => !(name in ROWS));
-if (unknown) throw new Error(`There is no row "${unknown}". They are ${Object.keys(ROWS).join(', ')}.`);
-if (names.includes('plain') && !options.base) throw new Error('The row "plain" needs --base FOLDER.');
-
-installPackage();
-console.log(`Node ${process.versions.node}, medians of ${runs} runs\n`);
-console.log('| What | Seconds | Against | Seconds | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |');
-for (const name of names) {
-  const [what, against, [theirs, ours], target] = await ROWS[name]();
-  // At a tiny size the figures mean nothing.
-  const isMissed = !options.tiny && ours / theirs > target;
-  if (isMissed) process.exitCode = 1;
-  const cells = [what, ours.toFixed(3), against, theirs.toFixed(3), (ours / theirs).toFixed(2)];
-  console.log(`| ${cells.join(' | ')} | ${target}${isMissed ? ', MISSED' : ''} |`);
+export async function compareChanges(onlyRow) {
+  const isLeftOut = (name) => (name === 'plain' && !options.base) || (name === 'save' && options.ours);
+  const [rows, verdicts] = [[], []];
+  for (const name of onlyRow ? [onlyRow] : Object.keys(CHANGES).filter((row) => !isLeftOut(row))) {
+    const [what, against, medians, bound] = await CHANGES[name]();
+    const [theirs, ours] = medians.map((of) => of('wall'));
+    rows.push([what, ours.toFixed(3), against, theirs.toFixed(3), shown(ours / theirs)]);
+    verdicts.push({ text: `changes:${name} has a ratio of at most ${shown(bound)}`, met: ours / theirs <= bound });
+  }
+  printTable(
+    `Running only what changed (${RUNS} runs)`,
+    ['What', 'Seconds', 'Against', 'Seconds', 'Ratio'],
+    rows,
+    verdicts,
+  );
 }
-if (!options.keep) rmSync(WORK, { recursive: true });

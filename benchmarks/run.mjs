@@ -1,56 +1,40 @@
 // npm run bench -- [workload …] [--runs N] [--tiny] [--ours] [--keep] [--base FOLDER]
 import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
-import { parseArgs } from 'node:util';
+import { CHANGES, compareChanges } from './changes.mjs';
 import { CONTENDERS, versions } from './contenders.mjs';
 import { GROWTH } from './growth.mjs';
 import { LIBRARIES, libraryProject, LOADING } from './libraries.mjs';
-import { installPackage, measure, median, WORK, writeProject } from './measure.mjs';
+import { installPackage, measure, WORK, writeProject } from './measure.mjs';
+import { interleaved, options, positionals, printTable, runsOr, shown } from './rounds.mjs';
+import { runShards } from './shards-real.mjs';
+import { simulateShards } from './shards.mjs';
 import { planning } from './suites.mjs';
 import { typeCheck } from './types.mjs';
 import { tiny, WORKLOADS } from './workloads.mjs';
 
 const MEASURES = ['wall', 'cpu', 'memory'];
-const NAMES = [...Object.keys(WORKLOADS), 'planning', ...Object.keys(GROWTH), 'loading', 'types'];
-/** Such as `loading:effect` and `loading:effect:warm`. */
-const PARTS = Object.keys(LIBRARIES).flatMap((library) => [
-  `loading:${library}`,
-  ...Object.keys(LOADING).map((row) => `loading:${library}:${row}`),
-]);
-const flag = { type: 'boolean' };
-const { values: options, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { runs: { type: 'string' }, base: { type: 'string' }, tiny: flag, ours: flag, keep: flag },
-});
-const runsOr = (usual) => (options.tiny ? 1 : Number(options.runs ?? usual));
+const NAMES = [...Object.keys(WORKLOADS), 'planning', ...Object.keys(GROWTH), 'loading', 'types', 'changes', 'shards'];
+/** Such as `loading:effect`, `loading:effect:warm` and `changes:save`. */
+const PARTS = [
+  ...Object.keys(LIBRARIES).flatMap((library) => [
+    `loading:${library}`,
+    ...Object.keys(LOADING).map((row) => `loading:${library}:${row}`),
+  ]),
+  ...Object.keys(CHANGES).map((row) => `changes:${row}`),
+];
 const unknown = positionals.find((name) => ![...NAMES, ...PARTS].includes(name));
 if (unknown) throw new Error(`There is no workload "${unknown}". They are ${[...NAMES, ...PARTS].join(', ')}.`);
-if (!(Number.isInteger(runsOr(1)) && runsOr(1) > 0)) throw new Error('--runs takes a whole number, 1 or more.');
+if (positionals.includes('changes:plain') && !options.base) throw new Error('changes:plain needs --base FOLDER.');
 
-/** Runs each of `samplers` in turn, again and again, so that a slow minute hits them all. The first round warms up. */
-function interleaved(runs, samplers) {
-  const rounds = Array.from({ length: runs + (options.tiny ? 0 : 1) }, () => samplers.map((sample) => sample()));
-  return samplers.map((_, at) => (measureName) => median(rounds.slice(-runs).map((round) => round[at][measureName])));
-}
-
-const shown = (ratio) => (Number.isFinite(ratio) ? ratio.toFixed(2) : 'n/a');
-
-function printTable(title, head, rows, targets) {
-  const table = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
-  // At a tiny size the figures mean nothing.
-  const verdicts = options.tiny ? [] : targets.map(({ text, met }) => `- ${met ? 'Met' : 'MISSED'}: ${text}`);
-  console.log([`\n### ${title}\n`, ...table, '', ...verdicts].join('\n'));
-  if (!options.tiny && targets.some(({ met }) => !met)) process.exitCode = 1;
-}
-
-function compare(key, { title, contenders, targets, cold, runs, shape: full }) {
+async function compare(key, { title, contenders, targets, cold, runs, shape: full }) {
   const shape = options.tiny ? tiny(full) : full;
   const names = contenders.filter((name) => {
     const reason = options.ours && !/^(testjig|node)/.test(name) ? 'of --ours' : CONTENDERS[name].missing?.();
     if (reason && !options.ours) console.log(`\n${name} is left out: ${reason}.`);
     return !reason;
   });
-  const medians = interleaved(
+  const medians = await interleaved(
     runsOr(runs),
     names.map((name) => {
       const { suite, argv, env, passed, clearCache } = CONTENDERS[name];
@@ -77,9 +61,9 @@ function compare(key, { title, contenders, targets, cold, runs, shape: full }) {
   printTable(`${title} (${runsOr(runs)} runs)`, ['Contender', 'Seconds', 'Time', 'CPU', 'Memory'], rows, verdicts);
 }
 
-function comparePlanning() {
+async function comparePlanning() {
   const sizes = options.tiny ? [10, 100] : [200, 2000];
-  const [small, large] = interleaved(
+  const [small, large] = await interleaved(
     runsOr(3),
     sizes.map((tests) => {
       const dir = writeProject(`planning ${tests}`, planning({ tests }));
@@ -104,10 +88,10 @@ function comparePlanning() {
   ]);
 }
 
-function compareGrowth(key, { title, unit, sizes: full, tinySizes, contender, suite, tests, target }) {
+async function compareGrowth(key, { title, unit, sizes: full, tinySizes, contender, suite, tests, target }) {
   const sizes = options.tiny ? tinySizes : full;
   const { argv, passed } = CONTENDERS[contender];
-  const medians = interleaved(
+  const medians = await interleaved(
     runsOr(3),
     sizes.map((size) => {
       const dir = writeProject(`${key} ${size}`, suite(size));
@@ -126,7 +110,7 @@ function compareGrowth(key, { title, unit, sizes: full, tinySizes, contender, su
   printTable(`${title} (${runsOr(3)} runs)`, [unit, 'Seconds', 'Time', 'CPU', 'Peak MB'], rows, [verdict]);
 }
 
-function compareLoading(onlyLibrary, onlyRow) {
+async function compareLoading(onlyLibrary, onlyRow) {
   const [rows, verdicts] = [[], []];
   for (const library of onlyLibrary ? [onlyLibrary] : Object.keys(LIBRARIES)) {
     const run = libraryProject(library, options.tiny);
@@ -134,7 +118,7 @@ function compareLoading(onlyLibrary, onlyRow) {
       const { title, base, bound, ahead, runs, ...how } = LOADING[key];
       const names = [base, 'testjig', ahead].filter((name) => name && !(options.ours && name === 'tsx'));
       if (names[0] !== base) continue;
-      const medians = interleaved(
+      const medians = await interleaved(
         runsOr(runs),
         names.map((name) => () => run(name, how)),
       );
@@ -153,12 +137,12 @@ function compareLoading(onlyLibrary, onlyRow) {
 }
 
 /** `--base` names an earlier build of testjig to hold this one against. */
-function compareTypes() {
+async function compareTypes() {
   const shape = options.tiny ? { files: 1, tests: 5 } : { files: 50, tests: 40 };
   const builds = [...(options.base ? [options.base] : []), undefined];
   const [rows, verdicts] = [[], []];
   for (const mode of ['legacy', 'standard']) {
-    const medians = interleaved(
+    const medians = await interleaved(
       runsOr(7),
       builds.map((build) => typeCheck(shape, { isLegacy: mode === 'legacy', build })),
     );
@@ -177,10 +161,13 @@ function compareTypes() {
 installPackage();
 console.log(`${versions()}\n${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of positionals.length ? positionals : NAMES) {
-  if (name === 'planning') comparePlanning();
-  else if (name === 'types') compareTypes();
-  else if (name in GROWTH) compareGrowth(name, GROWTH[name]);
-  else if (name.startsWith('loading')) compareLoading(...name.split(':').slice(1));
-  else compare(name, WORKLOADS[name]);
+  const [workload, ...part] = name.split(':');
+  if (workload === 'planning') await comparePlanning();
+  else if (workload === 'types') await compareTypes();
+  else if (workload === 'loading') await compareLoading(...part);
+  else if (workload === 'changes') await compareChanges(...part);
+  else if (workload === 'shards') await runShards(simulateShards());
+  else if (workload in GROWTH) await compareGrowth(name, GROWTH[name]);
+  else await compare(name, WORKLOADS[name]);
 }
 if (!options.keep) rmSync(WORK, { recursive: true });

@@ -1,73 +1,94 @@
-// node benchmarks/shards.mjs: simulates --shard with timings. Only the last line depends on the machine.
+// Simulates --shard with timings. The tables are the same on every machine.
 import { billedToFirst, loadsOf, longestFirst, splitWork } from '../dist/coordinator/balance/split.js';
+import { options, printTable } from './rounds.mjs';
 import { exactOptimum, mixed, planted } from './shard-workloads.mjs';
 
-const SIZES = [
-  [200, 5],
-  [200, 30],
-  [1000, 15],
-  [5000, 5],
-  [5000, 30],
-];
-const COUNTS = [2, 4, 16, 64];
-const SEEDS = [1, 2, 3];
+const FULL = {
+  // Files and fixtures.
+  sizes: [
+    [200, 5],
+    [200, 30],
+    [1000, 15],
+    [5000, 5],
+    [5000, 30],
+  ],
+  counts: [2, 4, 16, 64],
+  seeds: [1, 2, 3],
+  searches: 150,
+};
+const TINY = { sizes: [[12, 5]], counts: [2, 4], seeds: [1], searches: 2 };
+const WAYS = ['inTurn', 'byTime', 'ours'];
 
-let longestSplit = 0;
+const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / numbers.length;
 
 /** The slowest shard of each way to split. Longest first gets the better of its two ways to time a file. */
-function compare(workload, count) {
+function compare(workload, count, optimum) {
   const slowest = (split) => Math.max(...loadsOf(workload, split, count));
   const inTurn = workload.works.map((_, index) => index % count);
   const before = process.cpuUsage();
   const split = splitWork(workload, count, inTurn);
   const { user, system } = process.cpuUsage(before);
-  longestSplit = Math.max(longestSplit, (user + system) / 1000);
   const byTime = [workload.works, billedToFirst(workload)].map((works) => slowest(longestFirst(works, count)));
-  return { ours: slowest(split), inTurn: slowest(inTurn), byTime: Math.min(...byTime) };
+  return {
+    ours: slowest(split),
+    inTurn: slowest(inTurn),
+    byTime: Math.min(...byTime),
+    optimum,
+    cpu: (user + system) / 1e6,
+  };
 }
 
-const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / numbers.length;
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-const header = (...cells) => [cells, cells.map(() => '---')].forEach((line) => row(...line));
-const all = [];
-
-header('Files', 'Fixtures', ...COUNTS.map((count) => `${count} shards`));
-for (const [files, fixtures] of SIZES) {
-  const cells = COUNTS.map((count) => {
-    const results = SEEDS.map((seed) => compare(mixed(seed, files, fixtures), count));
-    all.push(...results);
-    const seconds = (way) => Math.round(mean(results.map((result) => result[way])) / 1000);
-    return `${seconds('inTurn')} / ${seconds('byTime')} / **${seconds('ours')}**`;
-  });
-  row(files, fixtures, ...cells);
+function againstOthers({ sizes, counts, seeds }) {
+  const grid = sizes.map((size) => counts.map((count) => seeds.map((seed) => compare(mixed(seed, ...size), count))));
+  const cell = (results) =>
+    WAYS.map((way) => Math.round(mean(results.map((result) => result[way])) / 1000)).join(' / ');
+  printTable(
+    'Seconds of the slowest shard: in turn / longest first / with timings',
+    ['Files', 'Fixtures', ...counts.map((count) => `${count} shards`)],
+    sizes.map((size, at) => [...size, ...grid[at].map(cell)]),
+    [],
+  );
+  return grid.flat(2);
 }
 
-function againstOptimum(name, cases) {
-  const results = cases.map(([workload, count, optimum]) => ({ ...compare(workload, count), optimum }));
-  all.push(...results);
-  const ratios = (way) => results.map((result) => result[way] / result.optimum);
-  const cell = (way) => `${mean(ratios(way)).toFixed(3)} (${Math.max(...ratios(way)).toFixed(3)})`;
-  row(name, cases.length, cell('inTurn'), cell('byTime'), cell('ours'));
-}
-
-console.log();
-header('Optimum', 'Workloads', 'In turn', 'Longest first', 'With timings');
-againstOptimum(
-  'Searched: 12 files',
-  Array.from({ length: 150 }, (_, seed) => {
+function withKnownOptimum({ sizes, counts, seeds, searches }) {
+  const searched = Array.from({ length: searches }, (_, seed) => {
     const [workload, count] = [mixed(seed, 12, 5 + (seed % 4)), 2 + (seed % 3)];
-    return [workload, count, exactOptimum(workload, count)];
-  }),
-);
-againstOptimum(
-  'Planted: 200 to 5,000 files',
-  SIZES.flatMap(([files, fixtures]) =>
-    COUNTS.flatMap((count) =>
-      SEEDS.map((seed) => planted(seed, files, fixtures, count)).map((workload) => [workload, count, workload.optimum]),
+    return compare(workload, count, exactOptimum(workload, count));
+  });
+  const fromPerfectSplit = (seed, size, count) => {
+    const workload = planted(seed, ...size, count);
+    return compare(workload, count, workload.optimum);
+  };
+  return {
+    Searched: searched,
+    Planted: sizes.flatMap((size) =>
+      counts.flatMap((count) => seeds.map((seed) => fromPerfectSplit(seed, size, count))),
     ),
-  ),
-);
+  };
+}
 
-const worse = all.filter(({ ours, inTurn, byTime }) => ours > Math.min(inTurn, byTime)).length;
-console.log(`\nWorse than either of the others in ${worse} of ${all.length} workloads.`);
-console.log(`The longest split took ${Math.round(longestSplit)} ms of CPU.`);
+/** Gives the seconds of CPU time that the longest split took. */
+export function simulateShards() {
+  const shape = options.tiny ? TINY : FULL;
+  const [unknown, kinds] = [againstOthers(shape), withKnownOptimum(shape)];
+  const known = Object.values(kinds).flat();
+  const all = [...unknown, ...known];
+  const rows = Object.entries(kinds).map(([name, results]) => [
+    name,
+    results.length,
+    ...WAYS.map((way) => {
+      const ratios = results.map((result) => result[way] / result.optimum);
+      return `${mean(ratios).toFixed(3)} (${Math.max(...ratios).toFixed(3)})`;
+    }),
+  ]);
+  const head = ['Optimum', 'Workloads', 'In turn', 'Longest first', 'With timings'];
+  printTable('The slowest shard against the optimum: mean (worst)', head, rows, [
+    { text: 'always within 1.05 of the optimum', met: known.every(({ ours, optimum }) => ours <= 1.05 * optimum) },
+    {
+      text: `no slower than either of the others in any of ${all.length} workloads`,
+      met: all.every(({ ours, inTurn, byTime }) => ours <= Math.min(inTurn, byTime)),
+    },
+  ]);
+  return Math.max(...all.map(({ cpu }) => cpu));
+}
