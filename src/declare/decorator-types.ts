@@ -123,15 +123,24 @@ type Misfit<Name extends PropertyKey, Value, First> = IfFits<
   Value,
   Field<First, Name>,
   never,
-  First extends Record<Name, unknown> ? Name : IfFits<Value, Field<First, Name> | undefined, never, Name>
+  { of: First } extends { of: Record<Name, unknown> }
+    ? IfKeyOf<First, Name>
+    : IfFits<Value, Field<First, Name> | undefined, never, IfKeyOf<First, Name>>
 >;
+
+/** A parameter does not ask for what only some members of its union have, nor for what every object inherits. */
+type IfKeyOf<First, Name> = [Missing<Name, keyof (First & {})>] extends [never] ? Name : never;
 
 type IfFits<Value, Wanted, Yes, No> = { of: Value } extends { of: Accepted<Wanted> } ? Yes : No;
 
-/** Values are inferred as constants, to keep their literals, so they are compared with a read-only view. */
+/**
+ * Values are inferred as constants, to keep their literals, so they are compared with a read-only view. A bare `ref()`
+ * holds `any`, which fits every type but `never`.
+ */
 type Accepted<T> =
   | T
   | Ref<T>
+  | ([T] extends [never] ? Ref : never)
   | (T extends (...args: never[]) => unknown
       ? never
       : T extends object

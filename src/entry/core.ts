@@ -7,7 +7,7 @@ import type { Adaptable, Run, SessionSetup } from '../worker/adapter';
 import { Session as WorkerSession } from '../worker/session';
 import type { Fixtures } from './types';
 
-export type { RunnerTest } from '../run/environment';
+export type { AttemptInfo, RunnerTest } from '../run/environment';
 export type { Entry, Group, Report, Run } from '../worker/adapter';
 
 const runs = lazy(() => require('../coordinator/open-run') as typeof import('../coordinator/open-run'));
@@ -58,6 +58,7 @@ export function compile(source: string, file: string, format: 'module' | 'common
 
 // swc keeps the import of a type that appears in decorator metadata, so each needs a name at run time.
 exports.Session = exports.Run = exports.Group = exports.Entry = exports.Report = exports.RunnerTest = undefined;
+exports.AttemptInfo = undefined;
 
 const ofFirstCopy = exportsOfFirstCopy('core');
 if (ofFirstCopy) module.exports = ofFirstCopy;

@@ -19,7 +19,7 @@ export type { MonkeyPatch } from '../builtins/monkeypatch';
 export type { Config } from '../config/define-config';
 export type { Decorator } from '../declare/decorator-types';
 export type { Param, Ref } from '../declare/param';
-export type { Uses } from '../model/fixture-types';
+export type { GetFixture, Uses } from '../model/fixture-types';
 export type { Register, WorkerInfo } from '../model/settings';
 export type { Outcome, Request as FixtureRequest, TestInfo } from '../model/request';
 export type { Scope } from '../model/scope';
@@ -29,7 +29,7 @@ export type { Fixtures, Outer, WithParam } from './types';
 exports.Config = exports.Uses = exports.Register = exports.FixtureRequest = exports.Scope = undefined;
 exports.Fixtures = exports.Outer = exports.WithParam = exports.Decorator = exports.Param = exports.Ref = undefined;
 exports.Cache = exports.Capture = exports.MockCall = exports.Mocked = exports.Mocks = exports.MonkeyPatch = undefined;
-exports.Outcome = exports.TestInfo = exports.WorkerInfo = undefined;
+exports.GetFixture = exports.Outcome = exports.TestInfo = exports.WorkerInfo = undefined;
 
 const ofFirstCopy = exportsOfFirstCopy('index');
 if (ofFirstCopy) module.exports = ofFirstCopy;

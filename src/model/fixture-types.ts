@@ -120,12 +120,13 @@ type Yielded<Result> = Result extends
 /** A method that returns nothing may be a test, which hides no built-in, or a fixture that turns that one off. */
 type OrBuiltin<Value, Builtin> = void extends Value ? (Builtin extends object ? Builtin & void : Builtin) : Value;
 
-/** `request.get`, as a fixture sees it whose class is not known. `names.map(request.get)` goes by the last form. */
-export type Get = IfStrict<StrictGet, LooseGet>;
-
-interface StrictGet extends GetByClass, GetUnchecked, GetByName<unknown, {}> {}
-
-interface LooseGet extends GetByClass, GetAny {}
+/**
+ * `request.get`, as a fixture sees it whose class is not known. `names.map(request.get)` goes by the last form.
+ *
+ * @example
+ * const signIn = async (get: GetFixture) => (await get(Backend, 'server')).signIn('ann');
+ */
+export interface GetFixture extends GetByClass, IfStrict<GetUnchecked & GetByName<unknown, {}>, GetAny> {}
 
 /** The `get` of the config's `setup`. `Register` types its names. */
 // oxlint-disable-next-line typescript/no-explicit-any -- as with options, anything goes until the user registers types

@@ -4,7 +4,7 @@ import type {
   SpawnOptions,
   SpawnOptionsWithoutStdio,
 } from 'node:child_process';
-import type { Get } from './fixture-types';
+import type { GetFixture } from './fixture-types';
 import type { Scope } from './scope';
 
 /**
@@ -83,7 +83,7 @@ export interface Request {
   /** Disposes of `resource` at teardown, and returns it. */
   use<Resource extends Disposable | AsyncDisposable | null | undefined>(resource: Resource): Resource;
   /** Asks for a fixture late. It goes down after the one that asked. `get(Backend, 'server')` is typed. */
-  get: Get;
+  get: GetFixture;
   /** Wraps a function or generator. Each call makes a product, which is torn down with this fixture. */
   // A signature here would type a parameter that has only a default, `(name = 'ann')`, as unknown.
   // oxlint-disable-next-line typescript/no-unsafe-function-type

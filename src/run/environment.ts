@@ -70,6 +70,12 @@ export interface RunnerTest {
   endAttempt?(outcome: Outcome): Iterable<() => unknown> | undefined;
 }
 
+/**
+ * What a runner is told of an attempt that is about to start.
+ *
+ * @example
+ * beginAttempt({ isRetry }: AttemptInfo) { if (isRetry) forgetAssertions(); }
+ */
 export interface AttemptInfo {
   /** Set for a prerequisite that runs inside its dependent's test: the name of its case. */
   readonly prerequisite: string | undefined;

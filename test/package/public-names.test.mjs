@@ -17,13 +17,13 @@ const NAMES = {
     file: 'index',
     values: `defineConfig dependsOn fixture inject inputs lock mark only order param parametrize ref retry runsAfter scope skip
       skipIf suite test timeout todo useFixtures uses where xfail`,
-    types: `Cache Capture Config Decorator FixtureRequest Fixtures MockCall Mocked Mocks MonkeyPatch Outcome Outer Param
-      Ref Register Scope TestInfo Uses WithParam WorkerInfo`,
+    types: `Cache Capture Config Decorator FixtureRequest Fixtures GetFixture MockCall Mocked Mocks MonkeyPatch Outcome
+      Outer Param Ref Register Scope TestInfo Uses WithParam WorkerInfo`,
   },
   'testjig/core': {
     file: 'core',
     values: 'compile openRun openSession',
-    types: 'Entry Group Report Run RunnerTest Session',
+    types: 'AttemptInfo Entry Group Report Run RunnerTest Session',
   },
 };
 

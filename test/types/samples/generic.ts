@@ -1,5 +1,6 @@
 // A field of a type parameter leaves it open whether that member is a method, and so which names the class has.
-import { dependsOn, fixture, parametrize, ref, test, uses, type Fixtures, type WithParam } from 'testjig';
+import { dependsOn, fixture, parametrize, ref, test, uses } from 'testjig';
+import type { Decorator, Fixtures, WithParam } from 'testjig';
 import { Network } from './fixtures.js';
 import { typeOf } from './same.js';
 
@@ -39,4 +40,14 @@ export abstract class Holder<Item> extends uses(Network) {
   }
   // @ts-expect-error no such test
   @test @dependsOn('joind') wrongStep() {}
+}
+
+export function suiteFor<T>(values: T[]): unknown {
+  const each: Decorator = parametrize('value', values);
+  class Each {
+    @test @each takes({ value }: { value: T }) {
+      return value;
+    }
+  }
+  return Each;
 }

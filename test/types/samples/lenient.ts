@@ -58,6 +58,20 @@ export class Both extends uses(Left, Right) {
   @test @parametrize('n', [1]) protected hidden({ n }: { n: number }) {
     return n;
   }
+  @test @parametrize('unread', [ref('port')]) onlyRefs({ unread }: { unread: never }) {
+    return unread;
+  }
+  @fixture({ params: [ref('port')] }) onlyRefParams({ request }: WithParam<never>) {
+    return request.param;
+  }
+  @test
+  @parametrize([{ kind: 'disk', path: '/tmp' }, { kind: 'memory' }, { kind: 'memory', path: null }])
+  tagged({ kind }: { kind: 'disk'; path: string } | { kind: 'memory' }) {
+    return kind;
+  }
+  @test @parametrize('valueOf', [1]) askedByAFixture({ port }: Fixtures<Both>) {
+    return port;
+  }
   @fixture({ scope: 'module' }) noParams({ request }: WithParam<string>) {
     return request.param;
   }

@@ -8,6 +8,9 @@ export class Published {
   @fixture parts({ mock, request }: Fixtures<Published>) {
     return { date: mock.object(Date), calls: mock.calls, test: request.test, outcome: request.outcome };
   }
+  @fixture lookUp({ request }: Fixtures<Published>) {
+    return request.get;
+  }
 }
 
 export const values = [param(1), ref('all'), ref(Published, 'tmpPath')];
