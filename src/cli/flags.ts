@@ -3,7 +3,7 @@ import { SETTINGS_FLAGS, type Flag, type Flags } from '../config/flags';
 const { '-k': keyword, '-m': mark, '--shuffle': shuffle, ...limits } = SETTINGS_FLAGS;
 
 /** Every flag of the command, under its heading in `--help`. */
-export const SECTIONS: Readonly<Record<string, Flags>> = {
+const SECTIONS: Readonly<Record<string, Flags>> = {
   'Choosing tests': {
     '-k': keyword!,
     '-m': mark!,

@@ -1,6 +1,6 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { nearest, textOf } from '../platform/files';
+import { entriesOf, nearest, textOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 
 const NAMES = ['ts', 'js', 'mts', 'mjs'].map((extension) => `testjig.config.${extension}`);
@@ -30,12 +30,8 @@ function configIn(folder: string): string | undefined {
 }
 
 function configsBelow(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'))
-      .map((entry) => join(folder, entry.name))
-      .flatMap((inner) => [configIn(inner) ?? [], configsBelow(inner)].flat());
-  } catch {
-    return []; // A folder that cannot be read holds no tests either.
-  }
+  return entriesOf(folder)
+    .filter((entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'))
+    .map((entry) => join(folder, entry.name))
+    .flatMap((inner) => [configIn(inner) ?? [], configsBelow(inner)].flat());
 }

@@ -111,7 +111,7 @@ export function readText(file: string): string | undefined {
 }
 
 /** Changes with every edit, and so spares reading a file. Empty when it cannot be trusted to. */
-export function stampOf(file: string): string {
+function stampOf(file: string): string {
   const { stats } = entryAt(file);
   return stats && Date.now() - stats.ctimeMs > CLOCK_TICK_MS ? `${stats.ino}:${stats.size}:${stats.ctimeMs}` : '';
 }

@@ -54,7 +54,7 @@ export function patternsOf({ path, config }: Tsconfig): Omit<Candidate, 'setting
   };
 }
 
-export function buildOf({ path, config }: Tsconfig): Build[] {
+function buildOf({ path, config }: Tsconfig): Build[] {
   const { outDir, rootDir, composite } = config.compilerOptions ?? {};
   const folder = dirname(path);
   const included = (config.include ?? []).map((glob) => glob.split(/[*?]/)[0] ?? '');

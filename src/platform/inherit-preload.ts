@@ -4,7 +4,7 @@ import type { WorkerOptions } from 'node:worker_threads';
 import { entryPath, loadingFlags, withoutFlags } from './node-flags';
 import { realProcess } from './real-process';
 
-export const PRELOAD_FLAG = `--require=${entryPath('register')}`;
+const PRELOAD_FLAG = `--require=${entryPath('register')}`;
 
 /** From now on, the threads and the forks that this process starts load TypeScript too. */
 export function passPreloadOn(): void {
