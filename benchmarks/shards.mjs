@@ -12,7 +12,7 @@ const FULL = {
     [5000, 5],
     [5000, 30],
   ],
-  counts: [2, 4, 16, 64],
+  counts: [2, 4, 16, 32, 64],
   seeds: [1, 2, 3],
   searches: 150,
 };
@@ -38,6 +38,13 @@ function compare(workload, count, optimum) {
   };
 }
 
+/** A split into fewer shards is also one into more, so it bounds an optimum that is not known. */
+function gainsFromShards(byCount) {
+  return byCount.every((bySeed, at) =>
+    byCount.slice(0, at).every((fewer) => bySeed.every(({ ours }, seed) => ours <= 1.05 * fewer[seed].ours)),
+  );
+}
+
 function againstOthers({ sizes, counts, seeds }) {
   const grid = sizes.map((size) => counts.map((count) => seeds.map((seed) => compare(mixed(seed, ...size), count))));
   const cell = (results) =>
@@ -46,7 +53,7 @@ function againstOthers({ sizes, counts, seeds }) {
     'Seconds of the slowest shard: in turn / longest first / with timings',
     ['Files', 'Fixtures', ...counts.map((count) => `${count} shards`)],
     sizes.map((size, at) => [...size, ...grid[at].map(cell)]),
-    [],
+    [{ text: 'more shards never take over 1.05 of the time of fewer', met: grid.every(gainsFromShards) }],
   );
   return grid.flat(2);
 }

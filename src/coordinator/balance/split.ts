@@ -21,6 +21,8 @@ const EFFORT = 4_000_000;
 const ROUNDS_PER_WORK = 600;
 /** A millisecond above the target counts as this many below it. */
 const OVERRUN_WEIGHT = 4;
+/** With this weight a work goes over the target only where it fits in no shard. */
+const STRICT_WEIGHT = 2 ** 30;
 /** The search ends this close to what no split can beat. */
 const CLOSE_ENOUGH = 1.002;
 
@@ -40,13 +42,16 @@ export function splitWork(workload: Workload, count: number, usual: Split): Spli
 
   let best = [usual, longestFirst(works, count), longestFirst(billedToFirst(workload), count)].reduce(better);
   const ranks = ranksOf(workload);
-  for (let [low, high] = [floor, slowest(best)]; high > low * CLOSE_ENOUGH + 1;) {
-    const target = Math.floor((low + high) / 2);
-    const shards = new Shards(workload, count);
-    shards.fill([...works.keys()], ranks, target);
-    best = better(best, shards.shardOf);
-    if (shards.slowest <= target) high = target;
-    else low = target;
+  // Leniency saves set-ups, but it piles short works on a full shard for as long as each is cheaper than its set-ups.
+  for (const weight of [OVERRUN_WEIGHT, STRICT_WEIGHT]) {
+    for (let [low, high] = [floor, slowest(best)]; high > low * CLOSE_ENOUGH + 1;) {
+      const target = Math.floor((low + high) / 2);
+      const shards = new Shards(workload, count);
+      shards.fill([...works.keys()], ranks, target, weight);
+      best = better(best, shards.shardOf);
+      if (shards.slowest <= target) high = target;
+      else low = target;
+    }
   }
   return withoutEmptyShards(improve(workload, count, best, ranks, floor), count);
 }
@@ -206,20 +211,20 @@ class Shards {
   }
 
   /** Adds each work where it adds least to the penalty. Those too long to fit in a gap go first. */
-  fill(added: number[], ranks: readonly number[], target: number): void {
+  fill(added: number[], ranks: readonly number[], target: number, weight = OVERRUN_WEIGHT): void {
     const { works } = this.workload;
     const bulk = (work: number): number => (works[work]!.ms * 3 > target ? works[work]!.ms : 0);
     added.sort((a, b) => bulk(b) - bulk(a) || ranks[a]! - ranks[b]!);
-    for (const work of added) this.add(work, this.#cheapestFor(works[work]!, target));
+    for (const work of added) this.add(work, this.#cheapestFor(works[work]!, target, weight));
   }
 
-  #cheapestFor({ ms, needs }: Work, target: number): number {
+  #cheapestFor({ ms, needs }: Work, target: number, weight: number): number {
     const { loads } = this;
     let [cheapest, least] = [0, Infinity];
     for (let shard = 0; shard < loads.length; shard++) {
       let more = ms;
       for (const need of needs) if (this.#users[need]![shard] === 0) more += this.workload.costs[need]!;
-      const price = more + OVERRUN_WEIGHT * Math.max(0, Math.min(more, loads[shard]! + more - target));
+      const price = more + weight * Math.max(0, Math.min(more, loads[shard]! + more - target));
       if (price > least || (price === least && loads[shard]! >= loads[cheapest]!)) continue;
       cheapest = shard;
       least = price;

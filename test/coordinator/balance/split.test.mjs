@@ -32,6 +32,13 @@ it('comes within 1.05 of the optimum', () => {
   assert.ok(slowest(large, 16) <= 1.05 * large.optimum);
 });
 
+it('uses spare shards, so that the slowest takes no longer than the longest file with its set-ups', () => {
+  for (const workload of [mixed(1, 1000, 15), mixed(3, 200, 30)]) {
+    const alone = workload.works.map(({ ms, needs }) => needs.reduce((sum, need) => sum + workload.costs[need], ms));
+    assert.ok(slowest(workload, 64) <= 1.05 * Math.max(...alone));
+  }
+});
+
 it('is never slower than dealing in turn or longest first, and is the same every time', () => {
   const workload = mixed(1, 200, 5);
   const split = splitOf(workload, 64);
