@@ -47,6 +47,9 @@ export function isApplyingDecorator(): boolean {
   );
 }
 
+/** Marks a place that is one of the source already. A symbol, since node:test copies a place into its events. */
+export const IN_SOURCE = Symbol('in the source');
+
 /** The place in the source that a place in compiled code came from. */
 export function original(compiled: Location): Location {
   const entry = findSourceMap(compiled.file)?.findEntry(compiled.line - 1, compiled.column - 1);

@@ -117,7 +117,7 @@ class Rewriter {
   /** `whole` may have brackets and type assertions around it. */
   #visit(whole: swc.Expression): void {
     const part = unwrapped(whole);
-    if (isShown(part)) this.#keep(whole, [this.#textOf(part), nameOf(part) ?? '']);
+    if (isShown(part)) this.#keep(whole, [this.#textOf(part), namesOf(part)]);
     this.#visitInside(whole);
   }
 
@@ -173,7 +173,7 @@ class Rewriter {
    */
   #keepObjectOf({ object, property }: swc.MemberExpression, chain: swc.Expression): void {
     const part = unwrapped(object);
-    const operand = [this.#textOf(part), nameOf(part) ?? '', keyName(property) ?? ''] as const;
+    const operand = [this.#textOf(part), namesOf(part), keyName(property) ?? ''] as const;
     if (part.type === 'AwaitExpression' && isShown(unwrapped(part.argument))) return this.#keep(part.argument, operand);
     const { root, keys } = pathOf(part) ?? {};
     const isVariable =
@@ -219,15 +219,16 @@ function linkOf(whole: swc.Expression): swc.Expression {
   return part.type === 'OptionalChainingExpression' ? (part.base as swc.Expression) : part;
 }
 
-function nameOf(part: swc.Expression): string | undefined {
+/** The variable and the keys that lead to a value, joined by dots. */
+function namesOf(part: swc.Expression): string {
   const link = linkOf(part);
-  if (link.type === 'AwaitExpression') return nameOf(link.argument);
-  if (link.type === 'CallExpression') return nameOf(link.callee as swc.Expression);
-  if (link.type !== 'MemberExpression') return link.type === 'Identifier' ? link.value : undefined;
-  const { property } = link;
+  if (link.type === 'AwaitExpression') return namesOf(link.argument);
+  if (link.type === 'CallExpression') return namesOf(link.callee as swc.Expression);
+  if (link.type !== 'MemberExpression') return link.type === 'Identifier' ? link.value : '';
+  const { object, property } = link;
   // swc's own types are out of date for a private name.
-  if (property.type === 'PrivateName') return (property as { value?: string }).value;
-  return keyName(property.type === 'Computed' ? property.expression : property);
+  if (property.type === 'PrivateName') return `${namesOf(object)}.${(property as { value?: string }).value}`;
+  return `${namesOf(object)}.${keyName(property.type === 'Computed' ? property.expression : property) ?? ''}`;
 }
 
 function valuesIn(items: readonly (swc.Argument | undefined)[]): swc.Expression[] {

@@ -5,10 +5,10 @@ import { lazy } from '../platform/lazy';
 export const EXPLAIN = 'testjig.explain';
 
 /**
- * A part of the expression whose value is kept. `name` is its variable, key or function, which tells a secret. `method`
+ * A part of the expression whose value is kept. `names` lead to it, as in `user.token.trim`, and tell a secret. `method`
  * is set for the object of a call: what is kept is then the start of `path`, or else a promise of the object.
  */
-export type Operand = readonly [text: string, name: string, method?: string, path?: readonly string[]];
+export type Operand = readonly [text: string, names: string, method?: string, path?: readonly string[]];
 
 /** Tuples, since every process that loads the file has to read past them. */
 export type Assertion = readonly [text: string, ...operands: Operand[]];

@@ -2,6 +2,7 @@
 import { inspect, types } from 'node:util';
 import { tryTo } from '../model/errors';
 import { previewAs, propertyOf } from '../model/preview';
+import { isSecret } from '../model/secrets';
 import type { AnyFunction } from '../model/values';
 import { isRealAssert } from '../platform/real-assert';
 import type { AssertionTable, Operand } from './explain';
@@ -58,12 +59,19 @@ function givenMessage(args: unknown[]): string | undefined {
   }
 }
 
-function lineOf([text, name, method, path]: Operand, kept: unknown): string | undefined {
-  if (method === undefined) return typeof kept === 'function' ? undefined : previewAs(text, kept, name);
+function lineOf([text, names, method, path]: Operand, kept: unknown): string | undefined {
+  if (method === undefined)
+    return typeof kept === 'function' ? undefined : previewAs(text, kept, secretAmong(names, kept));
   const value = path ? path.reduce((holder, key) => propertyOf(holder, key)?.value, kept) : textIn(kept);
   // What has the method as its own is a module or a bag of functions, and not the data in question.
   if (value === undefined || typeof value === 'function' || types.isProxy(value)) return undefined;
-  return Object.hasOwn(Object(value), method) ? undefined : previewAs(text, value, name);
+  return Object.hasOwn(Object(value), method) ? undefined : previewAs(text, value, secretAmong(names, value));
+}
+
+/** A part of a secret is a secret too, unless it is a number, such as its length. */
+function secretAmong(names: string, value: unknown): string {
+  const telling = names.split('.').slice(typeof value === 'number' ? -1 : 0);
+  return telling.find((name) => isSecret(name, value)) ?? '';
 }
 
 /** The string that a promise has given, as in `(await response.text()).includes(…)`. Only `inspect` can see it now. */

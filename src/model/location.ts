@@ -16,6 +16,12 @@ export function shortPath(file: string, root: string = startedIn): string {
   return (isAbsolute(file) ? relative(root, file) : file).replaceAll('\\', '/');
 }
 
+/** A path as a CI server reads it: relative to the repository, when the file is in there. */
+export function pathInRepository(file: string, repository: string | undefined): string {
+  const path = shortPath(file, repository);
+  return path.startsWith('../') || isAbsolute(path) ? shortPath(file) : path;
+}
+
 export function formatLocation({ file, line }: Location): string {
   return `${shortPath(file)}:${line}`;
 }

@@ -1,7 +1,6 @@
 // GitHub Actions reads commands from a job's output, and shows an `::error` beside the line that it names.
-import { isAbsolute } from 'node:path';
 import { printable } from '../model/ids';
-import { shortPath, type Location } from '../model/location';
+import { pathInRepository, type Location } from '../model/location';
 import { isInPackage } from '../platform/files';
 import { parseFrame } from './code-frame';
 import { diffLines } from './diff';
@@ -21,7 +20,11 @@ export function annotations(terminal: Terminal, workspace: string): View {
   function annotate(title: string, failures: readonly FailureRecord[], file?: string, declared?: Location): void {
     const place =
       placeOf(failures[0], file) ?? declared ?? (file === undefined ? undefined : { file, line: 1, column: 1 });
-    const where = place && { file: pathIn(workspace, place.file), line: place.line, col: place.column };
+    const where = place && {
+      file: printable(pathInRepository(place.file, workspace)),
+      line: place.line,
+      col: place.column,
+    };
     const properties = Object.entries({ ...where, title }).map(
       ([key, value]) => `${key}=${escaped(String(value), /[%:,]/g)}`,
     );
@@ -61,11 +64,6 @@ function placeOf(failure: FailureRecord | undefined, testFile: string | undefine
     places.find(({ file }) => !isInPackage(file)) ??
     failure?.fixture?.location
   );
-}
-
-function pathIn(workspace: string, file: string): string {
-  const path = shortPath(file, workspace);
-  return printable(path.startsWith('../') || isAbsolute(path) ? shortPath(file) : path);
 }
 
 function escaped(text: string, special: RegExp): string {

@@ -1,5 +1,5 @@
 import { printable } from '../model/ids';
-import { shortPath } from '../model/location';
+import { pathInRepository, shortPath } from '../model/location';
 import { groupsOf } from '../model/lists';
 import { withRealFs } from '../platform/real-fs';
 import { now } from '../platform/timers';
@@ -21,12 +21,15 @@ interface TestCase {
 
 /** The suite of what belongs to no test file. */
 const RUN = 'testjig';
+const IMAGE = /\.(?:png|jpe?g|gif|webp)$/i;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 /** JUnit XML as Jenkins and GitLab read it: a `testsuite` for each file, and none inside another. */
 export function junitReporter(stream: ReportOptions['stream']): Reporter {
   const write = stream.write.bind(stream);
   const started = now();
+  // GitLab looks for files from there, wherever the run started.
+  const repository = process.env.CI_PROJECT_DIR || undefined;
   const tests: TestEnd[] = [];
   const errors: RunFailure[] = [];
   let outsideTests = '';
@@ -40,8 +43,10 @@ export function junitReporter(stream: ReportOptions['stream']): Reporter {
     end(run) {
       // The lines around a failure are read from its source, and a test may have left `fs` mocked.
       const cases = withRealFs(() => [
-        ...tests.map(caseOfTest),
-        ...[...errors, ...interruption(run)].map((error, index) => caseOfError(error, index === 0 ? outsideTests : '')),
+        ...tests.map((test) => caseOfTest(test, repository)),
+        ...[...errors, ...interruption(run)].map((error, index) =>
+          caseOfError(error, index === 0 ? outsideTests : '', repository),
+        ),
       ]);
       const suites = groupsOf(cases, ({ suite }) => suite).map((inSuite) => {
         const totals = { ...totalsOf(inSuite), skipped: count(inSuite, 'skipped') };
@@ -66,7 +71,7 @@ function interruption({ stopped }: RunEnd): RunFailure[] {
   ];
 }
 
-function caseOfTest(test: TestEnd): TestCase {
+function caseOfTest(test: TestEnd, repository: string | undefined): TestCase {
   const { name, suites, status, duration, location, reason, notes = [], artifacts = [] } = test;
   const suite = shortPath(test.file);
   const outcome = status === 'passed' ? undefined : status === 'failed' ? 'failure' : 'skipped';
@@ -82,7 +87,7 @@ function caseOfTest(test: TestEnd): TestCase {
   const attributes = {
     name,
     classname: suites.join(' > ') || suite,
-    file: shortPath(location?.file ?? test.file),
+    file: pathInRepository(location?.file ?? test.file, repository),
     line: location?.line,
     time: seconds(duration),
   };
@@ -90,19 +95,25 @@ function caseOfTest(test: TestEnd): TestCase {
     suite,
     outcome,
     duration,
-    xml: element('testcase', attributes, [...children, ...output(printed, artifacts)], 2),
+    xml: element('testcase', attributes, [...children, ...output(printed, artifacts, repository)], 2),
   };
 }
 
-function caseOfError(error: RunFailure, printed: string): TestCase {
+function caseOfError(error: RunFailure, printed: string, repository: string | undefined): TestCase {
   const location = error.failure.fixture?.location;
   const file = location?.file ?? error.file;
   const suite = error.file === undefined ? RUN : shortPath(error.file);
   const name = `error ${subjectOf(error)}`;
-  const attributes = { name, classname: suite, file: file && shortPath(file), line: location?.line, time: seconds(0) };
+  const attributes = {
+    name,
+    classname: suite,
+    file: file && pathInRepository(file, repository),
+    line: location?.line,
+    time: seconds(0),
+  };
   const children = [
     textElement('error', summaryOf(error.failure), failureLines(error.failure, unpainted)),
-    ...output(printed, error.failure.evidence?.artifacts),
+    ...output(printed, error.failure.evidence?.artifacts ?? [], repository),
   ];
   return { suite, outcome: 'error', duration: 0, xml: element('testcase', attributes, children, 2) };
 }
@@ -112,14 +123,20 @@ function summaryOf(failure: FailureRecord | undefined): Attributes {
 }
 
 /** CI attaches the files that are named in this way, so what a test has printed must not name one. */
-function output(printed: string, artifacts: readonly string[] = []): string[] {
+function output(printed: string, artifacts: readonly string[], repository: string | undefined): string[] {
   const lines = [
     ...(printed.trim() ? printableLines(printed) : []).map((line) =>
       line.replaceAll('[[ATTACHMENT|', '[[ATTACHMENT |'),
     ),
-    ...artifacts.map((path) => `[[ATTACHMENT|${printable(shortPath(path))}]]`),
+    ...screenshotFirst(artifacts).map((path) => `[[ATTACHMENT|${printable(pathInRepository(path, repository))}]]`),
   ];
   return lines.length > 0 ? [textElement('system-out', {}, lines)] : [];
+}
+
+/** GitLab shows only the first attachment, as the test's screenshot. The last image is that of the last attempt. */
+function screenshotFirst(artifacts: readonly string[]): readonly string[] {
+  const image = artifacts.findLast((path) => IMAGE.test(path));
+  return image === undefined ? artifacts : [image, ...artifacts.filter((path) => path !== image)];
 }
 
 function totalsOf(cases: readonly TestCase[]): Attributes {

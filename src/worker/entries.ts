@@ -1,5 +1,6 @@
 // Cases as a runner is given them.
 import type { Case } from '../model/case';
+import type { CaseResult } from '../model/events';
 import { formatLocation, type Location } from '../model/location';
 import { andThen, type MaybePromise } from '../model/values';
 import { NativePromise } from '../platform/promises';
@@ -8,6 +9,9 @@ import type { Engine } from '../run/engine';
 import type { RunnerTest } from '../run/environment';
 import type { Entry, Group, Report } from './adapter';
 import type { Guard } from './guard';
+
+/** The lines to show beside a test. Our own report has other ways to get the evidence. */
+export type NotesFor = (result: CaseResult, testCase: Case) => readonly string[];
 
 const forever = (): Promise<never> => new NativePromise(() => {});
 
@@ -21,8 +25,7 @@ export class CaseEntry implements Entry {
     private readonly testCase: Case,
     private readonly engine: Engine,
     private readonly guard?: () => Guard | undefined,
-    /** Set when our own report has the engine's record of the case, and so its evidence. */
-    private readonly isRecorded = false,
+    private readonly notesFor: NotesFor = notesOf,
   ) {
     const { skip, todo, timeout } = testCase.marks;
     this.name = testCase.name;
@@ -36,7 +39,7 @@ export class CaseEntry implements Entry {
     if (this.guard?.()?.interrupted) return forever();
     return andThen(this.engine.runCase(this.testCase, test), (result) => {
       const { status, failures, reason } = result;
-      const notes = this.isRecorded ? result.notes : notesOf(result);
+      const notes = this.notesFor(result, this.testCase);
       const report = { status, reason, notes, error: failures.length ? errorOf(failures) : undefined };
       const guard = this.guard?.();
       if (!guard?.interrupted) return report;

@@ -61,6 +61,13 @@ describe('the message of a failed assert', () => {
   );
   shows(`assert(typeof nothing === 'string');`, `typeof nothing === 'string'`, `typeof nothing = 'undefined'`);
   shows(`const db = { password: 'hunter2' }; assert(db.password === 'x');`, `db.password === 'x'`, 'db.password = ***');
+  shows(
+    `const secrets = { db: ['hunter2'] }; assert(secrets.db[0] === 'x');`,
+    `secrets.db[0] === 'x'`,
+    'secrets.db[0] = ***',
+  );
+  shows(`const pwd = 'hunter2'; assert(pwd.trim() === 'x');`, `pwd.trim() === 'x'`, 'pwd.trim() = ***', 'pwd = ***');
+  shows(`const token = 'hunter2'; assert(token.length > 9);`, 'token.length > 9', 'token.length = 7', 'token = ***');
   shows(`const enum E { A = 'a' } const s = 'b'; assert(E.A.includes(s));`, 'E.A.includes(s)', `s = 'b'`);
   shows(
     'const check = async (n, wait) => assert(n + (await wait) > 9); await Promise.all([check(1, new Promise(setImmediate).then(() => 2)), check(5, 5)]);',

@@ -44,6 +44,41 @@ describe('JUnit', { skip }, () => {
     assert.match(at('//testcase[error]'), /would not close[^]*from the host/);
   });
 
+  it('attaches first the last image, which is the one attachment that GitLab shows', async () => {
+    const artifacts = ['server.log', '1/page.png', '2/page.png', '2/trace.zip'];
+    const at = await junit([failed('a.ts::A::t', 'no', { artifacts })]);
+    assert.deepEqual(at('//system-out').match(/(?<=\|).*(?=]])/g), [
+      '2/page.png',
+      'server.log',
+      '1/page.png',
+      '2/trace.zip',
+    ]);
+  });
+
+  it('has paths from the root of the repository under GitLab, and the line and artifacts of each kind of test', async (t) => {
+    const box = commandProject(t, {
+      'web/a.test.ts': `import { it } from 'node:test'; import { writeFileSync } from 'node:fs';
+        class Pages { @fixture({ params: ['home'] }) page({ request }) { writeFileSync(request.artifact('page.png'), ''); } }
+        it('opens', inject(Pages, ({ page }) => assert.fail('no')));
+        @suite class A {
+          @test async outer({ t }) {
+            await t.test('inner', () => {});
+          }
+        }`,
+    });
+    const args = [join(box.dir, 'node_modules/testjig/dist/entry/cli.js'), '--reporter', 'junit=out.xml'];
+    await box.run(args, { cwd: 'web', env: { CI_PROJECT_DIR: box.dir } });
+    const at = parsed(box.read('web/out.xml'));
+    const placeOf = (name) => at(`concat(//*[@name="${name}"]/@file, ":", //*[@name="${name}"]/@line)`);
+    assert.deepEqual(['opens[home]', 'outer', 'inner'].map(placeOf), [
+      'web/a.test.ts:3',
+      'web/a.test.ts:5',
+      'web/a.test.ts:6',
+    ]);
+    assert.match(at('//system-out'), /^\[\[ATTACHMENT\|web\/\.testjig\/artifacts\/\S+\/page\.png]]$/);
+    assert.match(at('//failure'), /^given +page = undefined$/m);
+  });
+
   it('is valid whatever the texts', async () => {
     const piece = fc.oneof(
       fc.string({ unit: 'binary' }),

@@ -1,6 +1,6 @@
 import type { TestContext } from 'node:test';
 import type { TestRunner } from '../../declare/registry';
-import { CaseEntry } from '../../worker/entries';
+import { CaseEntry, type NotesFor } from '../../worker/entries';
 import type { Session } from '../../worker/session';
 import { runEntry } from './register';
 
@@ -12,11 +12,11 @@ export function isInjected(body: object): boolean {
 }
 
 /** Runs a function as the body of a plain node:test test. When its fixtures have params, each case is a subtest. */
-export function injectInto(session: Session): NonNullable<TestRunner['inject']> {
+export function injectInto(session: Session, notesFor?: NotesFor): NonNullable<TestRunner['inject']> {
   return (standalone) => {
     const body = async (t: TestContext): Promise<void> => {
       const { cases, engine } = await session.standalones.casesOf(standalone, t.name);
-      const entries = cases.map((testCase) => new CaseEntry(testCase, engine, () => session.activeGuard));
+      const entries = cases.map((testCase) => new CaseEntry(testCase, engine, () => session.activeGuard, notesFor));
       if (cases.length === 1 && !cases[0]!.bindings.length) return runEntry(entries[0]!, t);
       for (const entry of entries) await t.test(entry.name, (subtest) => runEntry(entry, subtest));
     };

@@ -1,6 +1,8 @@
 // Declares cases to node:test, and runs each as one of its tests.
 import { after, describe, it, type TestContext } from 'node:test';
+import { IN_SOURCE } from '../../declare/call-site';
 import { SubtestFailure } from '../../model/errors';
+import type { Location } from '../../model/location';
 import type { Outcome } from '../../model/request';
 import { caller } from '../../model/stack';
 import { andThen, type MaybePromise } from '../../model/values';
@@ -50,6 +52,11 @@ export function runEntry(entry: Pick<Entry, 'run'>, t: TestContext): MaybePromis
   return andThen(entry.run(test), (report) => test.tell(report));
 }
 
+function placeOfSubtest(): Location | undefined {
+  const place = caller();
+  return place && Object.assign(place, { [IN_SOURCE]: true });
+}
+
 class RunningTest implements RunnerTest {
   readonly #t: TestContext;
   #attempt: AttemptInfo | undefined;
@@ -66,7 +73,7 @@ class RunningTest implements RunnerTest {
   }
 
   get context(): TestContext {
-    this.#current ??= new (attemptContexts().AttemptContext)(this.#t, caller, this.#attempt?.prerequisite);
+    this.#current ??= new (attemptContexts().AttemptContext)(this.#t, placeOfSubtest, this.#attempt?.prerequisite);
     if (this.#attempt?.mayFail) this.#current.holdReports();
     return this.#current.t;
   }

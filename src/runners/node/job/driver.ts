@@ -110,7 +110,7 @@ export class Driver {
     const { name, concurrency } = cases[0]!.test.suite;
     const run = (testCase: Case, t: TestContext): MaybePromise<void> => {
       const reason = isStopped() ? LEFT_OUT : skipped?.get(testCase);
-      return reason ? t.skip(reason) : runEntry(new CaseEntry(testCase, engine, undefined, true), t);
+      return reason ? t.skip(reason) : runEntry(new CaseEntry(testCase, engine, undefined, ({ notes }) => notes), t);
     };
     const declare = (): void => {
       for (const testCase of cases)

@@ -24,6 +24,7 @@ import { Session, type Planned } from '../../../worker/session';
 import { injectInto } from '../inject';
 import { Driver } from './driver';
 import { Feed } from './feed';
+import { notesWithFacts } from './injected';
 import { loadFiles } from './load';
 
 const jobInputs = lazy(
@@ -60,7 +61,7 @@ export class JobRun implements Worker {
       select: (cases) => this.#selector.select(cases),
       first: job.lastFailed === 'first' ? (testCase) => this.#selector.goesFirst(testCase) : undefined,
     });
-    claimTests({ inject: injectInto(this.#session) });
+    claimTests({ inject: injectInto(this.#session, notesWithFacts) });
   }
 
   async run(): Promise<void> {

@@ -1,5 +1,5 @@
 import type { EventData } from 'node:test';
-import { original } from '../../../declare/call-site';
+import { IN_SOURCE, original } from '../../../declare/call-site';
 import type { Case } from '../../../model/case';
 import { show } from '../../../model/errors';
 import { shortPath } from '../../../model/location';
@@ -8,6 +8,7 @@ import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
 import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
+import { factsIn } from './injected';
 
 type Reported = EventData.TestPass & {
   testId?: number;
@@ -78,7 +79,9 @@ export class Results {
   }
 
   #note(text: string): void {
-    if (this.#last) this.#last = { ...this.#last, notes: [...(this.#last.notes ?? []), text] };
+    const facts = factsIn(text);
+    if (facts) this.#last &&= { ...this.#last, ...facts };
+    else if (this.#last) this.#last = { ...this.#last, notes: [...(this.#last.notes ?? []), text] };
     // This is how node:test tells of an error that came after its test had ended.
     else if (text.startsWith('Error: ')) this.#fail(text.slice('Error: '.length), undefined);
   }
@@ -120,6 +123,7 @@ export class Results {
     const { error, duration_ms: duration } = details;
     const identity = this.identify([...this.#path.slice(0, nesting), name]);
     const status = todo ? 'todo' : error ? 'failed' : skip ? 'skipped' : 'passed';
+    const place = { file: file!, line, column };
     const isLocated = unplanned && file && (status === 'failed' || this.options.needs.locations);
     return {
       type: 'test-end',
@@ -131,7 +135,7 @@ export class Results {
       unplanned,
       reason: reasonOf(skip ?? todo),
       failures: error && [failureRecord({ phase: 'body', error })],
-      location: isLocated ? original({ file, line, column }) : undefined,
+      location: !isLocated ? undefined : IN_SOURCE in data ? place : original(place),
     };
   }
 }
