@@ -4,6 +4,7 @@ import { valuesOf, wholeNumber } from '../config/flags';
 import type { Choices } from '../coordinator/command/run';
 import { UsageError, show } from '../model/errors';
 import type { GivenFlags } from '../model/settings';
+import { statOf } from '../platform/files';
 import { startedIn } from '../platform/real-process';
 import type { ReportFile, ReportOptions } from '../report/records';
 import type { Shard } from '../worker/job/job';
@@ -47,10 +48,13 @@ export function choicesOf(given: GivenFlags): Choices {
   };
 }
 
+/** The path of a reporter may have an equals sign in it. */
+const hasFile = (value: string): boolean => value.includes('=') && !statOf(resolve(startedIn, value))?.isFile();
+
 /** Of those with no file, the last wins. */
 function reportersOf(values: readonly string[]): Pick<ReportOptions, 'reporter' | 'files'> {
   const files = new Map<string, ReportFile>();
-  for (const value of values.filter((text) => text.includes('='))) {
+  for (const value of values.filter(hasFile)) {
     const [name, file] = value.split(/=(.*)/s);
     if (!name || !file) {
       const remedy = 'Write: --reporter junit=reports/junit.xml';
@@ -66,7 +70,7 @@ function reportersOf(values: readonly string[]): Pick<ReportOptions, 'reporter' 
     }
     files.set(path, { name, path });
   }
-  return { reporter: values.findLast((text) => !text.includes('=')), files: [...files.values()] };
+  return { reporter: values.findLast((text) => !hasFile(text)), files: [...files.values()] };
 }
 
 function shardOf(text: string | undefined): Shard | undefined {

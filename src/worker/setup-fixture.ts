@@ -39,9 +39,10 @@ export async function fixtureForSetup(pipeline: Pipeline, name: unknown, locate:
     refuse(`and ${describeFixture(varying)} has params.`, 'setup() runs once, so choose the value with an option.');
 
   let value: unknown;
-  const { status, failures, reason, notes } = await engine.runCase(testCase, {}, (given) => (value = given));
+  const { status, failures, reason, notes, evidence } = await engine.runCase(testCase, {}, (given) => (value = given));
   for (const text of notes) printMessage({ type: 'note', text });
-  if (status === 'failed') throw errorOf(failures);
+  // No test will show the log of a set-up that has failed here, so the error does.
+  if (status === 'failed') throw errorOf(failures.with(-1, { ...failures.at(-1)!, evidence }));
   if (status !== 'passed')
     refuse(`which skipped${reason ? `: ${reason}` : '.'}`, 'To go on without it, catch this error.');
   return (value as [unknown])[0];

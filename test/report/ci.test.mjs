@@ -138,6 +138,12 @@ describe('a report file', () => {
     assert.throws(() => chosen('junit=a', 'tap=a'), /'junit' and 'tap' would both write 'a'/);
   });
 
+  it('is not what follows an equals sign in the path of a reporter', (t) => {
+    const path = join(project(t, { 'v=2/mine.js': '' }).dir, 'v=2/mine.js');
+    const { reporter, files } = chosen(path);
+    assert.deepEqual([reporter, files], [path, []]);
+  });
+
   it('that cannot be written fails with its path, after the others are written', async (t) => {
     const box = project(t, { taken: '' });
     const stream = sink();

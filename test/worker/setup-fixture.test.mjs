@@ -17,7 +17,7 @@ const config = (setup = `process.env.DB = await get('client')`) => `
       }
       @fixture narrow() {}
       @fixture({ scope: 'worker', params: [1, 2] }) varied() {}
-      @fixture @scope('worker') broken({ client }) { throw new Error('no disk'); }
+      @fixture @scope('worker') broken({ client, request }) { request.log('0 bytes free'); throw new Error('no disk'); }
     }
     return { fixtures: [Database], async setup({ get }) { ${setup}; } };
   }
@@ -58,7 +58,7 @@ for (const [way, args] of Object.entries({ 'node --test': NODE_TEST, testjig: CO
     it('is torn down when another fixture fails the setup', async (t) => {
       const { code, trace, output } = await shop(t, SUITE, `await get('broken')`).run(args);
       assert.deepEqual([code, trace], [1, ['server up', 'client up', 'client down', 'server down']]);
-      assert.match(output, /"broken"[^]*no disk/);
+      assert.match(output, /"broken"[^]*no disk[^]*log: broken: 0 bytes free/);
     });
 
     it('is torn down on Ctrl-C while the file loads', async (t) => {
