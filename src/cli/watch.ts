@@ -3,6 +3,7 @@ import { startKeeper, type Keeper } from '../coordinator/keeper/start';
 import { FileWatch, type WatchedProject } from '../coordinator/watch/file-watch';
 import { RoundProcess, type RoundKind, type WatchMethods } from '../coordinator/watch/round';
 import { projectRootAround } from '../discover/project-files';
+import { isAlive } from '../host/keeper-protocol';
 import { findKeeper } from '../host/keeper-record';
 import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
@@ -26,6 +27,8 @@ const KEYS = new Map<string, RoundRequest>([
 const HINT = ': Enter runs all, f the failures, u updates snapshots, q quits';
 const [CTRL_C, CTRL_D] = ['\x03', '\x04'];
 const NAMED_FILES = 5;
+/** After so many rounds in a row during which a file has changed, the watch says that it may be in a loop. */
+const ROUNDS_OF_A_LOOP = 3;
 
 /** Gives the exit code. */
 export function watch(argv: readonly string[]): Promise<number> {
@@ -41,6 +44,8 @@ class Watch {
   /** False until a round has shown that the command line asks for a watch. */
   #isWatch = false;
   #projects: readonly WatchedProject[] | undefined;
+  /** Those that a change during the round before has started. */
+  #roundsInARow = 0;
   /** Set once it is to end. */
   #stopped: 'quit' | 'interrupted' | undefined;
   #givenUp: Promise<void> | undefined;
@@ -86,7 +91,8 @@ class Watch {
     ready: async () => {
       this.#isWatch = true;
       // Another keeper may have ended since the last round.
-      if (!this.#stopped && !findKeeper(startedIn)) await (this.#keeper = startKeeper(startedIn));
+      const keeper = findKeeper(startedIn);
+      if (!(keeper && (await isAlive(keeper))) && !this.#stopped) await (this.#keeper = startKeeper(startedIn));
     },
     cannotStart: () => void (this.#isWatch = true),
     ran: (projects) => void (this.#projects = projects),
@@ -96,6 +102,7 @@ class Watch {
     this.#next = new RoundProcess(this.#methods);
     const projects = this.#projects ?? (this.#files.hasProjects ? undefined : []);
     const missed = this.#files.resume(projects && withOwnFolder(projects), (files) => this.#wake?.(changeOf(files)));
+    this.#warnOfLoop(missed);
     if (missed.length > 0) return changeOf(missed);
     process.stdout.write(`\nWaiting for changes${this.#hasKeys ? HINT : ''}\n`);
     return new Promise((resolve) => {
@@ -105,6 +112,16 @@ class Watch {
         resolve(request);
       };
     });
+  }
+
+  /** It goes on all the same: somebody who saves often looks no different, and must get the verdict on the last save. */
+  #warnOfLoop(missed: readonly string[]): void {
+    this.#roundsInARow = missed.length > 0 ? this.#roundsInARow + 1 : 0;
+    if (this.#roundsInARow === 0 || this.#roundsInARow % ROUNDS_OF_A_LOOP !== 0) return;
+    writeError(
+      `\nWarning: an input has changed during each of the last ${this.#roundsInARow} rounds, this time ${namesOf(missed)}.\n` +
+        'If the tests write it, the watch will never rest. Write it to tmpPath, or with the same content each time.\n',
+    );
   }
 
   #listenToKeys(): void {
@@ -137,11 +154,15 @@ class Watch {
 }
 
 function changeOf(paths: readonly string[]): RoundRequest {
+  return { kind: 'changed', heading: `Changed: ${namesOf(paths)}` };
+}
+
+function namesOf(paths: readonly string[]): string {
   // A folder that a test has listed changes with its files.
   const files = paths.filter((path) => paths.length === 1 || !/[\\/]$/.test(path));
   const names = files.slice(0, NAMED_FILES).map((file) => printable(shortPath(file)));
   const more = files.length > NAMED_FILES ? ` and ${counted(files.length - NAMED_FILES, 'other file')}` : '';
-  return { kind: 'changed', heading: `Changed: ${names.join(', ')}${more}` };
+  return names.join(', ') + more;
 }
 
 /** A new test file, or a mended config, may appear where no project of the round was. */

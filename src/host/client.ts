@@ -29,9 +29,8 @@ export interface Route {
   /** Gives nothing when there is nobody to ask. */
   connect(
     ours: ClientMethods,
-  ): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record' | 'evidence'>> | undefined>;
-  /** `held` are the instances that this process has used. */
-  leave(held: readonly HostedInstance[]): Promise<void>;
+  ): Promise<Channel<Pick<HostMethods, 'join' | 'open' | 'record' | 'evidence' | 'inputsOf'>> | undefined>;
+  leave(): Promise<void>;
   warn(text: string): void;
   /** `why` is missing where that is no fault of the fixture's. */
   onFallBack(definition: Definition, why: string | undefined): void;
@@ -50,18 +49,7 @@ export function clientOfRunHost(link: RunLink, pipeline: Pipeline, emit: Environ
     name: 'The host of the session fixtures',
     connect: async (ours) =>
       link.hasCoordinator ? (channel = await link.dialHost(hostNameOf(pipeline.settings), ours)) : undefined,
-    async leave(held) {
-      const recorder = currentRecorder();
-      const asked =
-        recorder &&
-        channel!
-          .call(
-            'inputsOf',
-            held.map(({ id }) => id),
-          )
-          .catch(() => []);
-      for (const [at, inputs] of ((await asked) ?? []).entries())
-        recorder!.noteHosted(held[at]!.request.definition, inputs);
+    async leave() {
       channel!.tell('leave', undefined);
       await channel!.close();
     },
@@ -141,7 +129,15 @@ export class HostClient implements Host {
     this.#byKey.clear();
     const held = [...this.#byId.values()];
     this.#byId.clear();
-    if (await connecting?.catch(() => undefined)) await this.route.leave(held);
+    const channel = await connecting?.catch(() => undefined);
+    if (!channel) return;
+    const recorder = currentRecorder();
+    if (recorder) {
+      const ids = held.map(({ id }) => id);
+      for (const [at, inputs] of (await channel.call('inputsOf', ids).catch(() => [])).entries())
+        recorder.noteHosted(held[at]!.request.definition, inputs);
+    }
+    await this.route.leave();
   }
 
   async #ask(request: HostRequest, key: string): Promise<Hosted | undefined> {

@@ -16,6 +16,6 @@ export class HostedInputs {
 
   byNow(instance: Instance | undefined): Inputs | undefined {
     const known = instance && this.#known.get(instance);
-    return known && this.recorder.inputsOf(instance, known.file, { withCalls: true });
+    return known && this.recorder.inputsOf(instance, known.file);
   }
 }

@@ -23,7 +23,10 @@ export interface BorrowingProject extends HostName {
   readonly options: OptionValues;
 }
 
-export interface KeeperMethods extends Pick<WarmHostMethods, 'join' | 'open' | 'record' | 'evidence' | 'abortSetUps'> {
+export interface KeeperMethods extends Pick<
+  WarmHostMethods,
+  'join' | 'open' | 'record' | 'evidence' | 'inputsOf' | 'abortSetUps'
+> {
   /** False while another run has the fixtures. */
   borrow(borrower: Borrower & { readonly project?: BorrowingProject }): Promise<boolean>;
   /** The run needs this instance alive, and not a copy, so it sets up its own. */
@@ -50,4 +53,15 @@ export async function giveBack(channel: Channel<KeeperMethods>): Promise<Failure
   const failures = await channel.call('leave', undefined).catch(() => []);
   await channel.close();
   return failures;
+}
+
+/** A record may outlive its keeper, as after a power cut. */
+export async function isAlive(keeper: Access): Promise<boolean> {
+  const channel = dial<KeeperMethods>(keeper, {});
+  const answered = await channel.call('join', process.pid).then(
+    () => true,
+    () => false,
+  );
+  await channel.close();
+  return answered;
 }

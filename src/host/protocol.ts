@@ -104,7 +104,7 @@ export interface HostMethods {
   join(pid: number): void;
   open(request: OpenRequest): Promise<Opened | Local>;
   /** What these instances have come to depend on by now, as a server does by what it serves. */
-  inputsOf(ids: readonly number[]): (Inputs | undefined)[];
+  inputsOf(ids: readonly number[]): Promise<(Inputs | undefined)[]>;
   /** How the tests that an instance served here have ended. */
   record(outcome: WireOutcome & { readonly id: number }): void;
   /** For a test that has failed: what an instance has logged from `since` on, and its artifacts. */

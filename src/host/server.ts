@@ -144,7 +144,7 @@ export class HostServer implements Guarded {
         const { instance } = session.variants.withId(id);
         return perform(evidenceModule().evidenceOfAll([instance!], since, session.variants.store.environment));
       },
-      inputsOf: (ids) =>
+      inputsOf: async (ids) =>
         ids.map((id) => this.#inputs?.byNow(session.variants.all.find((variant) => variant.id === id)?.instance)),
       leave: () => void (left = true),
       finish: (finish) => this.#finish(finish),

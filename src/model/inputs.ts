@@ -6,6 +6,10 @@ export interface Inputs {
   readonly modules: Record<string, string | undefined>;
   /** What was read through node:fs, missing paths too. A folder that was listed ends in a separator, or in `BELOW`. */
   readonly reads: string[];
+  /** Those of the `reads` that its modules did as they loaded, and so do once in a process. */
+  readonly readOnLoad: string[];
+  /** What its modules' functions have read for others, and may have kept. */
+  readonly readForOthers: string[];
   /** What `@inputs` names, or `undefined` when none is stated. */
   readonly globs: string[] | undefined;
   /** Whether a child process or a thread was started, whose own inputs nobody sees. */

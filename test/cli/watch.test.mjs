@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -76,6 +76,33 @@ describe('--watch', { concurrency: 2 }, () => {
     shop.edit({ 'testjig.config.ts': 'export default {' });
     const round = await watching(shop, '');
     await round({ 'testjig.config.ts': CONFIG }, 'cart mail');
+  });
+
+  it('names the input that its own tests change in every round', async (t) => {
+    const body = `fs.writeFileSync('data/n.txt', String(Math.min(4, +fs.readFileSync('data/n.txt') + 1)));`;
+    const shop = changingProject(t, {
+      'data/n.txt': '0',
+      'a.test.ts': testFile('a', { marks: `@inputs('data')`, body }),
+    });
+    const output = await shop.start(['--watch']).until(WAITING);
+    assert.equal(
+      output.match(/during each of the last 3 rounds, this time data\/n\.txt\.\n.*tmpPath/g)?.length,
+      1,
+      output,
+    );
+  });
+
+  it('starts a keeper in place of one that has left its record behind', async (t) => {
+    const shop = changingProject(t, {
+      ...SHOP,
+      'warm.ts': `export class W { @fixture @scope('warm') *w() { log('up'); yield; log('down'); } }`,
+      'mail.test.ts': `import { W } from './warm.ts'; @suite class S extends uses(W) { @test t({ w }) {} }`,
+    });
+    const folder = join(shop.dir, '.testjig/keeper');
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const record = { address: join(folder, 'gone'), secret: 'old' };
+    writeFileSync(join(folder, 'address.json'), JSON.stringify(record), { mode: 0o600 });
+    await watching(shop, 'cart up');
   });
 
   it("gives way to an option of the project's that has its name", async (t) => {

@@ -34,6 +34,26 @@ const SHOP = {
   'a.test.ts': asking('schema'),
 };
 
+/** A warm HTTP server that answers with the expression `answer`, and a test that traces it. */
+const served = (answer, marks = '') => ({
+  'server.ts': `import { once } from 'node:events'; import { createServer } from 'node:http'; let page;
+    export class Server { @fixture @scope('warm') ${marks} async *server() {
+      const server = createServer(async (_, response) => response.end(${answer}));
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      log('server up'); yield 'http://127.0.0.1:' + server.address().port; server.close(); } }`,
+  'a.test.ts': `import { Server } from './server.ts';
+    @suite class A extends uses(Server) { @test async t({ server }) { log(await (await fetch(server)).text()); } }`,
+  'testjig.config.mjs': `export default { unwatched: ['trace.txt'] };`,
+});
+
+function isAlive(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
 async function until(holds) {
   while (!holds()) await sleep(20);
 }
@@ -179,10 +199,92 @@ describe('a keeper', { concurrency: 2 }, () => {
     const pid = Number((await run()).trace[1]);
     assert(pid > 1);
     process.kill(pid, 'SIGKILL');
-    const { trace, output } = await run();
-    assert.deepEqual([trace[0], trace.length, trace[1] === String(pid)], ['cluster up', 2, false]);
+    await until(() => !isAlive(pid));
+    const { code, trace, output } = await run();
+    assert.deepEqual([code, trace[0], trace.length, trace[1] === String(pid)], [0, 'cluster up', 2, false]);
+    assert.match(output, /warning The host of the warm fixtures died \(SIGKILL\)\. Not torn down: .*"cluster"/);
     assert.match(output, /Rebuilding cluster: its process has died/);
   });
+
+  it('fails the run during which a host dies', async (t) => {
+    const { run } = await keeping(t, {
+      'cluster.ts': cluster('process.pid'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster').replace('log(cluster)', `process.kill(cluster, 'SIGKILL')`),
+    });
+    const { code, output } = await run();
+    assert.equal(code, 1);
+    assert.match(output, /The host of the warm fixtures died/);
+  });
+
+  it('counts what a server reads for a request for its tests, and without @inputs for itself', async (t) => {
+    const { run } = await keeping(t, {
+      ...served(`readFileSync('page.txt')`, '@inputs()'),
+      'page.txt': 'one',
+      // So that the page is not a file that nobody claims.
+      'b.test.ts': `@suite class B { @test @inputs('page.txt') t() {} }`,
+    });
+    const changed = async (edits) => (await run(edits, [COMMAND, '--changed'])).story;
+    assert.equal(await changed(), 'server up | one');
+    assert.equal(await changed({ 'page.txt': 'two' }), 'two');
+    assert.equal(await changed(), '');
+    assert.equal(await changed(served(`(page ??= readFileSync('page.txt'))`)), 'server up | two');
+    assert.equal((await run()).story, 'two');
+    assert.equal(await changed({ 'page.txt': 'three' }), 'server up | three');
+  });
+
+  it('rebuilds a server when a module that it loaded for a request has changed', async (t) => {
+    const { run } = await keeping(t, {
+      ...served(`(await import('./route.ts')).text`, '@inputs()'),
+      'route.ts': `export const text = 'one';`,
+    });
+    assert.equal((await run()).story, 'server up | one');
+    assert.equal((await run()).story, 'one');
+    const { story, output } = await run({ 'route.ts': `export const text = 'two';` });
+    assert.equal(story, 'server up | two');
+    assert.match(output, /Rebuilding server: route\.ts has changed \(imported by server\.ts\)/);
+  });
+
+  it('keeps a fixture when a module changes that only a later set-up of the same file has loaded', async (t) => {
+    const { run } = await keeping(t, {
+      'migration.ts': `export default 'one';`,
+      'schema.ts': `${cluster()} export class Schema extends Cluster {
+        @fixture @scope('warm') async schema({ cluster }) { return (await import('./migration.ts')).default; } }`,
+      'a.test.ts': asking('schema'),
+    });
+    assert.equal((await run()).story, 'cluster up | one');
+    assert.equal((await run({ 'migration.ts': `export default 'two';` })).story, 'two');
+  });
+
+  it('rebuilds a fixture that got from a helper what that had read for another', async (t) => {
+    const { run } = await keeping(t, {
+      'seed.txt': 'one',
+      'seed.ts': `let text; export const seed = () => (text ??= readFileSync('seed.txt', 'utf8'));`,
+      'both.ts': `import { seed } from './seed.ts'; export class Both {
+        @fixture @scope('warm') first() { return seed(); } @fixture @scope('warm') second() { return seed(); } }`,
+      'a.test.ts': `import { Both } from './both.ts';
+        @suite class A extends uses(Both) { @test t({ first, second }) { log(first + ' ' + second); } }`,
+    });
+    assert.equal((await run()).story, 'one one');
+    assert.equal((await run({ 'seed.txt': 'two' })).story, 'two two');
+  });
+
+  for (const [how, head, value] of [
+    ['as it loaded', `const sql = readFileSync('migrations/1.sql', 'utf8');`, 'sql'],
+    ['once', 'let sql;', `(sql ??= readFileSync('migrations/1.sql', 'utf8'))`],
+  ]) {
+    it(`does not serve what a module beside a live value has read ${how}`, async (t) => {
+      const { run } = await keeping(t, {
+        ...SHOP,
+        'cluster.ts': cluster('{ query: () => 15 }'),
+        'schema.ts': head + schema(value),
+      });
+      const seen = async (edits) => (await run(edits)).trace.filter((line) => !/ (up|down)$/.test(line));
+      assert.deepEqual(await seen(), ['one']);
+      assert.deepEqual(await seen({ 'migrations/1.sql': 'two' }), ['two']);
+      assert.deepEqual(await seen(), ['two']);
+      assert.equal((await run()).story, 'two');
+    });
+  }
 
   it('stops the tests of a run that is borrowing when it ends, before its fixtures go down', async (t) => {
     const { box, end } = await keeping(t, {

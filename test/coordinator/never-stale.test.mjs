@@ -88,15 +88,25 @@ class Model {
     return `(${[version, ...values, ...(given === undefined ? [] : [this.valueOf(this.fixtures[given])])]})`;
   }
 
+  /** The files that the modules of a part read once, maybe for another. */
+  keptByModules({ uses }) {
+    const modules = uses.filter(({ way }) => way.startsWith('imports')).map(({ n }) => this.modules[n]);
+    return modules.flatMap((its) => [...its.uses.filter(({ way }) => way === 'readsOnce'), ...this.keptByModules(its)]);
+  }
+
   files() {
-    const codeOf = ({ version, uses, given, statesInputs }) => {
+    const codeOf = ({ version, uses, given, statesInputs, scope }) => {
       const code = uses.map(({ way, n }, at) => WAYS[way](n, at));
       const has = given !== undefined;
-      const spawned = uses.filter(({ way }) => way === 'spawns').map(({ n }) => `'data/${n}.txt'`);
+      // A warm fixture's `@inputs` are taken at their word for all that it has not read itself.
+      const unseen = [
+        ...uses.filter(({ way }) => way === 'spawns'),
+        ...(scope === 'warm' ? this.keptByModules({ uses }) : []),
+      ];
       return {
         head: [...code.map(([head]) => head), has ? `import { F${given} } from './f${given}.ts';` : ''].join(' '),
         base: has ? `extends uses(F${given})` : '',
-        marks: statesInputs ? `@inputs(${spawned})` : '',
+        marks: statesInputs ? `@inputs(${unseen.map(({ n }) => `'data/${n}.txt'`)})` : '',
         asks: has ? `{ f${given} }` : '',
         value: `'(' + [${[version, ...code.map(([, value]) => value), ...(has ? [`f${given}`] : [])]}] + ')'`,
       };

@@ -1,55 +1,12 @@
 import { outlineOf } from '../../declare/outline';
-import { changesIn, fingerprintOf, type Fingerprint } from '../../discover/fingerprint';
-import { projectRootOf } from '../../discover/project-files';
-import type { BorrowingProject } from '../../host/keeper-protocol';
 import type { CopiedInput, Opened, OptionValues } from '../../host/protocol';
 import type { Reference } from '../../host/reference';
 import { compile, needsCompiling } from '../../loader/compile';
-import { show, tryTo } from '../../model/errors';
+import { tryTo } from '../../model/errors';
 import type { Inputs } from '../../model/inputs';
-import { shortPath } from '../../model/location';
 import { formatOf, textOf } from '../../platform/files';
+import type { Provenance } from './provenance';
 import type { WarmHost } from './warm-host';
-
-/** What a set-up was made from, as it was then. */
-export class Provenance {
-  readonly #fingerprint: Fingerprint;
-  readonly #root: string;
-
-  /** A file that was modified after `since` may have been read before or after that, and counts as changed. */
-  constructor(
-    private readonly inputs: Inputs,
-    private readonly options: OptionValues,
-    project: BorrowingProject,
-    since: number,
-  ) {
-    this.#root = projectRootOf(project);
-    this.#fingerprint = fingerprintOf(inputs, { root: this.#root, unwatched: project.unwatched, since });
-  }
-
-  changedFiles(): string[] {
-    return changesIn(this.#fingerprint);
-  }
-
-  changedModules(): string[] {
-    return this.changedFiles().filter((file) => file in this.inputs.modules);
-  }
-
-  /** Why a new set-up might give something else, if it might. */
-  whyStale(options: OptionValues): string | undefined {
-    const [file] = this.changedFiles();
-    if (file) return this.describeChange(file);
-    const name = Object.keys(this.options).find((option) => !Object.is(options[option], this.options[option]));
-    return name && `the option "${name}" is now ${show(options[name])}`;
-  }
-
-  describeChange(file: string): string {
-    const chain = new Set([file]);
-    for (const link of chain) if (this.inputs.modules[link]) chain.add(this.inputs.modules[link]);
-    const [changed, ...importers] = [...chain].map((path) => shortPath(path, this.#root));
-    return `${changed} has changed${importers.length > 0 ? ` (imported by ${importers.join(', by ')})` : ''}`;
-  }
-}
 
 /** One instance of a warm fixture, in one of the keeper's hosts. */
 export class Kept {
@@ -82,12 +39,23 @@ export class Kept {
     return { key: this.id, value: this.opened.value!, env: this.#envWithNeeds() };
   }
 
+  async inputsByNow(): Promise<Inputs | undefined> {
+    return (await this.host.call('inputsOf', [this.opened.id]))?.[0];
+  }
+
+  /** It may go on loading and reading after its set-up, as a server does for each request. */
+  async noteLateInputs(): Promise<void> {
+    const askedAt = Date.now();
+    const inputs = await this.inputsByNow();
+    if (inputs) this.provenance.extend(inputs, askedAt, [...this.host.loaded.values()]);
+  }
+
   whyStale(options: OptionValues): string | undefined {
     if (this.host.isDead) return 'its process has died';
     const own = this.whyNotKept ?? this.provenance.whyStale(options);
     if (own !== undefined) return own;
     for (const companion of this.companions.values()) {
-      const [file] = companion.changedModules();
+      const [file] = companion.changedCode();
       if (file) return `it passes a live value on, and ${companion.describeChange(file)}`;
     }
     return undefined;

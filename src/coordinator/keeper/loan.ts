@@ -15,6 +15,7 @@ export class Loan {
   readonly #channels = new Map<BorrowerChannel, boolean>();
   readonly #inFlight = new Set<Promise<unknown>>();
   #reportsTo: BorrowerChannel | undefined;
+  #prepared: Promise<void> | undefined;
 
   constructor(readonly borrower: Borrower) {}
 
@@ -38,6 +39,11 @@ export class Loan {
   report(record: ReportRecord): boolean {
     this.#reportsTo?.tell('report', record);
     return this.#reportsTo !== undefined;
+  }
+
+  /** Does the work once, however many of the run's processes ask. */
+  prepare(work: () => Promise<void>): Promise<void> {
+    return (this.#prepared ??= this.track(work()));
   }
 
   track<Result>(work: Promise<Result>): Promise<Result> {

@@ -1,13 +1,13 @@
 import { linkSync, rmSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { dirname } from 'node:path';
-import type { BorrowingProject, KeeperMethods } from '../../host/keeper-protocol';
+import { isAlive, type BorrowingProject, type KeeperMethods } from '../../host/keeper-protocol';
 import { keeperRecordIn, readKeeperRecord } from '../../host/keeper-record';
 import { Channel } from '../../ipc/channel';
 import { channelToParent } from '../../ipc/child';
 import type { Access } from '../../ipc/run-environment';
 import { makeSocketFolder, randomHex } from '../../ipc/socket-folder';
-import { dial, listen } from '../../ipc/sockets';
+import { listen } from '../../ipc/sockets';
 import { messageOf, UsageError } from '../../model/errors';
 import { makeOwnFolder } from '../../platform/files';
 import { failRun, printMessage } from '../../report/for-runners';
@@ -107,6 +107,7 @@ export class KeeperServer {
         if (this.#loan.borrower.loanId !== borrower.loanId) return false;
         [loan, project] = [this.#loan, borrower.project];
         loan.add(channel, project !== undefined);
+        await loan.prepare(() => this.#fixtures.retireDeadHosts());
         if (socket.destroyed) void leave().then(failRun);
         return true;
       },
@@ -114,6 +115,7 @@ export class KeeperServer {
       open: (request) => loan!.track(this.#fixtures.open(request, { loan: loan!, project: project!, channel })),
       record: (outcome) => this.#fixtures.record(outcome),
       evidence: (request) => this.#fixtures.evidence(request),
+      inputsOf: (ids) => this.#fixtures.inputsOf(ids),
       giveUp: (id) => loan!.track(this.#fixtures.giveUp(id)),
       abortSetUps: (cause) => this.#fixtures.abortSetUps(cause),
       leave,
@@ -146,14 +148,4 @@ function tryToLink(draft: string, record: string): boolean {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
     throw error;
   }
-}
-
-async function isAlive(keeper: Access): Promise<boolean> {
-  const channel = dial<KeeperMethods>(keeper, {});
-  const answered = await channel.call('join', process.pid).then(
-    () => true,
-    () => false,
-  );
-  await channel.close();
-  return answered;
 }

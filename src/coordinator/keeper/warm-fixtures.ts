@@ -2,10 +2,12 @@ import { serialize } from 'node:v8';
 import type { BorrowingProject } from '../../host/keeper-protocol';
 import type { ClientMethods, HostMethods, Local, Opened, OpenRequest, WireInput } from '../../host/protocol';
 import { interruptedBy } from '../../model/errors';
+import type { Inputs } from '../../model/inputs';
 import { entryOf } from '../../model/values';
 import type { FailureRecord, FixtureRecord } from '../../report/records';
-import { Kept, Provenance } from './kept';
+import { Kept } from './kept';
 import type { BorrowerChannel, Loan } from './loan';
+import { Provenance } from './provenance';
 import { WarmHost, type WarmHostOptions } from './warm-host';
 
 /** The worker that asks. */
@@ -57,8 +59,10 @@ export class WarmFixtures {
     const host = known?.host ?? live[0]?.host ?? this.#hostOf(asker);
     const isInOldHost = !known && host.loan !== asker.loan;
     if (isInOldHost) host.serve(asker.loan, project);
+    // Afterwards, nobody could tell their imports from those of this set-up.
+    if (!known) for (const kept of this.#keptIn(host)) await kept.noteLateInputs();
     let answer = await this.#openIn(host, request, asker, given);
-    if (isInOldHost && !('local' in answer) && host.hasOutdated(answer.inputs!)) {
+    if (isInOldHost && !('local' in answer) && host.hasOutdated(fixture, provenanceOf(answer, host, project))) {
       await host.call('takeDown', answer.id);
       answer = {
         local: true,
@@ -97,19 +101,34 @@ export class WarmFixtures {
     return (await kept?.host.call('evidence', { id: kept.opened.id, since })) ?? {};
   }
 
+  inputsOf(ids: readonly number[]): Promise<(Inputs | undefined)[]> {
+    return Promise.all(ids.map(async (id) => this.#kept.get(id)?.inputsByNow()));
+  }
+
   abortSetUps(cause: string): void {
     for (const host of this.#hosts) void host.call('abortSetUps', cause);
+  }
+
+  /** Before a run. A host that has died since the last is no failure of this one, which gets new instances. */
+  async retireDeadHosts(): Promise<void> {
+    for (const host of [...this.#hosts].filter(({ isDead }) => isDead)) {
+      for (const kept of this.#keptIn(host).reverse()) await this.#takeDown(kept, kept.whyStale({}));
+      this.#hosts.delete(host);
+      for (const { error } of await host.finish()) this.options.onRecord({ type: 'warning', text: error.message });
+    }
   }
 
   /** After a run: takes down what is not to be kept. Gives what has failed since the last call. */
   async settle(loan: Loan): Promise<FailureRecord[]> {
     await loan.idle();
     this.#checks.clear();
+    // Asking also shows which hosts have just died.
+    const failures = await Promise.all([...this.#hosts].map((host) => host.call('takeFailures', undefined)));
     for (const kept of this.#all.reverse()) {
       if (kept.whyNotKept !== undefined || kept.host.isDead) await this.#takeDown(kept, kept.whyStale({}));
       else if (kept.isUndeclared()) await this.#takeDown(kept);
     }
-    return this.#retireHosts();
+    return [...failures.flatMap((its) => its ?? []), ...(await this.#retireHosts())];
   }
 
   /** Starts no more set-ups, and aborts those in flight. */
@@ -137,6 +156,10 @@ export class WarmFixtures {
     return kept;
   }
 
+  #keptIn(host: WarmHost): Kept[] {
+    return this.#all.filter((kept) => kept.host === host);
+  }
+
   #usersOf(kept: Kept): Kept[] {
     return this.#all.filter(({ needs }) => needs.has(kept));
   }
@@ -146,6 +169,7 @@ export class WarmFixtures {
     return entryOf(this.#checks, fixture, async () => {
       for (const kept of this.#all.filter((other) => other.fixture === fixture)) {
         for (const need of kept.needs) if (need.fixture !== fixture) await this.#check(need.fixture, project);
+        await kept.noteLateInputs();
         const whyStale = this.#kept.has(kept.id) ? kept.whyStale(project.options) : '';
         const why = whyStale ?? (await kept.host.call('beforeReuse', kept.opened.id));
         if (why !== undefined) await this.#takeDown(kept, why);
@@ -170,9 +194,8 @@ export class WarmFixtures {
     const own = [...this.#hosts].find((host) => host.loan === loan && host.project.configFile === project.configFile);
     if (own) return own;
     const onStray: ClientMethods['stray'] = (uncaught) => {
-      for (const kept of this.#all)
-        if (kept.host === host && kept.name === uncaught.fixture?.name)
-          kept.whyNotKept ??= 'something that it started has failed';
+      for (const kept of this.#keptIn(host))
+        if (kept.name === uncaught.fixture?.name) kept.whyNotKept ??= 'something that it started has failed';
       for (const worker of this.#workers()) worker.tell('stray', uncaught);
     };
     const host: WarmHost = new WarmHost(++this.#lastId, loan, project, { ...this.options, onStray });
@@ -212,7 +235,7 @@ export class WarmFixtures {
   ): Kept {
     const { fixture, family, host, request, project, given } = from;
     const inputs = opened.inputs!;
-    const provenance = new Provenance(inputs, opened.optionsRead ?? {}, project, host.servesSince);
+    const provenance = provenanceOf(opened, host, project);
     const kept = new Kept(++this.#lastId, fixture, family, request.name, request.reference, host, opened, provenance);
     host.loaded.set(fixture, provenance);
     if (opened.error) kept.whyNotKept = '';
@@ -241,10 +264,14 @@ export class WarmFixtures {
   async #retireHosts(): Promise<FailureRecord[]> {
     const failures: FailureRecord[] = [];
     for (const host of this.#hosts) {
-      const isEmpty = !this.#all.some((kept) => kept.host === host);
+      const isEmpty = this.#keptIn(host).length === 0;
       failures.push(...((isEmpty ? await host.finish() : await host.call('takeFailures', undefined)) ?? []));
       if (isEmpty) this.#hosts.delete(host);
     }
     return failures;
   }
+}
+
+function provenanceOf({ inputs, optionsRead = {} }: Opened, host: WarmHost, project: BorrowingProject): Provenance {
+  return new Provenance(inputs!, optionsRead, project, host.servesSince);
 }

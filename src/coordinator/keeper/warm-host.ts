@@ -1,12 +1,11 @@
 import type { BorrowingProject } from '../../host/keeper-protocol';
 import type { ClientMethods, WarmHostMethods, Local, Opened, OpenRequest } from '../../host/protocol';
-import type { Channel } from '../../ipc/channel';
+import { Disconnected, type Channel } from '../../ipc/channel';
 import type { Access } from '../../ipc/run-environment';
 import { dial } from '../../ipc/sockets';
-import type { Inputs } from '../../model/inputs';
 import type { FailureRecord, FixtureRecord, ReportRecord } from '../../report/records';
 import { HostProcess } from '../host-process';
-import type { Provenance } from './kept';
+import type { Provenance } from './provenance';
 import type { Loan } from './loan';
 
 /** They tie a process to the run that started it, which a warm host outlives. */
@@ -72,9 +71,9 @@ export class WarmHost {
     void this.call('serveRun', { env: envOf(loan), options });
   }
 
-  /** Whether it has loaded one of these modules before that was edited. */
-  hasOutdated({ modules }: Inputs): boolean {
-    return [...this.loaded.values()].some((earlier) => earlier.changedModules().some((file) => file in modules));
+  /** Whether a new set-up may have got what this process loaded or read before that was edited. */
+  hasOutdated(fixture: string, provenance: Provenance): boolean {
+    return [...this.loaded].some(([other, earlier]) => provenance.mayRestOn(earlier, other === fixture));
   }
 
   async open(request: Omit<OpenRequest, 'ticket'>, resolveLate: ResolveLate): Promise<Opened | Local> {
@@ -89,7 +88,9 @@ export class WarmHost {
     name: Name,
     argument: Parameters<WarmHostMethods[Name]>[0],
   ): Promise<Awaited<ReturnType<WarmHostMethods[Name]>> | undefined> {
-    return this.channel.then((channel) => channel.call(name, argument)).catch(() => undefined);
+    return this.channel
+      .then((channel) => channel.call(name, argument))
+      .catch((error: unknown) => void (this.isDead ||= error instanceof Disconnected));
   }
 
   async finish(): Promise<FailureRecord[]> {

@@ -158,10 +158,10 @@ export class JobInputs {
 
   #nodeOfFixture(definition: Definition): InputNode {
     const { inputs: globs } = definition;
-    const hosted = (this.recorder.hosted.get(definition) ?? []).map(({ modules, reads, startedProcess }) => ({
-      files: Object.keys(modules),
-      reads,
-      isBlind: startedProcess && !globs,
+    const hosted = (this.recorder.hosted.get(definition) ?? []).map((its) => ({
+      files: Object.keys(its.modules),
+      reads: [...its.reads, ...its.readForOthers],
+      isBlind: its.startedProcess && !globs,
     }));
     return unite({ globs }, ...hosted, ...(this.#ofFixtures.get(definition) ?? []).map((its) => nodeOf(its, globs)));
   }

@@ -65,18 +65,15 @@ export class InputRecorder {
     return [...this.modules].flatMap(([file, { imports }]) => (this.#imported.has(file) ? [] : [...imports]));
   }
 
-  /**
-   * Those of one instance, without what it needs. `file` is the module that declares it. `withCalls` adds what
-   * its modules' functions have read for others, and may have kept.
-   */
-  inputsOf(instance: Instance, file: string, { withCalls = false } = {}): Inputs {
+  /** Those of one instance, without what it needs. `file` is the module that declares it. */
+  inputsOf(instance: Instance, file: string): Inputs {
     this.catchUp();
     const own = this.#effects.get(instance);
     const unowned = this.unownedImports();
     // No file declares the fixture that stands for a param.
     const roots = file ? [file, ...unowned] : unowned;
     const importers = new Map<string, string | undefined>(roots.map((root) => [root, undefined]));
-    const reads = new Set([...(own?.reads ?? []), ...this.unowned.reads]);
+    const [onLoad, inCalls] = [new Set(this.unowned.reads), new Set<string>()];
     const modules: Inputs['modules'] = {};
     for (const [module, importer] of importers) {
       const record = this.modules.get(module);
@@ -84,14 +81,22 @@ export class InputRecorder {
       if (isInput) modules[module] = importer;
       for (const next of record?.imports ?? [])
         if (!importers.has(next)) importers.set(next, isInput ? module : importer);
-      for (const path of record?.onLoad?.reads ?? []) reads.add(path);
-      if (withCalls) for (const path of record?.inCalls?.reads ?? []) reads.add(path);
+      for (const path of record?.onLoad?.reads ?? []) onLoad.add(path);
+      for (const path of record?.inCalls?.reads ?? []) inCalls.add(path);
     }
     for (const module of Object.keys(modules))
       for (const other of this.modules.get(module)?.compiledFrom ?? [])
         if (!(other in modules)) modules[other] = module;
     const { inputs: globs } = instance.definition;
-    return { modules, reads: [...reads], globs: globs && [...globs], startedProcess: own?.startedProcess ?? false };
+    const reads = new Set([...(own?.reads ?? []), ...onLoad]);
+    return {
+      modules,
+      reads: [...reads],
+      readOnLoad: [...onLoad],
+      readForOthers: [...inCalls].filter((path) => !reads.has(path)),
+      globs: globs && [...globs],
+      startedProcess: own?.startedProcess ?? false,
+    };
   }
 
   noteHosted(definition: Definition, inputs: Inputs | undefined): void {
