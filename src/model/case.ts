@@ -117,3 +117,7 @@ export class Case implements CaseInfo {
 export function paramsOf(bindings: readonly Binding[]): Record<string, unknown> {
   return Object.fromEntries(bindings.map(({ name, value }) => [name, value]));
 }
+
+export function hasLocks({ marks, graph }: Case): boolean {
+  return marks.locks !== undefined || (graph?.nodes.some(({ definition }) => definition.locks) ?? false);
+}

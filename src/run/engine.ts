@@ -1,4 +1,4 @@
-import type { Case } from '../model/case';
+import { hasLocks, type Case } from '../model/case';
 import { reportable } from '../model/errors';
 import type { CaseResult, InstanceInfo } from '../model/events';
 import { SCOPES, width, type Scope } from '../model/scope';
@@ -15,13 +15,14 @@ import { Store, scopeKey } from './store';
 import { perform, type Task } from './task';
 
 const WIDE_SCOPES = SCOPES.slice(1);
+const NONE: readonly Case[] = [];
 
 /** One call from a runner: a case, and the prerequisites that it pulls in. */
 interface Turn {
   readonly testCase: Case;
   readonly runner: RunnerTest;
-  /** The case whose code has started it, as that of `inject()` may. */
-  readonly outer?: Case;
+  /** The cases that it runs inside, as that of `inject()` may, from the one whose code has started it outwards. */
+  readonly outer: readonly Case[];
   attempt?: Attempt;
   /** Why no more of it is to run. */
   stopped?: string;
@@ -41,7 +42,7 @@ export class Engine {
 
   /** Never throws: whatever goes wrong is in the result. `onValue` is given what the body returned. */
   runCase(testCase: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
-    const turn: Turn = { testCase, runner, outer: testCase.test.suite.standalone ? caseOfOrigin() : undefined };
+    const turn: Turn = { testCase, runner, outer: testCase.test.suite.standalone ? this.#casesAround() : NONE };
     const result = perform(this.#take(turn, onValue));
     const signal = isThenable(result) ? runner.signal : undefined;
     signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
@@ -101,6 +102,11 @@ export class Engine {
     return [...this.#store.live].flatMap(({ info, hosted }) => (hosted ? [] : info));
   }
 
+  #casesAround(): readonly Case[] {
+    const parent = caseOfOrigin();
+    return parent ? [parent, ...([...this.#turns].find(({ testCase }) => testCase === parent)?.outer ?? [])] : NONE;
+  }
+
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
     const { testCase } = turn;
     this.#turns.add(turn);
@@ -156,8 +162,10 @@ export class Engine {
     try {
       yield* this.#admission.enter(testCase, () => this.#leaveFor([turn.testCase]));
       const whyStopped = (): string | undefined => this.#stopped ?? turn.stopped;
-      if (this.#mayClaimLocks(testCase))
-        yield* this.#store.openLocks().acquire(testCase, () => whyStopped() !== undefined, turn);
+      if (this.#mayClaimLocks(testCase)) {
+        const toPullIn = (): Case[] => this.#ledger.toPullInFor(scenario?.steps ?? []);
+        yield* this.#store.openLocks().acquire(testCase, () => whyStopped() !== undefined, { ...turn, toPullIn });
+      }
       const verdict = yield* withRetries(retries, attempt, whyStopped, notes);
       if (scenario && this.#store.lifetimes.get(scenario)?.ended) this.#store.lifetimes.delete(scenario);
       for (const scope of WIDE_SCOPES) this.#store.lifetimeOf(testCase, scope).record(outcomeOf(verdict));
@@ -207,10 +215,6 @@ export class Engine {
     for (const instance of attempt.lifetime.instances.values())
       if (instance.state === 'starting') instance.abandon?.(reason);
   }
-}
-
-function hasLocks({ marks, graph }: Case): boolean {
-  return marks.locks !== undefined || (graph?.nodes.some(({ definition }) => definition.locks) ?? false);
 }
 
 function caseOfOrigin(): Case | undefined {

@@ -50,6 +50,12 @@ export class Ledger {
     return [...all].slice(1).sort((a, b) => a.position - b.position);
   }
 
+  /** What these cases depend on that has not ended, so that one of them may yet pull it in. */
+  toPullInFor(cases: readonly Case[]): Case[] {
+    const hasEnded = (other: Case): boolean => this.#entries.get(other)?.result !== undefined;
+    return [...withPrerequisites(cases, hasEnded)].slice(cases.length);
+  }
+
   begin(testCase: Case, pulledIn: boolean): void {
     if (this.#entries.has(testCase)) this.#ended.clear();
     if (testCase.awaitedFor) this.#entries.set(testCase, { pulledIn });

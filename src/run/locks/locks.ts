@@ -1,6 +1,6 @@
 // The locks of one engine. There is no deadlock, because nothing that waits holds anything for long: a test's claims
 // are granted together, and while it waits, each locked instance of the process goes down as soon as it is idle.
-import type { Case, Scenario } from '../../model/case';
+import { hasLocks, type Case, type Scenario } from '../../model/case';
 import { UsageError } from '../../model/errors';
 import { describeFixture } from '../../model/failure';
 import { shortPath } from '../../model/location';
@@ -16,8 +16,10 @@ import { LockTable } from './table';
 interface Turn {
   /** The case that the runner has asked for: the one that claims, or one that has pulled that in. */
   readonly testCase: Case;
-  /** The case that it runs inside. */
-  readonly outer?: Case;
+  /** The cases that it runs inside, the nearest first. */
+  readonly outer: readonly Case[];
+  /** For a step of a scenario: the prerequisites that may run between its steps. */
+  readonly toPullIn: () => readonly Case[];
 }
 
 /** What a case holds, or a scenario for all its steps. */
@@ -61,12 +63,13 @@ export class Locks {
   }
 
   /** Waits until the case has its locks, or `isStopped`. Call `release` even when this throws. */
-  *acquire(testCase: Case, isStopped: () => boolean, { testCase: reported, outer }: Turn): Task {
+  *acquire(testCase: Case, isStopped: () => boolean, { testCase: reported, outer, toPullIn }: Turn): Task {
     const key = testCase.scenario ?? testCase;
     const begun = this.#holdings.get(key);
     if (begun) return void (begun.state = 'running');
-    const holding = holdingOf(testCase, reported);
-    if (holding.claims.length + holding.leased.size === 0) return;
+    if (!stepsOf(testCase).some(hasLocks)) return;
+    // A scenario cannot take more locks once it has begun, so it claims for what it will pull in too.
+    const holding = holdingOf(testCase, reported, new Set([testCase, ...toPullIn()].flatMap(stepsOf)));
     this.#holdings.set(key, holding);
     this.#engines.add(this);
     try {
@@ -124,11 +127,11 @@ export class Locks {
   }
 
   /** What cannot end before a test does: the test that it runs inside, or a scenario whose next step has pulled it in. */
-  #around(outer: Case | undefined): Holding | undefined {
-    const running = outer && this.#holdings.get(outer.scenario ?? outer);
-    return running?.state === 'running'
-      ? running
-      : [...this.#holdings.values()].find(({ state }) => state === 'between');
+  #around(outer: readonly Case[]): Holding | undefined {
+    return (
+      outer.map((other) => this.#holdings.get(other.scenario ?? other)).find((other) => other?.state === 'running') ??
+      [...this.#holdings.values()].find(({ state }) => state === 'between')
+    );
   }
 
   /** A test inside another would wait for ever for what that holds. */
@@ -278,8 +281,13 @@ function isLeased({ scope }: Definition): boolean {
   return scope === 'class' || scope === 'module';
 }
 
-function holdingOf(testCase: Case, reported: Case): Holding {
-  const cases = testCase.scenario?.steps.filter((step) => !neverRuns(step)) ?? [testCase];
+/** The cases that hold their locks together with this one. */
+function stepsOf(testCase: Case): Case[] {
+  return (testCase.scenario?.steps ?? [testCase]).filter((step) => !neverRuns(step));
+}
+
+function holdingOf(testCase: Case, reported: Case, covered: ReadonlySet<Case>): Holding {
+  const cases = [...covered];
   const needed = new Set(cases.flatMap(({ graph }) => graph!.nodes.map(({ definition }) => definition)));
   const locked = [...needed].filter(({ locks }) => locks);
   const limits = new Map<string, number>();
