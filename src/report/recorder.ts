@@ -4,6 +4,7 @@ import type { Blocker } from '../model/lock';
 import { now } from '../platform/timers';
 import { failureRecord, fixtureRecord } from './error-record';
 import type { Lane, Needs, ReportRecord, TestEnd } from './records';
+import { LockWaits } from './waits';
 
 const previews = lazy(() => require('../model/preview') as typeof import('../model/preview'));
 
@@ -20,8 +21,7 @@ interface Running {
   readonly firstFixture: number;
   bodyStart: number;
   bodyDuration: number;
-  waits?: (Blocker & { from: number; to: number })[];
-  isWaiting?: boolean;
+  waits?: LockWaits;
 }
 
 /** A listener for the engine of one process, which turns its events into records. */
@@ -40,12 +40,8 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
   }
 
   function wait(info: CaseInfo, blocker: Blocker | undefined): void {
-    const at = now();
     const run = running.get(info);
-    if (!run) return;
-    if (run.isWaiting) run.waits!.at(-1)!.to = at;
-    if (blocker) (run.waits ??= []).push({ ...blocker, from: at, to: at });
-    run.isWaiting = blocker !== undefined;
+    if (run) (run.waits ??= new LockWaits()).note(blocker);
   }
 
   function startBody(info: CaseInfo): void {
@@ -82,7 +78,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
     const failed = status === 'failed';
     if (reason !== undefined) record.reason = reason;
     if (notes.length > 0) record.notes = notes;
-    if (run?.waits) record.waits = run.waits;
+    if (run?.waits) record.waits = run.waits.all;
     if (attempts > 1) record.attempts = attempts;
     if (evidence) Object.assign(record, evidence);
     if (failures.length > 0) record.failures = failures.map(failureRecord);

@@ -57,6 +57,30 @@ it('shows the waits in --durations and the timeline', async (t) => {
   assert.match(read('run.html'), /"waits":true.*A::b waits for the lock \\"smtp\\"/);
 });
 
+it('shows the waits of plain tests too', async (t) => {
+  const source = `${HEAD} import { describe, it } from 'node:test';
+    let open; const gate = new Promise((resolve) => (open = resolve));
+    class S { @fixture @lock('smtp') inbox() {} }
+    describe('A', { concurrency: 3 }, () => {
+      it('a', inject(S, ({ inbox }) => gate));
+      it('b', inject(S, ({ inbox }) => {}));
+      it('c', inject(S, () => open()));
+    });`;
+  const { output } = await projectOf(t, { 'a.test.ts': source }).run([COMMAND, '--durations', '5']);
+  assert.match(output, /Longest waits for locks\n.* a\.test\.ts::A::b \(for the lock "smtp", held by a\.test\.ts::/);
+});
+
+it('claims for a scenario the locks of a prerequisite that runs between its steps', async (t) => {
+  const { code, output, trace } = await projectOf(t, {
+    'a.test.ts': `${HEAD} @suite export class A { @test @lock('y') makes() { log('makes'); } }`,
+    'b.test.ts': `${HEAD} import { A } from './a.test.ts'; @suite({ scenario: true }) class B {
+      @test @lock('x') one() { log('one'); }
+      @test @dependsOn(A) two() { log('two'); }
+    }`,
+  }).run([...NODE_TEST, 'b.test.ts']);
+  assert.deepEqual([code, trace], [0, ['one', 'makes', 'two']], output);
+});
+
 it('frees the locks of a process that dies', async (t) => {
   const files = rivals("log('in'); process.kill(process.pid, 'SIGKILL');");
   const { code, trace } = await projectOf(t, files).run([...NODE_TEST, '--test-concurrency=2']);
@@ -84,9 +108,10 @@ it('lets a plain test inside another use its locks, and refuses it any more', as
     class S { @fixture @lock('x') mailbox() {} @fixture @lock('y') port() {} }
     it('outer', inject(S, async ({ mailbox, t }) => {
       await t.test('same', inject(S, ({ mailbox }) => log('same')));
+      await t.test('no lock', inject(S, ({ t }) => t.test('deeper', inject(S, ({ mailbox }) => log('deeper')))));
       await t.test('more', inject(S, ({ port }) => log('more')));
     }));`;
   const { output, trace } = await projectOf(t, { 'a.test.ts': source }).run();
-  assert.deepEqual(trace, ['same'], output);
+  assert.deepEqual(trace, ['same', 'deeper'], output);
   assert.match(output, /needs the lock "y", inside a test that holds other locks/);
 });

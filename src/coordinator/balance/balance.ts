@@ -91,13 +91,20 @@ function fingerprintOf(files: readonly JobFile[], { count }: Shard): string {
     .slice(0, 8);
 }
 
-/** Starts to time the run. Gives the function that writes the file, to be called when all is down. */
-export function timeRun(path: string, run: CommandRun): () => void {
+/**
+ * Starts to time the run. Gives the function that writes the file, to be called when all is down. `isPartial` says that
+ * `--changed` or `--lf` has left tests out.
+ */
+export function timeRun(path: string, run: CommandRun): (isPartial: boolean) => void {
   checkWritable(path);
   const stopwatch = (run.stopwatch = new Stopwatch());
-  return () => {
+  const keepOld = (reason: string): void =>
+    run.report({ type: 'note', text: `${path} is not written, since ${reason}.` });
+  return (isPartial) => {
     // The timings of half a run would take the place of good ones.
-    if (run.stopped) return run.report({ type: 'note', text: `${path} is not written, since the run was cut short.` });
+    if (run.stopped) return keepOld('the run was cut short');
+    if (isPartial) return keepOld('tests that had passed were left out');
+    if (!run.foundTests) return keepOld('no test ran');
     try {
       withRealFs(() => writeTimings(path, stopwatch.timings()));
     } catch (error) {

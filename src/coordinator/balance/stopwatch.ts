@@ -36,6 +36,8 @@ interface LaneLog {
   readonly approaching: Map<string, Approach>;
   /** The accounts of the visit that is under way, by the ids of its cases. */
   accounts: Map<string, Account>;
+  /** The first of them, which is that of its plain tests. */
+  first?: Account | undefined;
 }
 
 /**
@@ -53,6 +55,7 @@ export class Stopwatch {
       const life = nameOf(message.fixture) && this.#lives.add(message);
       if (life) this.#wide.add(life);
     } else if (message.type === 'visit') this.#visit(message);
+    else if (message.type === 'injected') this.#injected(message);
     else if (message.type === 'test-start') {
       const log = this.#lanes.get(message.lane);
       const account = log?.accounts.get(message.id);
@@ -63,9 +66,8 @@ export class Stopwatch {
     } else if (message.type === 'body-start' || message.type === 'test-end') {
       const log = this.#lanes.get(message.lane);
       const approach = log?.approaching.get(message.id);
-      if (!log || !approach) return;
-      approach.to ??= message.at;
-      if (message.type === 'test-end') log.changes.push(...turnsOf(message));
+      if (approach) approach.to ??= message.at;
+      if (message.type === 'test-end' && (approach || message.waits)) log?.changes.push(...turnsOf(message));
     }
   }
 
@@ -91,7 +93,7 @@ export class Stopwatch {
   }
 
   #visit({ lane, at, file, parts }: Extract<JobMessage, { type: 'visit' }>): void {
-    const log = entryOf(this.#lanes, lane, () => ({
+    const log = entryOf(this.#lanes, lane, (): LaneLog => ({
       changes: [],
       approaches: [],
       approaching: new Map(),
@@ -103,12 +105,24 @@ export class Stopwatch {
     log.approaching.clear();
     const [first] = parts.map((part) => {
       const account = entryOf(accountsOf(part.file), part.params, () => ({ ms: 0, needs: new Set<string>() }));
-      for (const name of part.needs.flatMap((need) => nameOf(need) ?? [])) account.needs.add(name);
+      addNeeds(account, part.needs);
       for (const id of part.ids) log.accounts.set(id, account);
       return account;
     });
+    log.first = first;
     log.changes.push({ at, account: first });
   }
+
+  #injected({ lane, from, to, needs }: Extract<JobMessage, { type: 'injected' }>): void {
+    const log = this.#lanes.get(lane);
+    if (!log?.first) return;
+    addNeeds(log.first, needs);
+    log.approaches.push({ from, to, account: log.first });
+  }
+}
+
+function addNeeds(account: Account, needs: readonly FixtureRecord[]): void {
+  for (const name of needs.flatMap((need) => nameOf(need) ?? [])) account.needs.add(name);
 }
 
 /** Nothing for a built-in, or for a fixture that ends with its file. It has no line, since that would go stale. */

@@ -55,9 +55,10 @@ export async function runProjects(
 
   for (const { files, settings, changed, lastFailed, placement } of projects) {
     if (run.stopped) return;
+    const all = timed.find((project) => project.settings === settings)!.files;
     const job: Job = {
       lane: projects.length === 1 ? MAIN_LANE : shortPath(settings.root) || '.',
-      files,
+      files: shard && placement.kind !== 'isolated' ? withLeftOut(files, all) : files,
       flags: settings.flags,
       needs: run.needs,
       captures: !report.uncaptured,
@@ -80,8 +81,19 @@ export async function runProjects(
     run.lastFailed?.save(run.stopped || shard ? [] : files);
   }
   run.failIfIncomplete();
-  saveTimings?.();
+  const isPartial = countOf(projects) < countOf(timed) || (choices.lastFailed === 'only' && projects.some(hasFailed));
+  saveTimings?.(isPartial);
   if (!listing && !report.setupPlan && !run.stopped) await tidyKeeper(run);
+}
+
+/** Tests that depend on each other across files go to one shard, and which one is known only with all their files. */
+function withLeftOut(files: readonly JobFile[], all: readonly JobFile[]): JobFile[] {
+  const kept = new Map(files.map((file) => [file.path, file]));
+  return all.map((file) => kept.get(file.path) ?? { ...file, isLeftOut: true });
+}
+
+function countOf(projects: readonly Project[]): number {
+  return projects.reduce((sum, { files }) => sum + files.length, 0);
 }
 
 /** A keeper takes down what is no longer declared after each loan, and this run may not have needed one. */

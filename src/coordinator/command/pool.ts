@@ -2,6 +2,7 @@
 import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { failureRecord } from '../../report/error-record';
+import { timeWaited } from '../../report/waits';
 import type { Dispatcher, Job, JobFile, JobMessage, UnitOutline } from '../../worker/job/job';
 import type { Worker } from '../coordinator';
 import { runInChild } from './lane';
@@ -46,8 +47,10 @@ export async function runInWorkers(job: Job, workers: number, run: CommandRun): 
   const dispatcherOf = (worker: number): Dispatcher => ({
     send(message) {
       if (message.type === 'loaded') return compare(message);
-      if (message.type === 'test-end')
-        plan!.queue.noteSetUp(worker, message.duration - (message.bodyDuration ?? message.duration));
+      if (message.type === 'test-end') {
+        const working = message.duration - timeWaited(message);
+        plan!.queue.noteSetUp(worker, working - (message.bodyDuration ?? working));
+      }
       run.report(message);
     },
     async next() {

@@ -93,6 +93,7 @@ export class CommandRun {
     switch (message.type) {
       case 'loading':
       case 'visit':
+      case 'injected':
       case 'limit':
       case 'inputs':
         return;

@@ -26,6 +26,8 @@ export interface JobFile {
   /** Under `--shard`, its turn among the files of the whole run. */
   readonly turn?: number;
   readonly estimates?: readonly Estimate[];
+  /** `--changed` or `--lf` has left it out, and it is loaded only so that all shards find the same units. */
+  readonly isLeftOut?: boolean;
   /** What the command line asks for. Missing for the whole file. */
   readonly names?: readonly string[];
   /** The lines whose tests it asks for besides. With any, `names` is set too. */
@@ -114,6 +116,14 @@ export type JobMessage =
       readonly at: number;
       readonly file: string;
       readonly parts: readonly VisitedPart[];
+    }
+  /** For `--save-timings`: `inject()` has taken this long to give a plain test its fixtures, of which these are wide. */
+  | {
+      readonly type: 'injected';
+      readonly lane: Lane;
+      readonly from: number;
+      readonly to: number;
+      readonly needs: readonly FixtureRecord[];
     }
   /** `isEmpty` is set for a list of tests that has none. */
   | { readonly type: 'listing'; readonly text: string; readonly isEmpty: boolean }

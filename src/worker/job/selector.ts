@@ -9,7 +9,7 @@ import { lazy } from '../../platform/lazy';
 import type { Job, JobFile } from './job';
 import type { AskedLines } from './lines';
 import { askedBy, type NameTest, type PlainPlace } from './names';
-import { unitsOf, unitsOfShard } from './units';
+import { unitsOf, unitsOfShard, type Unit } from './units';
 
 const byLine = lazy(() => require('./lines') as typeof import('./lines'));
 
@@ -102,7 +102,10 @@ export class Selector {
     this.#dealt = true;
     const all = [...withPrerequisites(cases)].filter(({ file }) => this.files.has(file));
     const units = unitsOf(all, this.plainFiles, this.settings.root);
-    const own = unitsOfShard(units, shard, (path) => this.fileOf(path));
+    // A file may have been left out for having nothing in this shard, before it was tied to one that has.
+    const isWanted = ({ cases: members, plain }: Unit): boolean =>
+      [...members.map(({ file }) => file), ...plain].some((path) => !this.fileOf(path).isLeftOut);
+    const own = unitsOfShard(units, shard, (path) => this.fileOf(path)).filter(isWanted);
     this.plainFiles = own.flatMap(({ plain }) => plain);
     return own.flatMap((unit) => unit.cases);
   }

@@ -36,7 +36,7 @@ export function withTimedVisits(loaded: LoadedJob, units: readonly Unit[]): Load
   };
 }
 
-function wideNeedsOf(cases: readonly Case[]): FixtureRecord[] {
+export function wideNeedsOf(cases: readonly Case[]): FixtureRecord[] {
   const needs = new Map<string, FixtureRecord>();
   for (const testCase of cases.filter((other) => !neverRuns(other))) {
     for (const { definition } of testCase.graph!.nodes) {

@@ -73,3 +73,38 @@ it('starts the longest first, unless a test has an order', async (t) => {
   write('a.test.ts', suiteOf('a', '', '@order(0)'));
   assert.deepEqual(await orderUnder(), ['a', 'c']);
 });
+
+it('saves what the plain tests of a file need', async (t) => {
+  const { testjig, read } = commandIn(t, {
+    'c.test.ts': `import { it } from 'node:test'; import { inject } from 'testjig'; import { S } from './s.ts';
+      it('plain', inject(S, ({ db }) => {}));`,
+  });
+  await testjig('c.test.ts', '--save-timings', 't.json');
+  assert.deepEqual(JSON.parse(read('t.json')).files['c.test.ts'][0].needs, ['s.ts::db[1]', 's.ts::db[2]']);
+});
+
+it('keeps the old timings when no test ran, or --changed or --lf left some out', async (t) => {
+  const { testjig, read, write } = commandIn(t, { 'a.test.ts': suiteOf('a', 'unknown') });
+  await testjig('--changed', '--save-timings', 't.json');
+  const saved = read('t.json');
+  write('b.test.ts', suiteOf('b'));
+  for (const flags of [['--lf'], ['--changed'], ['-k', 'nothing']]) {
+    assert.match((await testjig(...flags, '--save-timings', 't.json')).output, /t\.json is not written/);
+    assert.equal(read('t.json'), saved);
+  }
+});
+
+it('keeps a test in the shard of its prerequisite, when --lf or --changed leaves that file out', async (t) => {
+  const dependent = (body) => `import { dependsOn, suite, test } from 'testjig'; import { log } from './log.cjs';
+    import { A } from './a.test.ts'; @suite class B { @test @dependsOn(A) t() { ${body} } }`;
+  const { testjig, write } = commandIn(t, {
+    'a.test.ts': suiteOf('a').replace('class', 'export class'),
+    'b.test.ts': dependent("log('fails'); throw new Error('no');"),
+  });
+  const traceOf = async (...flags) => (await testjig('--shard', '1/2', ...flags)).trace.join();
+  assert.equal(await traceOf('--changed'), 'a,fails,c');
+  assert.equal(await traceOf('--lf'), 'a,fails');
+  write('b.test.ts', dependent("log('passes');"));
+  assert.equal(await traceOf('--changed'), 'a,passes');
+  assert.equal(await traceOf('--changed'), '');
+});

@@ -125,6 +125,16 @@ describe('the stopwatch', () => {
     });
   });
 
+  it('bills a plain test neither for its wait for a lock, nor for a set-up in the host', () => {
+    const plain = [
+      { type: 'injected', lane: 'w', from: 0, to: 500, needs: [db] },
+      { type: 'test-end', lane: 'w', id: 'p', at: 520, duration: 520 },
+      { type: 'test-end', lane: 'w', id: 'q', at: 900, duration: 380, waits: [{ from: 520, to: 870 }] },
+    ];
+    const { ms, needs } = timed([...visit(0, 900, [], [], plain), ...life('host', db, 100, 500, 3000, 3010)]);
+    assert.deepEqual([ms, needs], [50, ['s.ts::db']]);
+  });
+
   it('counts tests that overlap once, and leaves out the time in which all wait for a lock', () => {
     const tests = [test('t', 0, 0, 100), test('u', 0, 500, 550, [{ from: 0, to: 500 }])];
     assert.equal(timed(visit(0, 550, ['t', 'u'], [], ...tests)).ms, 150);

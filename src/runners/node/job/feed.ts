@@ -3,6 +3,7 @@ import type { Case } from '../../../model/case';
 import type { RunEvent } from '../../../model/events';
 import type { Blocker } from '../../../model/lock';
 import { tryTo } from '../../../model/errors';
+import { entryOf } from '../../../model/values';
 import { lazy } from '../../../platform/lazy';
 import { watchBody } from '../../../platform/node-test/body';
 import type { SnapshotTaker } from '../../../platform/node-test/snapshots';
@@ -15,11 +16,13 @@ import { isInjected } from '../inject';
 import { failureRecord, fixtureRecord } from '../../../report/error-record';
 import { recorder } from '../../../report/recorder';
 import type { ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
+import { LockWaits } from '../../../report/waits';
 import { Results } from './results';
 import type { NodeTest, Root } from '../../../platform/node-test/root';
 import { OutputCapture } from '../../../worker/job/capture';
 import { isFailure, type Dispatcher, type Job } from '../../../worker/job/job';
 
+const timing = lazy(() => require('../../../worker/job/timed') as typeof import('../../../worker/job/timed'));
 const snapshots = lazy(
   () => require('../../../platform/node-test/snapshots') as typeof import('../../../platform/node-test/snapshots'),
 );
@@ -33,8 +36,9 @@ export class Feed {
   /** Takes the ids of the plain tests that are declared as skipped. */
   skippedByMark: Set<string> | undefined;
   readonly #record: (event: RunEvent) => void;
-  /** What each case that has waited for a lock is waiting for now. */
-  readonly #blockers = new WeakMap<Case, Blocker | undefined>();
+  readonly #waits = new WeakMap<Case, LockWaits>();
+  /** Under `--save-timings`, when each case of `inject()` has started. */
+  readonly #injectedAt = new WeakMap<Case, number>();
   readonly #limits = new Map<object, number>();
   readonly #snapshots: SnapshotTaker | undefined;
   /** The plain tests whose bodies `inject()` has made, by their names. */
@@ -73,7 +77,7 @@ export class Feed {
       else if (event.type === 'wait') this.#waitsFor(testCase, event.blocker);
       else if (event.type !== 'case-start') this.bodyEnded(testCase);
       // What `inject()` runs is reported as the plain test that it is the body of.
-      if (testCase.test.suite.standalone) return;
+      if (testCase.test.suite.standalone) return this.job.timed ? this.#timeInjected(testCase, event.type) : undefined;
       if (event.type === 'case-start') this.capture.begin(testCase);
       else if (event.type === 'case-end') this.#ending = testCase;
     } else if (event.type === 'setup-start' || event.type === 'teardown-start') {
@@ -91,13 +95,22 @@ export class Feed {
 
   #waitsFor(testCase: Case, blocker: Blocker | undefined): void {
     const { test, file, name, suiteName } = testCase;
-    const title = titleOf(
-      (test.suite.standalone && this.#injected.get(test.name)) || { file, suites: [suiteName], name },
-    );
-    const describe = (): string => `${title}, waiting for ${describeBlocker(this.#blockers.get(testCase)!)}`;
+    const plain = test.suite.standalone ? this.#injected.get(test.name) : undefined;
+    const title = titleOf(plain ?? { file, suites: [suiteName], name });
+    const waits = entryOf(this.#waits, testCase, () => new LockWaits());
+    if (plain && waits.all.length === 0) this.results.plainWaits(plain, waits);
     if (!blocker) this.stillRunning.end(testCase);
-    else if (!this.#blockers.get(testCase)) this.stillRunning.begin(testCase, describe);
-    this.#blockers.set(testCase, blocker);
+    else if (!waits.blocker)
+      this.stillRunning.begin(testCase, () => `${title}, waiting for ${describeBlocker(waits.blocker!)}`);
+    waits.note(blocker);
+  }
+
+  /** No plan knows what a plain test needs, so it is told when its fixtures are up. */
+  #timeInjected(testCase: Case, type: RunEvent['type']): void {
+    if (type === 'case-start') this.#injectedAt.set(testCase, now());
+    if (type !== 'body-start') return;
+    const [from, needs] = [this.#injectedAt.get(testCase) ?? now(), timing().wideNeedsOf([testCase])];
+    this.dispatcher.send({ type: 'injected', lane: this.job.lane, from, to: now(), needs });
   }
 
   #bodyStarted(testCase: Case): void {

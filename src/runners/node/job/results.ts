@@ -7,6 +7,7 @@ import { entryOf } from '../../../model/values';
 import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
+import type { LockWaits } from '../../../report/waits';
 import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
 import { factsIn } from './injected';
 
@@ -40,6 +41,8 @@ export class Results {
   /** The cases of the suite that is running, in the order in which node:test reports them. */
   #cases: Iterator<Case, undefined> | undefined;
   readonly #fromEngine = new Map<Case, TestEnd>();
+  /** By the id of a plain test. */
+  readonly #waits = new Map<string, LockWaits[]>();
   readonly #logs = new Map<number | undefined, string[]>();
   /** Its diagnostics come after its result. */
   #last: TestEnd | undefined;
@@ -65,6 +68,11 @@ export class Results {
 
   caseEnded(testCase: Case, record: TestEnd): void {
     this.#fromEngine.set(testCase, record);
+  }
+
+  /** The case that `inject()` runs for this plain test has begun to wait. */
+  plainWaits({ id }: TestIdentity, waits: LockWaits): void {
+    entryOf(this.#waits, id, () => []).push(waits);
   }
 
   identify(path: readonly string[]): TestIdentity {
@@ -102,6 +110,7 @@ export class Results {
     const known = testCase && this.#fromEngine.get(testCase);
     if (testCase) this.#fromEngine.delete(testCase);
     const record = known ? this.#amended(known, data) : this.#recordOf(data, testCase === undefined);
+    this.#waits.delete(record.id);
     const output = this.options.takeOutput(testCase ?? record.id);
     this.#last = output && (record.status === 'failed' || this.options.needs.output) ? { ...record, output } : record;
     for (const text of this.#logs.get(data.testId) ?? []) this.#note(text);
@@ -133,6 +142,7 @@ export class Results {
       status,
       duration,
       unplanned,
+      waits: this.#waits.get(identity.id)?.flatMap(({ all }) => all),
       reason: reasonOf(skip ?? todo),
       failures: error && [failureRecord({ phase: 'body', error })],
       location: !isLocated ? undefined : IN_SOURCE in data ? place : original(place),
