@@ -60,36 +60,43 @@ async function strike({ signal, target }, random) {
   const trial = new Trial(project, 'trial');
   const { trace, until } = trial;
   const [edit, args, isWatch] = [pick(EDITS), pick(RUNS), target === '--watch'];
-  const run = async () => {
-    const child = trial.start(args);
-    await until(() => hasEnded(child));
-    return child.exitCode;
-  };
   const problems = [];
+  /** A trial that never got as far as a rebuild would show nothing. */
+  const expect = async (what, holds) => {
+    if (problems.length === 0 && !(await until(holds))) problems.push(`waited in vain for ${what}`);
+  };
+  const run = async (which) => {
+    const child = trial.start(args);
+    await expect(`the end of ${which}`, () => hasEnded(child));
+    if (child.exitCode) problems.push(`${which} failed`);
+  };
+  const hasSeen = (value) => trace().some((line) => line.endsWith(`saw ${value}`));
 
   const keeper = trial.start([COMMAND, isWatch ? '--watch' : '--keep']);
-  await until(() => fs.existsSync(join(project, '.testjig/keeper/address.json')));
-  if (isWatch) await until(() => trace().some((line) => line.endsWith('saw 1.1')));
-  else if ((await run()) !== 0) problems.push('the first run failed');
+  await expect('the keeper', () => fs.existsSync(join(project, '.testjig/keeper/address.json')));
+  if (!isWatch) await run('the first run');
+  await expect('the first test', () => hasSeen('1.1'));
 
   const before = trace().length;
+  if (trace().some((line) => line.includes(' down '))) problems.push('the first run kept nothing warm');
   fs.writeFileSync(join(project, edit.file), edit.text);
   const borrower = isWatch ? keeper : trial.start(args);
   const line = before + 1 + Math.floor(random() * edit.lines);
-  await until(() => trace().length >= line);
+  await expect('the rebuild', () => trace().length >= line);
   await sleep(Math.floor(random() * 40));
   send(-(target === 'the borrowing run' ? borrower : keeper).pid, signal);
-  await until(() => hasEnded(borrower));
+  await expect('the end of the run that was struck', () => hasEnded(borrower));
   if (target === 'the borrowing run') {
-    if ((await run()) !== 0) problems.push('the run after the fault failed');
+    await run('the run after the fault');
+    await expect('the new value', () => hasSeen(edit.value));
     send(-keeper.pid, 'SIGINT');
   }
 
-  await until(() => hasEnded(keeper));
+  await expect('the end of the keeper', () => hasEnded(keeper));
   if (keeper.exitCode === 0) problems.push('the keeper exited with 0');
   problems.push(...(await trial.leftovers()), ...problemsIn(trace(), before, edit.value));
   if (fs.existsSync(join(project, '.testjig/keeper/address.json'))) problems.push("left on disk: the keeper's record");
-  if (problems.length > 0) problems.push(`its trace is in ${project}`);
+  if (problems.length > 0) problems.push(`its trace and output are in ${project}`);
   else fs.rmSync(project, { recursive: true });
   return problems;
 }

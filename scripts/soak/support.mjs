@@ -50,8 +50,6 @@ export function send(pid, signal) {
 
 /** The processes of one trial share a trace, and a temporary directory that must be empty afterwards. */
 export class Trial {
-  #deadline = Date.now() + PATIENCE_MS;
-
   constructor(project, name) {
     this.project = project;
     this.temporary = join(project, `.${name}`);
@@ -62,15 +60,25 @@ export class Trial {
 
   trace = () => fs.readFileSync(this.traceFile, 'utf8').split('\n').slice(0, -1);
 
+  /** Says whether it came to hold. */
   until = async (holds) => {
-    while (!holds() && Date.now() < this.#deadline) await sleep(10);
+    for (const deadline = Date.now() + PATIENCE_MS; !holds(); await sleep(10)) if (Date.now() > deadline) return false;
+    return true;
   };
 
-  /** Starts Node in a process group of its own. */
+  /** Starts Node in a process group of its own. Its output goes beside the trace. */
   start(args) {
     const outer = Object.entries(process.env).filter(([key]) => !/^(NODE_TEST_|TESTJIG_)/.test(key));
     const env = { ...Object.fromEntries(outer), TMPDIR: this.temporary, SOAK_TRACE: this.traceFile };
-    return spawn(process.execPath, args, { cwd: this.project, detached: true, stdio: 'ignore', env });
+    const output = fs.openSync(`${this.temporary}.output`, 'a');
+    const child = spawn(process.execPath, args, {
+      cwd: this.project,
+      detached: true,
+      stdio: ['ignore', output, output],
+      env,
+    });
+    fs.closeSync(output);
+    return child;
   }
 
   /** Those that are alive: all of them inherit the path of the trace. */
