@@ -11,6 +11,8 @@ export interface HostOptions {
   readonly cwd: string;
   /** Without it, ours. */
   readonly env?: NodeJS.ProcessEnv;
+  /** Without it, ours. */
+  readonly execPath?: string;
   /** Without it, the host writes straight to our stderr: stdout belongs to the report. */
   readonly pipeOutput: boolean;
   onRecord(record: ReportRecord): void;
@@ -27,7 +29,7 @@ export class HostProcess {
 
   constructor(
     execArgv: readonly string[] | undefined,
-    { cwd, env: given = process.env, pipeOutput, onRecord }: HostOptions,
+    { cwd, env: given = process.env, execPath, pipeOutput, onRecord }: HostOptions,
   ) {
     const { NODE_TEST_CONTEXT: _, ...env } = given;
     const output = pipeOutput ? (text: string) => onRecord({ type: 'output', text }) : ([2, 2] as const);
@@ -36,7 +38,7 @@ export class HostProcess {
     // Detached, so that neither Ctrl-C nor a SIGKILL of the runner's group reaches it.
     this.#child = new OwnChild(
       'host',
-      { cwd, env, output, flags: loadingFlags(execArgv ?? process.execArgv), detached: true },
+      { cwd, env, execPath, output, flags: loadingFlags(execArgv ?? process.execArgv), detached: true },
       {
         report: (record) => {
           if (record.type === 'setup-start') this.#up.set(record.instance, record.fixture);

@@ -2,6 +2,7 @@
 import type { Channel } from '../ipc/channel';
 import type { Access } from '../ipc/run-environment';
 import { dial } from '../ipc/sockets';
+import { OWN_VERSION } from '../loader/cache';
 import { startedIn } from '../platform/real-process';
 import type { FailureRecord } from '../report/records';
 import type { HostName } from '../worker/link';
@@ -13,7 +14,11 @@ export interface Borrower {
   readonly loanId: string;
   readonly cwd: string;
   readonly env: NodeJS.ProcessEnv;
+  /** An editor may have another Node than the keeper's terminal, with other flags and other builds of addons. */
+  readonly execPath: string;
   readonly execArgv: readonly string[];
+  /** Of testjig, which may have been upgraded since the keeper started. */
+  readonly version: string;
 }
 
 /** The project that a worker asks for. */
@@ -27,7 +32,7 @@ export interface KeeperMethods extends Pick<
   WarmHostMethods,
   'join' | 'open' | 'record' | 'evidence' | 'inputsOf' | 'abortSetUps'
 > {
-  /** False while another run has the fixtures. */
+  /** False while another run has the fixtures, and for another version of testjig. */
   borrow(borrower: Borrower & { readonly project?: BorrowingProject }): Promise<boolean>;
   /** The run needs this instance alive, and not a copy, so it sets up its own. */
   giveUp(id: number): Promise<void>;
@@ -42,7 +47,15 @@ export async function borrow(
   ours: HostReports & Partial<ClientMethods> & Pick<ClientMethods, 'end'>,
 ): Promise<Channel<KeeperMethods> | undefined> {
   const channel = dial<KeeperMethods>(keeper, ours);
-  const borrower = { ...request, cwd: startedIn, env: { ...process.env }, execArgv: [...process.execArgv] };
+  const { env, execPath, execArgv } = process;
+  const borrower = {
+    ...request,
+    cwd: startedIn,
+    env: { ...env },
+    execPath,
+    execArgv: [...execArgv],
+    version: OWN_VERSION,
+  };
   if (await channel.call('borrow', borrower).catch(() => false)) return channel;
   await channel.close();
   return undefined;

@@ -119,6 +119,8 @@ export interface WarmHostMethods extends HostMethods {
   serveRun(run: { readonly env: NodeJS.ProcessEnv; readonly options: OptionValues }): void;
   /** Readies an instance for a later run, and says what is wrong if it will not do. */
   beforeReuse(id: number): Promise<string | undefined>;
+  /** By now, which may be more than its set-up did. */
+  optionsReadBy(id: number): OptionValues;
   takeDown(id: number): Promise<void>;
   abortSetUps(cause: string): void;
   /** What has failed since the last call. */

@@ -8,7 +8,7 @@ import { perform } from '../run/task';
 import type { HostedSession } from './hosted-session';
 import type { HostMethods, OptionValues, WarmHostMethods } from './protocol';
 
-/** The options of the run that is being served, and which of them each set-up has read. */
+/** The options of the run that is being served, and which of them each instance has read. */
 export class WarmOptions {
   readonly options: Options;
   readonly #values: Record<string, unknown>;
@@ -54,6 +54,7 @@ export function warmMethods(
         variants.restoreEnv(variant);
         return perform(runBeforeReuse(variant.instance!, variants.store));
       }),
+    optionsReadBy: (id) => options.readBy(variants.withId(id).instance!),
     takeDown: (id) => working(() => session.takeDown(variants.withId(id))),
     abortSetUps(cause) {
       for (const instance of variants.store.live)

@@ -55,6 +55,8 @@ export class Child {
 }
 
 export interface ChildOptions extends Pick<SpawnOptions, 'cwd' | 'env' | 'detached'> {
+  /** The Node to run it in. Without it, ours. */
+  readonly execPath?: string;
   /** For Node. */
   readonly flags: readonly string[];
   /** Takes what it writes to stdout and stderr; or the two descriptors of ours that it shares. */
@@ -65,7 +67,7 @@ export interface ChildOptions extends Pick<SpawnOptions, 'cwd' | 'env' | 'detach
 export class OwnChild<Theirs extends Methods<Theirs>> extends Child {
   readonly channel: Channel<Theirs>;
 
-  constructor(entry: string, { flags, output, ...options }: ChildOptions, ours: object) {
+  constructor(entry: string, { execPath = process.execPath, flags, output, ...options }: ChildOptions, ours: object) {
     const isPiped = typeof output === 'function';
     const stdio: SpawnOptions['stdio'] = [
       'ignore',
@@ -73,7 +75,7 @@ export class OwnChild<Theirs extends Methods<Theirs>> extends Child {
       'pipe',
       'pipe',
     ];
-    super(spawn(process.execPath, [...flags, entryPath(entry)], { ...options, stdio, windowsHide: true }));
+    super(spawn(execPath, [...flags, entryPath(entry)], { ...options, stdio, windowsHide: true }));
     const pipes = this.process.stdio as unknown as Socket[];
     if (isPiped) for (const pipe of pipes.slice(1, 3)) pipe.unref().setEncoding('utf8').on('data', output);
     // A child that has died cannot be written to, and its death is reported.

@@ -61,10 +61,13 @@ export function watchReads(onRead: (path: string, extent: Extent) => void): void
     wrap(fs, `${name}Sync`, name);
     wrap(fs.promises as Functions, name, name);
   }
+  // It reads its file without node:fs.
+  wrap(process as unknown as Functions, 'loadEnvFile', 'loadEnvFile');
   syncBuiltinESMExports();
 }
 
 function readOf(name: string, [target, second]: unknown[]): [string, Extent] | undefined {
+  if (name === 'loadEnvFile') return readOf('readFile', [target ?? '.env']);
   const options = (typeof second === 'object' && second) as { recursive?: boolean; cwd?: unknown } | false | null;
   if (name === 'open' && typeof second === 'string' && /^(w|a(?!.*\+))/.test(second)) return undefined;
   const path = name === 'glob' ? startOfGlob(target, pathOf((options && options.cwd) || '.')) : pathOf(target);

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, copyFileSync, existsSync, rmSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findKeeper, keeperRecordIn } from '../../dist/host/keeper-record.js';
+import { dial } from '../../dist/ipc/sockets.js';
 import { underEach } from '../runners/peers.mjs';
 import { NODE_TEST, packageRoot, project } from '../support/project.mjs';
 
@@ -37,7 +39,7 @@ const SHOP = {
 /** A warm HTTP server that answers with the expression `answer`, and a test that traces it. */
 const served = (answer, marks = '') => ({
   'server.ts': `import { once } from 'node:events'; import { createServer } from 'node:http'; let page;
-    export class Server { @fixture @scope('warm') ${marks} async *server() {
+    export class Server { @fixture @scope('warm') ${marks} async *server({ options }) {
       const server = createServer(async (_, response) => response.end(${answer}));
       await once(server.listen(0, '127.0.0.1'), 'listening');
       log('server up'); yield 'http://127.0.0.1:' + server.address().port; server.close(); } }`,
@@ -242,6 +244,45 @@ describe('a keeper', { concurrency: 2 }, () => {
     const { story, output } = await run({ 'route.ts': `export const text = 'two';` });
     assert.equal(story, 'server up | two');
     assert.match(output, /Rebuilding server: route\.ts has changed \(imported by server\.ts\)/);
+  });
+
+  it('counts an option that a server reads for a request', async (t) => {
+    const { run } = await keeping(t, {
+      ...served('options.locale'),
+      'testjig.config.mjs': `export default { options: { locale: { default: 'en' } } };`,
+    });
+    assert.equal((await run()).story, 'server up | en');
+    assert.equal((await run({}, [COMMAND, '--locale', 'de'])).story, 'server up | de');
+  });
+
+  it('counts the file of process.loadEnvFile', async (t) => {
+    const { run } = await keeping(t, {
+      '.env': 'WANTED=15',
+      'cluster.ts': cluster('process.env.WANTED', 'process.loadEnvFile();'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    assert.equal((await run()).story, 'cluster up | 15');
+    assert.equal((await run({ '.env': 'WANTED=16' })).story, 'cluster down | cluster up | 16');
+  });
+
+  it('sets a fixture up in the Node of the run that asks', async (t) => {
+    const { box, run } = await keeping(t, {
+      'cluster.ts': cluster('process.execPath'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    const node = join(box.dir, 'node_modules', basename(process.execPath));
+    copyFileSync(process.execPath, node);
+    if (spawnSync(node, ['--version']).status !== 0) return t.skip('a copy of this Node does not start');
+    assert.equal((await run({}, [COMMAND], { node })).story, `cluster up | ${node}`);
+  });
+
+  it('does not lend to another release of testjig, and says so', async (t) => {
+    const { box } = await keeping(t, {});
+    const reports = [];
+    const channel = dial(findKeeper(box.dir), { report: ({ text }) => void reports.push(text) });
+    assert.equal(await channel.call('borrow', { loanId: 'a', version: '99.0.0 1' }), false);
+    await channel.close();
+    assert.match(reports.join(), /it has testjig 99\.0\.0, and the keeper has \d.*\n.*start it again/);
   });
 
   it('keeps a fixture when a module changes that only a later set-up of the same file has loaded', async (t) => {

@@ -46,8 +46,8 @@ export class Kept {
   /** It may go on loading and reading after its set-up, as a server does for each request. */
   async noteLateInputs(): Promise<void> {
     const askedAt = Date.now();
-    const inputs = await this.inputsByNow();
-    if (inputs) this.provenance.extend(inputs, askedAt, [...this.host.loaded.values()]);
+    const [inputs, options] = await Promise.all([this.inputsByNow(), this.host.call('optionsReadBy', this.opened.id)]);
+    if (inputs) this.provenance.extend(inputs, options ?? {}, askedAt, [...this.host.loaded.values()]);
   }
 
   whyStale(options: OptionValues): string | undefined {

@@ -22,7 +22,7 @@ export class Provenance {
   /** A file that was modified after `since` may have been read before or after that, and counts as changed. */
   constructor(
     private readonly ofSetUp: Inputs,
-    private readonly options: OptionValues,
+    private options: OptionValues,
     project: BorrowingProject,
     since: number,
   ) {
@@ -33,10 +33,10 @@ export class Provenance {
   }
 
   /**
-   * Adds what it has loaded since its set-up, and unless it states `@inputs`, what it has read. The fixtures of one
-   * module share its imports, so what the set-ups of its `neighbours` have loaded is left to them.
+   * Adds the modules and options that it has used since its set-up, and without `@inputs` the files. The fixtures of
+   * one module share its imports, so what the set-ups of its `neighbours` have loaded is left to them.
    */
-  extend(now: Inputs, askedAt: number, neighbours: readonly Provenance[]): void {
+  extend(now: Inputs, options: OptionValues, askedAt: number, neighbours: readonly Provenance[]): void {
     const setUps = neighbours.map(({ ofSetUp }) => ofSetUp);
     const modules = Object.entries(now.modules).filter(
       ([file, importer]) =>
@@ -48,6 +48,7 @@ export class Provenance {
     const reads = now.globs ? readOnLoad : now.reads.filter(isNew);
     if (modules.length + reads.length > 0)
       this.#add({ ...now, modules: Object.fromEntries(modules), reads, readOnLoad, globs: undefined });
+    this.options = { ...options, ...this.options };
     this.#completeAt = askedAt;
   }
 

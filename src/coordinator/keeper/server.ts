@@ -8,6 +8,7 @@ import { channelToParent } from '../../ipc/child';
 import type { Access } from '../../ipc/run-environment';
 import { makeSocketFolder, randomHex } from '../../ipc/socket-folder';
 import { listen } from '../../ipc/sockets';
+import { OWN_VERSION } from '../../loader/cache';
 import { messageOf, UsageError } from '../../model/errors';
 import { makeOwnFolder } from '../../platform/files';
 import { failRun, printMessage } from '../../report/for-runners';
@@ -100,6 +101,10 @@ export class KeeperServer {
     };
     const channel: BorrowerChannel = new Channel(socket, {
       borrow: async (borrower) => {
+        if (releaseOf(borrower.version) !== releaseOf(OWN_VERSION)) {
+          channel.tell('report', { type: 'warning', text: otherRelease(borrower.version) });
+          return false;
+        }
         await this.#returned;
         // What a keeper is tearing down may hold a port that the run would need.
         if (this.#finished) return this.#finished.then(() => false);
@@ -138,6 +143,16 @@ export class KeeperServer {
     // The answer is written first.
     setImmediate(this.#announceDone);
   }
+}
+
+/** Without the time of the files, which every install moves. */
+const releaseOf = (version: string): string => version.split(' ')[0]!;
+
+function otherRelease(version: string): string {
+  return (
+    `This run keeps no fixture warm: it has testjig ${releaseOf(version)}, and the keeper has ${releaseOf(OWN_VERSION)}.\n` +
+    'End the testjig --watch or --keep that is running, and start it again.'
+  );
 }
 
 function tryToLink(draft: string, record: string): boolean {

@@ -48,6 +48,7 @@ export class WarmHost {
     this.#process = new HostProcess(execArgv, {
       cwd: loan.borrower.cwd,
       env: envOf(loan),
+      execPath: loan.borrower.execPath,
       pipeOutput: true,
       onRecord: (record) => onRecord(renumbered(record)),
     });
