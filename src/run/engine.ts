@@ -24,6 +24,7 @@ interface Turn {
   /** The cases that it runs inside, as that of `inject()` may, from the one whose code has started it outwards. */
   readonly outer: readonly Case[];
   attempt?: Attempt;
+  isWaitingForLocks?: boolean;
   /** Why no more of it is to run. */
   stopped?: string;
 }
@@ -42,7 +43,7 @@ export class Engine {
 
   /** Never throws: whatever goes wrong is in the result. `onValue` is given what the body returned. */
   runCase(testCase: Case, runner: RunnerTest = {}, onValue?: (value: unknown) => void): MaybePromise<CaseResult> {
-    const turn: Turn = { testCase, runner, outer: testCase.test.suite.standalone ? this.#casesAround() : NONE };
+    const turn: Turn = { testCase, runner, outer: testCase.test.suite.standalone ? casesAround(testCase) : NONE };
     const result = perform(this.#take(turn, onValue));
     const signal = isThenable(result) ? runner.signal : undefined;
     signal?.addEventListener('abort', () => this.#giveUp(turn, signal.reason), { once: true });
@@ -65,6 +66,12 @@ export class Engine {
     for (const attempt of this.#store.attempts) attempt.stop(reason);
     for (const instance of this.#store.live) instance.abort(reason);
     this.#store.interruptHost(reason);
+    this.#store.locks?.settle();
+  }
+
+  /** Skips the cases that are waiting for a lock, and lets those that have begun go on. */
+  stopWaiting(reason: string): void {
+    for (const turn of this.#turns) if (turn.isWaitingForLocks) turn.stopped ??= reason;
     this.#store.locks?.settle();
   }
 
@@ -100,11 +107,6 @@ export class Engine {
   /** What has not gone down yet, in order of set-up. */
   liveInstances(): InstanceInfo[] {
     return [...this.#store.live].flatMap(({ info, hosted }) => (hosted ? [] : info));
-  }
-
-  #casesAround(): readonly Case[] {
-    const parent = caseOfOrigin();
-    return parent ? [parent, ...([...this.#turns].find(({ testCase }) => testCase === parent)?.outer ?? [])] : NONE;
   }
 
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
@@ -164,7 +166,9 @@ export class Engine {
       const whyStopped = (): string | undefined => this.#stopped ?? turn.stopped;
       if (this.#mayClaimLocks(testCase)) {
         const toPullIn = (): Case[] => this.#ledger.toPullInFor(scenario?.steps ?? []);
+        turn.isWaitingForLocks = true;
         yield* this.#store.openLocks().acquire(testCase, () => whyStopped() !== undefined, { ...turn, toPullIn });
+        turn.isWaitingForLocks = false;
       }
       const verdict = yield* withRetries(retries, attempt, whyStopped, notes);
       if (scenario && this.#store.lifetimes.get(scenario)?.ended) this.#store.lifetimes.delete(scenario);
@@ -217,9 +221,15 @@ export class Engine {
   }
 }
 
-function caseOfOrigin(): Case | undefined {
+/** Across engines, since a test may open a session of its own. */
+const outerCases = new WeakMap<Case, readonly Case[]>();
+
+function casesAround(testCase: Case): readonly Case[] {
   const origin = currentOrigin();
-  return origin instanceof Attempt ? origin.testCase : origin?.requester.testCase;
+  const parent = origin instanceof Attempt ? origin.testCase : origin?.requester.testCase;
+  const outer = parent ? [parent, ...(outerCases.get(parent) ?? NONE)] : NONE;
+  outerCases.set(testCase, outer);
+  return outer;
 }
 
 function verdictOfMarks({ marks, fault }: Case): Verdict {

@@ -103,6 +103,33 @@ it('ends a wait on Ctrl-C', async (t) => {
   assert.deepEqual([code, trace.slice(3)], [2, ['down', 'down']], output);
 });
 
+it('skips the tests that wait when -x stops the run', async (t) => {
+  // The holder stays until the wait has ended, which the fixture's teardown tells.
+  const { run } = projectOf(t, {
+    'a.test.ts': `${HEAD} @suite class A { @test @lock('x') async holds() { log('in'); ${untilTraced(1, 'down')} } }`,
+    'b.test.ts': `${HEAD} @suite class Before { @test async meets() { ${untilTraced(1, 'in')} } }
+      @suite({ concurrency: 2 }) class B {
+        @test @lock('x') waits() { log('ran'); }
+        @test hasAsked({ file }) { log('asked'); }
+        @fixture @scope('module') *file() { yield; log('down'); }
+      }`,
+    'c.test.ts': `${HEAD} @suite class C { @test async fails() { ${untilTraced(1, 'asked')} assert.fail(); } }`,
+  });
+  const { code, output, trace } = await run([COMMAND, '-n', '3', '-x']);
+  assert.deepEqual([code, trace], [1, ['in', 'asked', 'down']], output);
+});
+
+it('lets a session that a test opens use the locks of that test', async (t) => {
+  const source = `${HEAD} import { openSession } from 'testjig/core';
+    class S { @fixture @lock('x') mailbox() {} }
+    @suite class A { @test @lock('x') async seeds() {
+      const session = openSession();
+      await session.run(S, ({ mailbox }) => log('seeded')).finally(() => session.close());
+    } }`;
+  const { code, output, trace } = await projectOf(t, { 'a.test.ts': source }).run();
+  assert.deepEqual([code, trace], [0, ['seeded']], output);
+});
+
 it('lets a plain test inside another use its locks, and refuses it any more', async (t) => {
   const source = `${HEAD} import { it } from 'node:test';
     class S { @fixture @lock('x') mailbox() {} @fixture @lock('y') port() {} }

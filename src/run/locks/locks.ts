@@ -126,17 +126,23 @@ export class Locks {
     }
   }
 
-  /** What cannot end before a test does: the test that it runs inside, or a scenario whose next step has pulled it in. */
-  #around(outer: readonly Case[]): Holding | undefined {
-    return (
-      outer.map((other) => this.#holdings.get(other.scenario ?? other)).find((other) => other?.state === 'running') ??
-      [...this.#holdings.values()].find(({ state }) => state === 'between')
-    );
+  /**
+   * The holds of what cannot end before a test does: a test that it runs inside, or a scenario whose next step has
+   * pulled it in.
+   */
+  #around(outer: readonly Case[]): Hold[] | undefined {
+    for (const other of outer) {
+      for (const locks of this.#engines) {
+        const holding = locks.#holdings.get(other.scenario ?? other);
+        if (holding?.state === 'running') return locks.#holdsOf(holding);
+      }
+    }
+    const scenario = [...this.#holdings.values()].find(({ state }) => state === 'between');
+    return scenario && this.#holdsOf(scenario);
   }
 
   /** A test inside another would wait for ever for what that holds. */
-  #share(inner: Holding, outer: Holding): void {
-    const holds = this.#holdsOf(outer);
+  #share(inner: Holding, holds: readonly Hold[]): void {
     const cover = (claim: Claim): Hold => coverFor(claim, holds) ?? refuseInner(claim, inner.testCase);
     inner.claims.forEach(cover);
     for (const definition of inner.leased) this.#lease(definition, definition.locks!.map(cover), inner.testCase);

@@ -94,11 +94,12 @@ export class JobRun implements Worker {
 
   stop(): void {
     this.#stopped = true;
+    for (const engine of this.#session.engines) engine.stopWaiting('the run was stopped while it waited for a lock');
   }
 
   interrupt(signal: string): void {
     const reason = interruptedBy(signal);
-    this.stop();
+    this.#stopped = true;
     for (const engine of this.#session.engines) engine.interrupt(reason);
     if (this.#driver) this.#driver.cancelPlain(reason);
     else this.#giveUp?.(reason);
