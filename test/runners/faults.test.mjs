@@ -110,6 +110,19 @@ underEach((runner) => {
     assert.ok(code > 0);
   });
 
+  it('shows the error of a concurrent test that fails after another has ended, and tears it down', async (t) => {
+    const { output, results, trace } = await projectFor(t, runner, {
+      'test/a.test.ts': `let open; const gate = new Promise((resolve) => (open = resolve));
+      @suite({ concurrency: 2 }) class A {
+        @fixture *row() { yield; log('row down'); }
+        @test first() { setTimeout(open, 100); }
+        @test async second({ row }) { await gate; throw new Error('its-' + 'own'); }
+      }`,
+    }).run();
+    assert.deepEqual([results, trace], [['fail second', 'pass first'], ['row down']], output);
+    assert.match(output, /its-own/);
+  });
+
   it('still tears the session fixtures down when a worker is killed', async (t) => {
     const { code, output, trace } = await projectFor(t, runner, {
       'test/shared.ts': shared(),

@@ -13,11 +13,17 @@ interface JestRunner {
   runTests(tests: readonly JestTest[], watcher: unknown, options: { serial: boolean }): Promise<void>;
 }
 
+export interface Runtime {
+  requireActual(from: string): unknown;
+  unstable_shouldLoadAsEsm(file: string): boolean;
+  leaveTestCode?: () => void;
+}
+
 type CircusRunner = (
   globalConfig: unknown,
   config: unknown,
   environment: { handleTestEvent?: CircusHandler },
-  runtime: { requireActual(from: string): unknown; unstable_shouldLoadAsEsm(file: string): boolean },
+  runtime: Runtime,
   file: string,
   ...rest: unknown[]
 ) => Promise<unknown>;
@@ -63,6 +69,11 @@ export function testRunnerFrom(circus: CircusRunner, sandboxFile: string): Circu
     await new Promise((next) => setImmediate(next));
     const inside = runtime.requireActual(sandboxFile) as { TestFile: typeof TestFile };
     const testFile = new inside.TestFile(file, (module) => runtime.unstable_shouldLoadAsEsm(module));
+    // Jest refuses `require` from the end of any test, though a concurrent one may still run, or wait for a lock.
+    const { leaveTestCode } = runtime;
+    runtime.leaveTestCode = () => {
+      if (!testFile.session.engines.some(({ isRunning }) => isRunning)) leaveTestCode?.call(runtime);
+    };
     const { handleTestEvent } = environment;
     environment.handleTestEvent = async (event, state) => {
       await testFile.onEvent(event, state);
