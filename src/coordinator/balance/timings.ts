@@ -1,6 +1,6 @@
 // The file of --save-timings and --timings. Users commit it, so every later release has to read version 1.
 import { accessSync, constants, mkdirSync, readFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, posix, resolve } from 'node:path';
 import { expandGlobs } from '../../discover/glob';
 import { isRecord } from '../../model/checks';
 import { messageOf, tryTo, UsageError } from '../../model/errors';
@@ -142,5 +142,11 @@ function read(file: string): Timings {
 
 function filesMatching(pattern: string): string[] {
   const path = resolve(startedIn, pattern);
-  return statOf(path) ? [path] : expandGlobs([pattern], startedIn).files.sort();
+  const found = statOf(path);
+  if (found?.isDirectory()) {
+    throw new UsageError(`--timings takes a file or a glob, and "${pattern}" is a folder.`, {
+      remedy: `For the files in it, give --timings '${posix.join(pattern, '*.json')}'.`,
+    });
+  }
+  return found ? [path] : expandGlobs([pattern], startedIn).files.sort();
 }

@@ -40,6 +40,7 @@ describe('the file of timings', () => {
     });
     for (const nothing of ['timings/*.json', 'none/*.json', 'none.json'])
       assert.equal(readTimings(join(dir, nothing)), undefined);
+    assert.throws(() => readTimings(join(dir, 'timings')), /is a folder.\n.*timings\/\*\.json/);
   });
 
   it('refuses a file that is damaged or newer', (t) => {
