@@ -1,5 +1,5 @@
 // Makes swc's CommonJS behave as tsc's does. It edits the output, by the tree of that output.
-import type { CallExpression, ImportDeclaration, ModuleItem } from '@swc/core';
+import type { CallExpression, ImportDeclaration, ModuleItem, ParserConfig } from '@swc/core';
 import { EXPORTS } from '../model/patchable';
 import { exportedName, importedName } from './declarations';
 import { declaredNames, isType } from './declared-names';
@@ -7,7 +7,7 @@ import { DEFINE_EXPORTS, defineExports } from './define-exports';
 import type { Editor } from './editor';
 import { helperCode, type Helper } from './helpers';
 import type { CompileJob } from './prepare';
-import { startOf, walk, type Node } from './syntax';
+import { parse, startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
 const PLACE = '$import$';
@@ -26,6 +26,26 @@ export function markLateImports(editor: Editor): void {
       if (isLate) editor.insert(startOf(item), `;${PLACE}(${JSON.stringify(specifier)});`);
     }
   }
+}
+
+/** swc makes `exports.f?.()` of an imported `f?.()`, which gives it a `this`. Edits the source, and returns the code to append. */
+export function unbindOptionalCalls(editor: Editor, parser: ParserConfig): string {
+  const { program, text } = editor.tree;
+  if (!text.includes('?.(')) return '';
+  const names = program.body
+    .flatMap((item) => (item.type === 'ImportDeclaration' ? item.specifiers : []))
+    .map(({ local }) => local.value)
+    .filter((name) => text.includes(`${name}?.(`));
+  if (!names.length) return '';
+  // The editor's tree may lack the bodies of functions.
+  walk(parse(text, parser)?.program ?? [], (node, parent) => {
+    if (node.type !== 'CallExpression' || parent?.type !== 'OptionalChainingExpression') return;
+    const { callee } = node;
+    if (callee.type !== 'Identifier' || !names.includes(callee.value)) return;
+    // At the start of a line, `(0, f)` would continue the line before.
+    editor.replace(callee.span, `_ts_unbound(${callee.value})`);
+  });
+  return helperCode(['_ts_unbound']);
 }
 
 export const isDirective = (item: ModuleItem): boolean =>

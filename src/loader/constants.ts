@@ -31,10 +31,17 @@ export function enumValues(declaration: TsEnumDeclaration, module: Module): Valu
   const values = new Map<string, Constant | undefined>();
   pending.set(declaration, values);
   try {
+    // The parts of a merged enum may use the members of earlier parts by their bare names.
+    const parts = module.localNodes(declaration.id).map(({ node }) => node);
+    const earlier = parts.slice(0, Math.max(parts.indexOf(declaration), 0));
+    const inReach = new Map(
+      earlier.flatMap((part) => (part.type === 'TsEnumDeclaration' ? [...enumValues(part, module)] : [])),
+    );
     let last: Constant | undefined = -1;
     for (const { id, init } of declaration.members) {
-      last = init ? constantOf(init, module, values) : typeof last === 'number' ? last + 1 : undefined;
+      last = init ? constantOf(init, module, inReach) : typeof last === 'number' ? last + 1 : undefined;
       values.set(id.value, last);
+      inReach.set(id.value, last);
     }
     return values;
   } finally {

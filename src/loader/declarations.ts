@@ -156,7 +156,8 @@ export class Module {
       const namespace = this.imported(moduleRef.expression.value, '*');
       const [{ module } = { module: undefined }] = namespace ?? [];
       const isAssigned = module?.tree.program.body.some(({ type }) => type === 'TsExportAssignment');
-      return isAssigned ? memberOf(namespace, 'default') : namespace;
+      const meaning = isAssigned ? memberOf(namespace, 'default') : namespace;
+      return node.isTypeOnly ? asTypeOnly(meaning) : meaning;
     }
     if (parent?.type !== 'ImportDeclaration') return [{ node, module: this }];
     const meaning = this.imported(parent.source.value, importedName(node));

@@ -42,6 +42,11 @@ export class Editor {
     return this.tree.text.slice(this.tree.offsetOf(start), this.tree.offsetOf(end));
   }
 
+  /** A name for a new variable, which the text has nowhere. */
+  freeName(wanted: string): string {
+    return this.tree.text.includes(wanted) ? this.freeName(`${wanted}_`) : wanted;
+  }
+
   /** Insertions at one position come out in the order in which they were made. */
   insert(position: number, text: string): void {
     this.#edits.push({ ...this.#offsets({ start: position, end: position }), content: text });

@@ -13,6 +13,10 @@ const HELPERS = {
   return args;
 }`,
 
+  _ts_unbound: `(callee) {
+  return callee;
+}`,
+
   _ts_metadata: `(key, value) {
   const { Reflect } = globalThis;
   return (typeof Reflect.metadata === 'function' && Reflect.metadata(key, value)) || (() => {});

@@ -245,12 +245,10 @@ function handOverToRequire(file: string): string {
 /** Code that never runs, from which Node's lexer reads what a file exports, through `export *` too. */
 function exportHints(file: string, seen: Set<string>): string[] {
   const code = compileFile(file, 'commonjs').replace(/\n.*\n$/, ''); // Less the line that names its map.
-  const starred = [...code.matchAll(/^_export_star\(require\("(.*)"\), exports\);$/gm)].flatMap(
-    ([, specifier = '']) => {
-      const found = resolveImport(specifier, file);
-      if (!found || !needsCompiling(found)) return `0 && __export(require(${JSON.stringify(found ?? specifier)}));`;
-      return seen.has(found) ? [] : exportHints(found, seen.add(found));
-    },
-  );
+  const starred = [...code.matchAll(/\b_export_star\(require\("(.*?)"\), exports\)/g)].flatMap(([, specifier = '']) => {
+    const found = resolveImport(specifier, file);
+    if (!found || !needsCompiling(found)) return `0 && __export(require(${JSON.stringify(found ?? specifier)}));`;
+    return seen.has(found) ? [] : exportHints(found, seen.add(found));
+  });
   return [`0 && async function () {\n${code.replace(/^#!.*/, '')}\n};`, ...starred];
 }

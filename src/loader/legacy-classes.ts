@@ -1,5 +1,5 @@
 // Where a class under `experimentalDecorators` means something else after swc than after tsc.
-import type { Span } from '@swc/core';
+import type { Span, TsModuleDeclaration, TsNamespaceDeclaration } from '@swc/core';
 import type { Editor } from './editor';
 import { bindingOf, decoratorsOf, startOf, walk, type ClassNode, type Member, type Node } from './syntax';
 
@@ -12,8 +12,7 @@ export function followReplacement(editor: Editor, node: ClassNode, statement: No
   if (!first || !node.identifier || (node === statement && node.type === 'ClassExpression')) return;
   const { value: name } = node.identifier;
   const binding = bindingOf(node.identifier);
-  let alias = `${name}_1`;
-  while (editor.tree.text.includes(alias)) alias += '_';
+  const alias = editor.freeName(`${name}_1`);
   let isUsed = false;
   walk(node.body, (inner, parent) => {
     // Decorators run outside the class, and types not at all.
@@ -29,6 +28,16 @@ export function followReplacement(editor: Editor, node: ClassNode, statement: No
   editor.insert(start, `let ${alias}; `);
   editor.insert(first.span.start, `@((final) => { ${alias} = final; }) `);
   editor.insert(spanOf(node.body[0]!).start, `static { ${alias} = this; } `);
+}
+
+/** swc exports a class from a namespace before its decorators have run, and so misses a replacement. */
+export function exportReplacements(editor: Editor, { id, body }: TsModuleDeclaration | TsNamespaceDeclaration): void {
+  for (const item of body?.type === 'TsModuleBlock' ? body.body : []) {
+    const node = item.type === 'ExportDeclaration' ? item.declaration : undefined;
+    if (node?.type !== 'ClassDeclaration' || !node.decorators?.length) continue;
+    const { value: name } = node.identifier;
+    if (name !== id.value) editor.insert(item.span.end, `;${id.value}.${name} = ${name};`);
+  }
 }
 
 /** tsc decorates all instance members before the static ones, and swc goes by the order in which they are written. */

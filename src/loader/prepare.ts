@@ -5,14 +5,14 @@ import type { Format } from '../platform/files';
 import { mayUseAssert } from './assert-bindings';
 import { keepOperands } from './assertions';
 import { withoutComments } from './comments';
-import { isDirective, markLateImports } from './commonjs';
+import { isDirective, markLateImports, unbindOptionalCalls } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
 import { copyConstEnums, dropEmptyImports, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
 import { hasSpecName, hasTestName, isTypeScript } from './files';
 import { helperCode } from './helpers';
-import { decorateStaticsLast, expandAccessors, followReplacement } from './legacy-classes';
+import { decorateStaticsLast, expandAccessors, exportReplacements, followReplacement } from './legacy-classes';
 import { MetadataWriter } from './metadata';
 import { outlineOfTree } from './outline';
 import { resolveTypes } from './resolve-types';
@@ -63,6 +63,7 @@ export function prepare(text: string, job: CompileJob): Prepared | undefined {
 
   const forAsserts = hasAsserts ? keepOperands(editor, job.forJest) : '';
   if (isTyped && format === 'commonjs' && !emit.hoistsImports) markLateImports(editor);
+  const forCalls = format === 'commonjs' ? unbindOptionalCalls(editor, parserFor(file, jsc.parser)) : '';
   const { helpers = '', decorators = [] } = tree.mayDecorate ? prepareClasses(editor, module, job) : {};
   if (isTyped && format === 'module' && decorators.length && jsc.transform?.verbatimModuleSyntax)
     dropTypeImports(editor, module);
@@ -70,7 +71,13 @@ export function prepare(text: string, job: CompileJob): Prepared | undefined {
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
   const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));
-  return { edited: editor.finish(), setters, helpers: helpers + forAsserts, body: tree.program.body, decorators };
+  return {
+    edited: editor.finish(),
+    setters,
+    helpers: helpers + forAsserts + forCalls,
+    body: tree.program.body,
+    decorators,
+  };
 }
 
 const DECLARES_TESTS = /(?:^|[\s;{}])@(?:\w+\.)?(?:suite|test)\b|['"](?:node:test|vitest|mocha|@jest\/globals)['"]/;
@@ -93,6 +100,8 @@ function prepareClasses(editor: Editor, module: Module, job: CompileJob): Pick<P
   const decorators: Decorator[] = [];
   walk(tree.program, (node, parent) => {
     if (node.type === 'Decorator') decorators.push(node);
+    if (legacyDecorator && (node.type === 'TsModuleDeclaration' || node.type === 'TsNamespaceDeclaration'))
+      exportReplacements(editor, node);
     if (!isClass(node)) return;
     if (!legacyDecorator) return checkStandardDecorators(node.body, tree, job.file);
     followReplacement(

@@ -3,10 +3,8 @@ import { VARIABLES } from '../model/patchable';
 import { declaredNames, exportedNames } from './declared-names';
 import type { Editor } from './editor';
 
-/** The variable that holds a default export which has none. */
-const DEFAULT = '$default$';
-const RESTORE_NAME = `if (typeof ${DEFAULT} === 'function' && ${DEFAULT}.name === '${DEFAULT}')
-  globalThis.Object.defineProperty(${DEFAULT}, 'name', { value: 'default' });`;
+const restoreName = (name: string): string => `if (typeof ${name} === 'function' && ${name}.name === '${name}')
+  globalThis.Object.defineProperty(${name}, 'name', { value: 'default' });`;
 
 interface DefaultExport {
   readonly name: string;
@@ -31,7 +29,8 @@ export function addSetters(editor: Editor, body: readonly ModuleItem[]): string 
     byDefault?.copyOf && declared.has(byDefault.copyOf) && !named.has(byDefault.copyOf) ? byDefault.copyOf : '';
 
   const bindings = [...named].map((name) => binding(name));
-  if (byDefault) bindings.push(binding(byDefault.name, twin && `if (${twin} === ${DEFAULT}) ${twin} = $value$;`));
+  if (byDefault)
+    bindings.push(binding(byDefault.name, twin && `if (${twin} === ${byDefault.name}) ${twin} = $value$;`));
   if (!bindings.length) return '';
 
   for (const item of statements) {
@@ -49,18 +48,20 @@ function binding(name: string, beforeSet = ''): string {
 /** The variable of a default export. One that has none is given one. */
 function defaultExport(editor: Editor, item: ModuleItem): DefaultExport | undefined {
   if (item.type === 'ExportDefaultExpression') {
-    editor.overwrite({ start: item.span.start, end: editor.find(item.span.start, /default/).end }, `let ${DEFAULT}=`);
+    const name = editor.freeName('$default$');
+    editor.overwrite({ start: item.span.start, end: editor.find(item.span.start, /default/).end }, `let ${name}=`);
     return {
-      name: DEFAULT,
+      name,
       copyOf: item.expression.type === 'Identifier' ? item.expression.value : undefined,
-      trailer: `export { ${DEFAULT} as default }; ${RESTORE_NAME}`,
+      trailer: `export { ${name} as default }; ${restoreName(name)}`,
     };
   }
   if (item.type !== 'ExportDefaultDeclaration' || item.decl.type === 'TsInterfaceDeclaration') return undefined;
   const { decl } = item;
   if (decl.identifier) return { name: decl.identifier.value };
   if (decl.type === 'FunctionExpression' && !decl.body) return undefined;
+  const name = editor.freeName('$default$');
   const at = Math.max(decl.span.start, ...(decl.decorators ?? []).map(({ span }) => span.end));
-  editor.insert(editor.find(at, /\bclass\b|\bfunction\b(?:\s*\*)?/).end, ` ${DEFAULT} `);
-  return { name: DEFAULT, trailer: RESTORE_NAME };
+  editor.insert(editor.find(at, /\bclass\b|\bfunction\b(?:\s*\*)?/).end, ` ${name} `);
+  return { name, trailer: restoreName(name) };
 }
