@@ -18,6 +18,12 @@ export interface OptionConfig {
 }
 
 /**
+ * What a program may pass when it calls `setup` itself. With `get?`, every `setup` would have to check for it. An index
+ * signature asks nothing of the caller, and still gives `get` its type in the union.
+ */
+type ContextWithoutGet = Omit<SetupContext, 'get'> & { readonly [key: `get${string}`]: SetupContext['get'] };
+
+/**
  * What `testjig.config.ts` exports.
  *
  * @example
@@ -39,7 +45,7 @@ export interface Config {
   /** Called for each test, to add cases to it. */
   generateTests?(test: GeneratedTest): unknown;
   /** Runs in each test process before any test file loads. */
-  setup?(context: SetupContext): unknown;
+  setup?(context: SetupContext | ContextWithoutGet): unknown;
   /** Globs, relative to the config, that replace the default patterns for test files. */
   readonly files?: readonly string[];
   /** Globs, relative to the config, for files that `--changed` and `--watch` pass over, such as what tests write. */
