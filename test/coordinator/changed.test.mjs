@@ -35,6 +35,15 @@ describe('--changed', { concurrency: 2 }, () => {
   it('remembers a change for the files that a run has not selected', (t) =>
     story(t, SHOP, [['cart mail'], ['', MONEY, 'mail.test.ts'], ['cart']]));
 
+  it('does not take a pass under other retries or time limits', (t) =>
+    story(t, SHOP, [
+      ['cart mail', {}, '--retries', '1'],
+      ['', {}, '--retries', '1'],
+      ['cart mail'],
+      ['cart mail', {}, '--timeout', '90000'],
+      ['cart mail', {}, '--timeout', '90000', '--fixture-timeout', '90000'],
+    ]));
+
   it('passes a file of which -k has selected every test', (t) =>
     story(t, SHOP, [['cart', {}, '-k', 'cart'], ['mail']]));
 

@@ -70,8 +70,10 @@ export class ChangedFiles {
     private readonly choices: Choices,
     since: number,
   ) {
-    const { configFile, unwatched, options } = settings;
-    const key = JSON.stringify([OWN_VERSION, process.version, process.platform, process.arch, options]);
+    const { configFile, unwatched, options, retries, timeout, fixtureTimeout } = settings;
+    // A pass that took a retry, or had more time, says nothing of a stricter run.
+    const limits = [retries, timeout, fixtureTimeout];
+    const key = JSON.stringify([OWN_VERSION, process.version, process.platform, process.arch, options, limits]);
     const outputs = [...outputsOf(choices), '/dev/stdout', '/dev/stderr'].map((path) =>
       realPathOf(resolve(startedIn, path)),
     );
