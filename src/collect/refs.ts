@@ -1,6 +1,6 @@
-import { Ref } from '../declare/param';
 import { identityOf } from '../model/identity';
 import { plainKindOf } from '../model/plain-kind';
+import { Ref } from '../model/ref';
 import type { Binding } from '../model/suite';
 import { entryOf } from '../model/values';
 

@@ -1,8 +1,9 @@
 import type { Copied, Parametrization } from '../declare/annotation';
 import { isIterable } from '../declare/checks';
-import { Param, Ref } from '../declare/param';
+import { Param } from '../declare/param';
 import { misuseOf, show, type Subject } from '../model/errors';
 import { idOfValue, printable, unique } from '../model/ids';
+import { Ref } from '../model/ref';
 import type { Settings } from '../model/settings';
 import type { Marks, Row, Table } from '../model/suite';
 import { entryOf, isThenable } from '../model/values';

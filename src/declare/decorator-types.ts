@@ -1,6 +1,7 @@
 import type { IfStrict, VisibleName } from '../model/fixture-types';
+import type { Ref } from '../model/ref';
 import type { Class } from '../model/values';
-import type { Param, Ref } from './param';
+import type { Param } from './param';
 
 /** Stands on a method, under standard or legacy decorators. */
 export interface OnMethod {

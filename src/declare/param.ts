@@ -1,5 +1,6 @@
 import { listOf, STRING, type Expectation } from '../model/checks';
 import type { FixtureValue, IfStrict, InstanceOf, VisibleName } from '../model/fixture-types';
+import { Ref } from '../model/ref';
 import type { Class } from '../model/values';
 import type { Annotation } from './annotation';
 import { check, checkOptions, NAME, type Fault } from './checks';
@@ -15,17 +16,6 @@ export class Param<Value = unknown> {
     /** @internal */
     readonly marks: readonly Annotation[],
   ) {}
-}
-
-/** What `ref()` returns. */
-// oxlint-disable-next-line typescript/no-explicit-any -- a bare name may stand for a value of any type
-export class Ref<Value = any, Name extends string = string> {
-  declare protected readonly brand: Value;
-  /** @internal Until there is one, no param has to be searched for them. */
-  static isInUse = false;
-  constructor(readonly fixture: Name) {
-    Ref.isInUse = true;
-  }
 }
 
 const CASE_MARKS = ['skip', 'todo', 'only', 'xfail', 'mark', 'timeout', 'retry', 'order', 'lock', 'fault'];

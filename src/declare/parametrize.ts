@@ -1,13 +1,14 @@
 import { FUNCTION, isName, type Expectation } from '../model/checks';
 import { show } from '../model/errors';
 import type { IfStrict } from '../model/fixture-types';
+import type { Ref } from '../model/ref';
 import { isScope, SCOPES } from '../model/scope';
 import type { ParametrizeOptions } from '../model/settings';
 import type { Annotation, Values } from './annotation';
 import { check, checkOptions, fault, IDS, NAMES, VALUES, type Fault } from './checks';
 import { called } from './decorator';
 import type { Checked, CheckedIfStrict, Decorator, ObjectRow, TupleRow, Unwrapped } from './decorator-types';
-import type { Param, Ref } from './param';
+import type { Param } from './param';
 
 interface Direct extends ParametrizeOptions {
   readonly indirect?: false;

@@ -11,6 +11,7 @@ type Variable = 'TESTJIG_RUN_ID' | 'TESTJIG_COORDINATOR';
 // Taken at import, because a test may clear the environment.
 const { TESTJIG_RUN_ID, TESTJIG_COORDINATOR } = process.env;
 const remembered = { TESTJIG_RUN_ID, TESTJIG_COORDINATOR };
+let hasOwnId = false;
 let inheritedSetup = process.env.TESTJIG_SET_UP;
 
 function read(name: Variable): string | undefined {
@@ -33,7 +34,15 @@ export function beginRun(): void {
 
 /** The same in every process of a run. A process that no coordinator started makes its own. */
 export function runId(): string {
-  return read('TESTJIG_RUN_ID') || renewRunId();
+  const given = read('TESTJIG_RUN_ID');
+  hasOwnId ||= !given;
+  return given || renewRunId();
+}
+
+/** Whether no coordinator gave this process its id, so that the processes beside it have others. */
+export function isOwnRun(): boolean {
+  runId();
+  return hasOwnId;
 }
 
 /** Lower-case letters and digits, so that it fits in the name of a database. Later runs sort later. */

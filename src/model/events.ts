@@ -62,7 +62,9 @@ export interface CaseResult {
 export type RunEvent =
   | { readonly type: 'setup-start' | 'teardown-start'; readonly instance: InstanceInfo }
   | { readonly type: 'setup-end' | 'teardown-end'; readonly instance: InstanceInfo; readonly failed: boolean }
-  | { readonly type: 'case-start' | 'body-start' | 'body-end'; readonly case: CaseInfo }
+  /** `inherited` are the function fixtures that a scenario's earlier steps have left up. */
+  | { readonly type: 'case-start'; readonly case: CaseInfo; readonly inherited?: readonly InstanceInfo[] }
+  | { readonly type: 'body-start' | 'body-end'; readonly case: CaseInfo }
   /** The case is waiting for a lock, or for another than before. Without `blocker`, it no longer is. */
   | { readonly type: 'wait'; readonly case: CaseInfo; readonly blocker?: Blocker }
   /** `hosted` is set when it failed: the host's instances that this process holds, of which only the host tells. */

@@ -3,6 +3,7 @@
 import { inspect, types } from 'node:util';
 import { tryTo } from './errors';
 import { printable } from './ids';
+import { Ref } from './ref';
 import { isSecret, MASK, withoutSecrets } from './secrets';
 
 const ROOM = 200;
@@ -69,6 +70,7 @@ function preview(value: unknown, room: number, around: readonly object[]): strin
 
 /** For the objects whose keys do not say what they are. */
 function briefly(object: object, kind: string, room: number): string | undefined {
+  if (Object.getPrototypeOf(object) === Ref.prototype) return `ref(${quoted((object as Ref).fixture, room)})`;
   if (types.isDate(object)) return tryTo(() => Date.prototype.toISOString.call(object)) ?? 'Invalid Date';
   if (types.isRegExp(object)) return cut(`/${Reflect.get(RegExp.prototype, 'source', object)}/`, room);
   if (types.isStringObject(object)) return `String ${quoted(String.prototype.valueOf.call(object), room)}`;

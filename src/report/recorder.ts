@@ -19,10 +19,14 @@ interface Running {
   readonly start: number;
   /** How many function fixtures had been set up before it. */
   readonly firstFixture: number;
+  readonly inherited: readonly InstanceInfo[];
   bodyStart: number;
   bodyDuration: number;
   waits?: LockWaits;
 }
+
+/** The engine keeps a test's own `request` as an instance, but nobody thinks of it as a fixture. */
+const isFixture = ({ name, locate }: InstanceInfo): boolean => name !== 'request' || locate !== undefined;
 
 /** A listener for the engine of one process, which turns its events into records. */
 export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEvent) => void {
@@ -31,11 +35,11 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
   // Function fixtures are down by the time that their case ends, so these are kept until then.
   let narrow: InstanceInfo[] = [];
 
-  function start(info: CaseInfo): void {
+  function start(info: CaseInfo, inherited: readonly InstanceInfo[] = []): void {
     const location = needs.startLocations ? info.locate() : undefined;
     const at = now();
     const { id } = info;
-    running.set(info, { id, start: at, firstFixture: narrow.length, bodyStart: at, bodyDuration: 0 });
+    running.set(info, { id, start: at, firstFixture: narrow.length, inherited, bodyStart: at, bodyDuration: 0 });
     send({ type: 'test-start', lane, at, id, file: info.file, suites: [info.suiteName], name: info.name, location });
   }
 
@@ -87,9 +91,8 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
       record.params = Object.fromEntries(
         Object.entries(info.params).map(([name, value]) => [name, previews().previewOf(value, name)]),
       );
-      record.fixtures = [...hosted, ...wide.values(), ...narrow.slice(run?.firstFixture ?? narrow.length)].map(
-        fixtureRecord,
-      );
+      const own = run ? [...run.inherited.filter(isFixture), ...narrow.slice(run.firstFixture)] : [];
+      record.fixtures = [...hosted, ...wide.values(), ...own].map(fixtureRecord);
     }
     running.delete(info);
     if (running.size === 0) narrow = [];
@@ -98,8 +101,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
 
   function track(event: Extract<RunEvent, { instance: InstanceInfo }>): void {
     const { type, instance } = event;
-    // The engine keeps a test's own `request` as an instance, but nobody thinks of it as a fixture.
-    if (instance.name === 'request' && !instance.locate) return;
+    if (!isFixture(instance)) return;
     const failed = 'failed' in event && event.failed;
     if (type === 'setup-end' && !failed) {
       if (instance.scope === 'function') narrow.push(instance);
@@ -115,7 +117,7 @@ export function recorder({ lane, needs, send }: RecorderOptions): (event: RunEve
   return (event) => {
     switch (event.type) {
       case 'case-start':
-        return start(event.case);
+        return start(event.case, event.inherited);
       case 'case-end':
         return end(event.case, event.result, event.hosted);
       case 'wait':

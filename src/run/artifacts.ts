@@ -3,6 +3,7 @@ import { win32 } from 'node:path';
 import type { Case } from '../model/case';
 import { messageOf, show } from '../model/errors';
 import { shortPath } from '../model/location';
+import { width } from '../model/scope';
 import type { ArtifactOwner, Environment } from './environment';
 import type { Instance } from './instance';
 import { misuseOfRequest } from './late';
@@ -39,10 +40,12 @@ export function ownerOfCase({ id, suiteName, name }: Case): ArtifactOwner {
   return { id, title: `${suiteName}.${name}` };
 }
 
-export function ownerOfInstance({ info, requester: { testCase } }: Instance, { settings }: Environment): ArtifactOwner {
+export function ownerOfInstance({ info, requester: { testCase } }: Instance, environment: Environment): ArtifactOwner {
   const { name, scope, paramId } = info;
   // Where each file's process is a run of its own, the file keeps it from taking another's folder for an old one.
-  const file = testCase && shortPath(testCase.file, settings.root);
+  // Elsewhere, which file is the first to ask for a worker or session fixture differs from run to run.
+  const isOfFile = width(scope) <= width('module') || environment.artifacts().isRunPerFile;
+  const file = isOfFile ? testCase && shortPath(testCase.file, environment.settings.root) : undefined;
   const id = JSON.stringify([name, paramId, scope, file, scope === 'class' && testCase!.suiteName]);
   return { id, title: paramId === undefined ? name : `${name}.${paramId}` };
 }

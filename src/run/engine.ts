@@ -112,7 +112,9 @@ export class Engine {
   *#take(turn: Turn, onValue?: (value: unknown) => void): Task<CaseResult> {
     const { testCase } = turn;
     this.#turns.add(turn);
-    this.#store.emit({ type: 'case-start', case: testCase });
+    const shared = testCase.scenario && this.#store.lifetimes.get(testCase.scenario)?.instances;
+    const inherited = shared && [...shared.values()].flatMap(({ state, info }) => (state === 'up' ? info : []));
+    this.#store.emit({ type: 'case-start', case: testCase, inherited });
     let result = testCase.awaitedFor && (yield* this.#ledger.claim(testCase));
     if (!result) {
       const missing = testCase.prerequisites.length || testCase.prelude.length ? this.#ledger.missingFor(testCase) : [];

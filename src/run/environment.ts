@@ -36,6 +36,8 @@ export interface ArtifactOwner {
 
 /** The folders that `request.artifact` gives paths in. */
 export interface Artifacts {
+  /** Whether each test file may be a run of its own, as without a coordinator. */
+  readonly isRunPerFile: boolean;
   /** Removes what earlier runs have left of this owner's. */
   expire(owner: ArtifactOwner): void;
   /** Makes a folder that nobody else is given. */

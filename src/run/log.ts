@@ -21,6 +21,8 @@ export class FixtureLog {
   hasStreams = false;
   /** One more than is shown, which tells whether any were left out. */
   readonly #lines: Line[] = [];
+  /** Each ends the reading of one stream. */
+  readonly #stops: (() => void)[] = [];
 
   /** Says whether that is something to log. */
   add(source: unknown): boolean {
@@ -31,11 +33,19 @@ export class FixtureLog {
     return true;
   }
 
+  /**
+   * Stops reading, once what is already in a pipe has come. A stream may outlast the instance: one without an end would
+   * keep the process alive, and that of a wider fixture would gather listeners.
+   */
+  close(): void {
+    if (this.hasStreams) setImmediate(() => setImmediate(() => this.#stops.splice(0).forEach((stop) => stop())));
+  }
+
   #write(text: string): void {
     this.#append(text.endsWith('\n') ? text : `${text}\n`, undefined);
   }
 
-  /** Reads a stream to its end. Its error is a line of the log, and fails nothing. */
+  /** Reads a stream to its end, or until `close`. Its error is a line of the log, and fails nothing. */
   #follow(stream: Stream): void {
     const decoder = new StringDecoder();
     let open: Line | undefined;
@@ -48,12 +58,22 @@ export class FixtureLog {
     if (isNodeStream(stream)) {
       // readline and `pipe` pause a stream as they leave it, and a child whose pipe is full stops.
       const goOn = (): unknown => stream.listenerCount('data') === 1 && stream.resume();
-      stream.on('pause', () => setImmediate(goOn));
+      const onPause = (): unknown => setImmediate(goOn);
+      stream.on('pause', onPause);
+      // It is left flowing, and its error still fails nothing.
+      this.#stops.push(() =>
+        stream.off('pause', onPause).off('data', take).off('error', fail).off('error', ignore).on('error', ignore),
+      );
       return void stream.on('data', take).on('error', fail).resume();
     }
+    let isStopped = false;
+    this.#stops.push(() => (isStopped = true));
     void (async () => {
       try {
-        for await (const chunk of stream) take(chunk);
+        for await (const chunk of stream) {
+          if (isStopped) break;
+          take(chunk);
+        }
       } catch (error) {
         fail(error);
       }
@@ -86,10 +106,12 @@ export class FixtureLog {
   }
 }
 
-/** It is listened to, and not iterated, so that the fixture can listen too. */
+function ignore(): void {}
+
+/** It is listened to, and not iterated, so that the fixture can listen too. readline's interface has no `pipe`. */
 function isNodeStream(source: unknown): source is NodeJS.ReadableStream {
-  const { on, resume } = Object(source) as Record<string, unknown>;
-  return typeof on === 'function' && typeof resume === 'function';
+  const { on, resume, pipe } = Object(source) as Record<string, unknown>;
+  return typeof on === 'function' && typeof resume === 'function' && typeof pipe === 'function';
 }
 
 function startOfLastLines(text: string): number {

@@ -40,7 +40,10 @@ export class Teardown {
   *end(lifetime: Lifetime): Task {
     // Again and again, because a clean-up may ask for a fixture late.
     while (lifetime.instances.size) {
-      for (const instance of [...lifetime.instances.values()].reverse()) yield* this.takeDown(instance);
+      const instances = [...lifetime.instances.values()].reverse();
+      for (const instance of instances) yield* this.takeDown(instance);
+      // Only now, since a test's failure shows what was logged during all of its teardown.
+      for (const { log } of instances) log?.close();
     }
     lifetime.end();
   }
@@ -66,6 +69,7 @@ export class Teardown {
     if (!instance.hosted) this.store.emit({ type: 'teardown-end', instance: info, failed });
     this.store.changes.announce();
     if (definition.scope === 'function') return;
+    instance.log?.close();
     // So that a fixture's next param starts with an empty folder and no patches.
     for (const need of used.reverse())
       if (need.definition.maker.kind === 'builtin' && !need.users?.size) yield* this.takeDown(need);

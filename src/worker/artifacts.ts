@@ -4,7 +4,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hexDigest } from '../builtins/digest';
-import { runId } from '../ipc/run-environment';
+import { isOwnRun, runId } from '../ipc/run-environment';
 import { tryTo } from '../model/errors';
 import { makeOwnFolder } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
@@ -13,6 +13,7 @@ import type { ArtifactOwner, Artifacts } from '../run/environment';
 const MAX_TITLE = 60;
 
 export class ArtifactFolders implements Artifacts {
+  readonly isRunPerFile = isOwnRun();
   /** The titles that had a folder when this process first looked, which spares most tests the digest. */
   #titles: Set<string> | undefined;
 

@@ -1,6 +1,6 @@
 // What explains a failure reaches the user from every process, and under every runner.
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { keeperRecordIn } from '../../dist/host/keeper-record.js';
@@ -66,6 +66,43 @@ it('is shown of a fixture that a keeper holds, without what it logged for an ear
   } finally {
     keeper.signal('SIGINT');
     await keeper.done;
+  }
+});
+
+it("names a ref() as it was written, and the fixtures that a scenario's step has from earlier steps", async (t) => {
+  const source = `import { fixture, parametrize, ref, suite, test } from 'testjig';
+    @suite class A {
+      @fixture admin() { return 'ann'; }
+      @test @parametrize('user', [ref('admin'), { as: ref('admin') }]) fails({ user }) { throw new Error('no'); }
+    }
+    @suite({ scenario: true }) class B {
+      @fixture cart() {}
+      @fixture card() {}
+      @test fills({ cart, request }) {}
+      @test pays({ cart, card }) { throw new Error('no'); }
+    }`;
+  const { output } = await project(t, { 'a.test.ts': source }).run([COMMAND]);
+  assert.match(output, /params +user = ref\('admin'\)\n/);
+  assert.match(output, /params +user = \{ as: ref\('admin'\) \}\n/);
+  assert.match(output, /fixtures +cart \(function\), card \(function\)\n/);
+});
+
+it("replaces a wide fixture's artifacts, whichever file asks first and wherever it is set up", async (t) => {
+  const suite = `import { suite, test, uses } from 'testjig'; import { Shared } from './shared.ts';
+    @suite class A extends uses(Shared) { @test runs({ server, pool }) {} }`;
+  const { run, dir } = project(t, {
+    'shared.ts': `import { writeFileSync } from 'node:fs'; import { fixture, scope } from 'testjig';
+      export class Shared {
+        @fixture @scope('session') server({ request }) { writeFileSync(request.artifact('server.txt'), ''); }
+        @fixture @scope('worker') pool({ request }) { writeFileSync(request.artifact('pool.txt'), ''); }
+      }`,
+    'a.test.ts': suite,
+    'b.test.ts': suite,
+  });
+  for (const args of [[], ['b.test.ts'], ['-n', '1']]) {
+    await run([COMMAND, ...args]);
+    const files = readdirSync(`${dir}/.testjig/artifacts`, { recursive: true }).filter((name) => name.endsWith('.txt'));
+    assert.equal(files.length, 2, `After testjig ${args.join(' ')}: ${files}`);
   }
 });
 

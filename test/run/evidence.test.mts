@@ -146,6 +146,47 @@ describe('request.log', () => {
     assert.deepEqual(logsOf((await run(Ready)).details.fails), ['test: later']);
   });
 
+  it('reads the lines of a readline interface', async () => {
+    @suite
+    class Lines {
+      @test async fails({ request }) {
+        const lines = createInterface(Readable.from(['one\n']));
+        request.log(lines);
+        await new Promise((done) => lines.on('close', done));
+        boom();
+      }
+    }
+    assert.deepEqual(logsOf((await run(Lines)).details.fails), ['test: one']);
+  });
+
+  it('stops reading a source that outlasts the fixture', async () => {
+    const shared = new PassThrough();
+    let running = 0;
+    async function* ticks() {
+      running++;
+      for (let count = 0; count < 10_000; count++) yield await new Promise((done) => setImmediate(done, 'tick\n'));
+    }
+    const endless = () => {
+      const source = ticks();
+      const close = source.return.bind(source);
+      return Object.assign(source, { return: () => (running--, close()) });
+    };
+    @suite
+    class Followers {
+      @fixture @scope('module') wide({ request }) {
+        request.log(endless());
+      }
+      @test @parametrize('n', [1, 2, 3]) follows({ wide, n, request }) {
+        request.log(endless());
+        request.log(shared);
+      }
+    }
+    await run(Followers);
+    for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
+    assert.equal(running, 0);
+    assert.deepEqual([shared.listenerCount('data'), shared.listenerCount('error'), shared.isPaused()], [0, 1, false]);
+  });
+
   it('refuses what is neither text nor a stream', async () => {
     @suite
     class Wrong {
