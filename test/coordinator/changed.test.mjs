@@ -44,6 +44,14 @@ describe('--changed', { concurrency: 2 }, () => {
       ['cart mail', {}, '--timeout', '90000', '--fixture-timeout', '90000'],
     ]));
 
+  it('runs a file whose test has failed since, in a run without it', async (t) => {
+    const mail = testFile('mail', { body: `if (process.env.DOWN) throw new Error('down');` });
+    const shop = changingProject(t, { ...SHOP, 'mail.test.ts': mail });
+    await shop.changed();
+    await shop.run(['node_modules/testjig/dist/entry/cli.js'], { env: { DOWN: '1', TRACE: `${shop.dir}/trace.txt` } });
+    assert.deepEqual([(await shop.changed()).ran, (await shop.changed()).ran], ['mail', '']);
+  });
+
   it('passes a file of which -k has selected every test', (t) =>
     story(t, SHOP, [['cart', {}, '-k', 'cart'], ['mail']]));
 

@@ -14,6 +14,7 @@ import { counted } from '../../report/text';
 import type { JobFile, JobMessage } from '../../worker/job/job';
 import type { WatchedProject } from '../watch/file-watch';
 import type { Project } from './dispatch';
+import { LastFailed } from './last-failed';
 import type { Choices, CommandRun } from './run';
 
 export class ChangedRun {
@@ -58,6 +59,7 @@ export class ChangedRun {
 /** The record of one project, and what the run adds to it. */
 export class ChangedFiles {
   readonly record: InputRecord;
+  readonly #lastFailed: LastFailed;
   readonly #seen: InputGraph = {};
   readonly #progress = new Map<string, FileProgress>();
   readonly #failedFiles = new Set<string>();
@@ -78,10 +80,14 @@ export class ChangedFiles {
       realPathOf(resolve(startedIn, path)),
     );
     this.record = new InputRecord({ root: projectRootOf(settings), configFile, unwatched, outputs, key, since });
+    this.#lastFailed = new LastFailed(settings);
   }
 
   hasPassed(file: JobFile): boolean {
-    return this.record.hasPassed(file.path, this.#selectionOf(file) ?? WHOLE);
+    const selection = this.#selectionOf(file);
+    // A run without `--changed` writes no record of inputs, and may have seen the file fail since.
+    if (selection === undefined && this.#lastFailed.hasFailedTest(file)) return false;
+    return this.record.hasPassed(file.path, selection ?? WHOLE);
   }
 
   note(message: JobMessage): void {

@@ -47,6 +47,11 @@ export class LastFailed {
     return failed.length > 0 ? failed : undefined;
   }
 
+  /** Whether one of a file's own tests is among the failures. */
+  hasFailedTest({ path }: JobFile): boolean {
+    return [...(this.#before.get(path) ?? [])].some((name) => name !== '');
+  }
+
   /** The ids of a file's reported tests, if something that failed in it before was not among them. */
   reportedIfOneIsMissing({ path, failed = [] }: JobFile): string[] | undefined {
     const reported = this.#reported.get(path) ?? new Map<string, string>();
