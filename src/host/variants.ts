@@ -34,6 +34,8 @@ export class Variants {
   readonly store: Store;
   readonly #byId = new Map<number, Variant>();
   readonly #copies = new Map<number, Variant>();
+  /** The built-ins of earlier runs, which hold what those have put in them. */
+  readonly #used = new WeakSet<Variant>();
   readonly #env = new EnvWatcher();
   #nextId = 0;
 
@@ -93,6 +95,11 @@ export class Variants {
     for (const { env } of variant.withNeeds()) this.#env.restore(env);
   }
 
+  /** Later set-ups get built-ins of their own. */
+  stopSharingBuiltins(): void {
+    for (const variant of this.all) if (variant.isBuiltin) this.#used.add(variant);
+  }
+
   replaceEnv(env: NodeJS.ProcessEnv): void {
     const names = Object.keys({ ...process.env, ...env }).filter((name) => name !== 'TESTJIG_SET_UP');
     this.#env.restore(names.map((name) => [name, env[name]]));
@@ -115,6 +122,7 @@ export class Variants {
     const isFree = (variant: Variant): boolean =>
       variant.definition === definition &&
       variant.instance?.state === 'up' &&
+      !this.#used.has(variant) &&
       !rivals.some(({ needs }) => needs.has(variant));
     const nearestFirst = [...beside.flatMap((variant) => [...variant.withNeeds()]), ...this.all];
     return nearestFirst.find(isFree) ?? this.setUp(definition);

@@ -46,6 +46,7 @@ export function warmMethods(
     serveRun(run) {
       options.replace(run.options);
       variants.replaceEnv(run.env);
+      variants.stopSharingBuiltins();
     },
     beforeReuse: (id) =>
       working(async () => {
@@ -55,7 +56,14 @@ export function warmMethods(
         return perform(runBeforeReuse(variant.instance!, variants.store));
       }),
     optionsReadBy: (id) => options.readBy(variants.withId(id).instance!),
-    takeDown: (id) => working(() => session.takeDown(variants.withId(id))),
+    takeDown: (id) =>
+      working(async () => {
+        const variant = variants.withId(id);
+        await session.takeDown(variant);
+        // The host may live on for days.
+        for (const need of [...variant.needs].reverse())
+          if (need.isBuiltin && !variants.all.some(({ needs }) => needs.has(need))) await variants.takeDown(need);
+      }),
     abortSetUps(cause) {
       for (const instance of variants.store.live)
         if (instance.state === 'starting') instance.abort(interruptedBy(cause));

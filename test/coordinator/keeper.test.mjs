@@ -246,6 +246,26 @@ describe('a keeper', { concurrency: 2 }, () => {
     assert.match(output, /Rebuilding server: route\.ts has changed \(imported by server\.ts\)/);
   });
 
+  it('gives a fixture that is rebuilt beside a live value a new tmpPath, and removes the old', async (t) => {
+    const { run } = await keeping(t, {
+      ...SHOP,
+      'cluster.ts': cluster('{ query: () => 15 }'),
+      'schema.ts': schema('tmpPath').replace('{ cluster }', '{ cluster, tmpPath }'),
+    });
+    const before = (await run()).trace.at(-1);
+    const after = (await run({ 'migrations/1.sql': 'two' })).trace.at(-1);
+    assert.deepEqual([existsSync(before), existsSync(after)], [false, true]);
+  });
+
+  it('names the new file in a folder that a set-up has listed', async (t) => {
+    const { run } = await keeping(t, {
+      ...SHOP,
+      'schema.ts': `import { readdirSync } from 'node:fs'; ${schema(`readdirSync('migrations').length`)}`,
+    });
+    await run();
+    assert.match((await run({ 'migrations/2.sql': '' })).output, /Rebuilding schema: migrations\/2\.sql has changed/);
+  });
+
   it('counts an option that a server reads for a request', async (t) => {
     const { run } = await keeping(t, {
       ...served('options.locale'),

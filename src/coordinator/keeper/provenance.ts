@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { changesIn, Disk, fingerprintOf, type Fingerprint, type ProjectLayout } from '../../discover/fingerprint';
 import { projectRootOf } from '../../discover/project-files';
 import type { BorrowingProject } from '../../host/keeper-protocol';
@@ -43,7 +44,9 @@ export class Provenance {
         !(file in this.#modules) && !setUps.some((its) => file in its.modules && its.modules[file] === importer),
     );
     const theirs = new Set(setUps.flatMap(({ readOnLoad }) => readOnLoad));
-    const isNew = (path: string): boolean => !this.#reads.has(path) && !theirs.has(path);
+    const disk = new Disk(this.#project);
+    const isNew = (path: string): boolean =>
+      !this.#reads.has(path) && !theirs.has(path) && disk.readsOf([path]).length > 0;
     const readOnLoad = now.readOnLoad.filter(isNew);
     const reads = now.globs ? readOnLoad : now.reads.filter(isNew);
     if (modules.length + reads.length > 0)
@@ -72,7 +75,9 @@ export class Provenance {
 
   /** Why a new set-up might give something else, if it might. */
   whyStale(options: OptionValues): string | undefined {
-    const [file] = this.changedFiles();
+    const changed = this.changedFiles();
+    // A folder that it has listed changes with its files, which say more.
+    const file = changed.find((path) => !path.endsWith(sep)) ?? changed[0];
     if (file) return this.describeChange(file);
     const name = Object.keys(this.options).find((option) => !Object.is(options[option], this.options[option]));
     return name && `the option "${name}" is now ${show(options[name])}`;
