@@ -79,7 +79,7 @@ function optionsOf({ file, format, jsc, forJest }: CompileJob, prepared: Prepare
     module:
       format === 'module'
         ? { type: 'nodenext' }
-        : { type: 'commonjs', ignoreDynamic: !forJest, exportInteropAnnotation: true },
+        : { type: 'commonjs', ignoreDynamic: !forJest, exportInteropAnnotation: true, allowTopLevelThis: true },
     jsc: {
       parser: parserFor(file, jsc.parser),
       // Older targets rewrite the parameter lists that name fixtures; newer ones keep `using`, which Node 20 lacks.

@@ -17,6 +17,9 @@ import type { Project } from './dispatch';
 import { LastFailed } from './last-failed';
 import type { Choices, CommandRun } from './run';
 
+/** Added to the selection of a shard that had nothing of a file to run. */
+const NONE_HERE = ' none';
+
 export class ChangedRun {
   readonly #projects: Required<Project>[] = [];
 
@@ -29,18 +32,22 @@ export class ChangedRun {
 
   /** Gives the projects that have files to run, each with only those. */
   readonly narrow = async (projects: readonly Project[]): Promise<Project[]> => {
+    let left = 0;
     for (const { files, settings } of projects) {
       const changed = withRealFs(() => new ChangedFiles(settings, this.run.choices, this.since));
       const { root } = settings;
       await changed.record.forgetAffected(() =>
         configsOfProcess().search((configOf) => findTestFiles([projectRootOf(settings)], { root, configOf })),
       );
-      const left = files.filter((file) => this.runsAll || !changed.hasPassed(file));
-      if (left.length === 0) changed.save([]);
-      this.#projects.push({ settings, changed, files: left });
+      const due = new Set(files.filter((file) => this.runsAll || !changed.hasPassed(file)));
+      left += due.size;
+      if (due.size === 0) changed.save([]);
+      // An edit to one file can end a dependency, and so bring another's tests to this shard.
+      const mayMove = due.size > 0 && !(this.run.choices.isolate ?? settings.isolate);
+      const toRun = files.filter((file) => due.has(file) || (mayMove && changed.wasInOtherShards(file)));
+      this.#projects.push({ settings, changed, files: toRun });
     }
-    const countIn = (list: readonly Project[]): number => list.reduce((sum, { files }) => sum + files.length, 0);
-    const [all, left] = [countIn(projects), countIn(this.#projects)];
+    const all = projects.reduce((sum, { files }) => sum + files.length, 0);
     if (left === all) return this.#projects;
     this.run.foundTests = true;
     const text =
@@ -87,7 +94,14 @@ export class ChangedFiles {
     const selection = this.#selectionOf(file);
     // A run without `--changed` writes no record of inputs, and may have seen the file fail since.
     if (selection === undefined && this.#lastFailed.hasFailedTest(file)) return false;
-    return this.record.hasPassed(file.path, selection ?? WHOLE);
+    return this.record.hasPassed(file.path, selection ?? WHOLE) || this.wasInOtherShards(file);
+  }
+
+  /** Whether this shard has found none of the file's tests to be its own. */
+  wasInOtherShards(file: JobFile): boolean {
+    const [selection, { record }] = [this.#selectionOf(file), this];
+    if (selection === undefined || record.hasPassed(file.path, selection)) return false;
+    return record.hasPassed(file.path, selection + NONE_HERE);
   }
 
   note(message: JobMessage): void {
@@ -128,7 +142,10 @@ export class ChangedFiles {
       (progress?.fixtures.some((name) => this.#failedFixtures.has(name)) ?? false);
     if (hasFailed || !progress || progress.isInconclusive || progress.done < progress.selected)
       return { isComplete: false, hasFailed: hasFailed || (progress?.isInconclusive ?? false) };
-    return { isComplete: !progress.isPartial, hasFailed, passed: progress.isPartial ? this.#selectionOf(file) : WHOLE };
+    if (!progress.isPartial) return { isComplete: true, hasFailed, passed: WHOLE };
+    const selection = this.#selectionOf(file);
+    const isEmpty = this.choices.shard && progress.selected === 0;
+    return { isComplete: false, hasFailed, passed: selection && isEmpty ? selection + NONE_HERE : selection };
   }
 
   /**

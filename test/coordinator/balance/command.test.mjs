@@ -108,3 +108,18 @@ it('keeps a test in the shard of its prerequisite, when --lf or --changed leaves
   assert.equal(await traceOf('--changed'), 'a,passes');
   assert.equal(await traceOf('--changed'), '');
 });
+
+it('runs under --changed an unchanged file that an edit to another has brought to this shard', async (t) => {
+  const { testjig, write } = commandIn(t, {
+    'c.test.ts': `import { dependsOn, suite, test } from 'testjig';
+      import { A } from './a.test.ts'; import { A as B } from './b.test.ts';
+      @suite class C { @test @dependsOn(A) @dependsOn(B) t() {} }`,
+    'a.test.ts': suiteOf('a').replace('class', 'export class'),
+    'b.test.ts': suiteOf('b').replace('class', 'export class'),
+  });
+  const traceOf = async () => (await testjig('--shard', '2/2', '--changed')).trace.join();
+  assert.equal(await traceOf(), '');
+  write('c.test.ts', suiteOf('c'));
+  assert.equal(await traceOf(), 'b');
+  assert.equal(await traceOf(), '');
+});
