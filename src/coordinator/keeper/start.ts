@@ -3,6 +3,9 @@ import { OwnChild } from '../../ipc/child';
 import { describeLeft, errorOfRecords } from '../../report/for-runners';
 import type { KeeperControl } from './server';
 
+/** It holds little and lives for days, over which V8 would let the space for new objects grow by tens of megabytes. */
+const FLAGS = ['--max-semi-space-size=1'];
+
 /** A keeper, as the command in the foreground sees it. */
 export interface Keeper {
   /** Resolves, to how it ended, when its process is gone. */
@@ -20,7 +23,7 @@ export interface Keeper {
 export async function startKeeper(folder: string): Promise<Keeper | undefined> {
   const root = projectRootAround(folder);
   // Detached, so that it is left to tear down in the right order when this process or its group is killed.
-  const child = new OwnChild<KeeperControl>('keeper', { flags: [], output: [2, 2], detached: true }, {});
+  const child = new OwnChild<KeeperControl>('keeper', { flags: FLAGS, output: [2, 2], detached: true }, {});
   const ended = child.ended();
   if (!(await child.channel.call('start', root))) return void (await ended);
   return {
