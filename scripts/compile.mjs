@@ -128,7 +128,10 @@ await build({
           test: (file) => roots.some((one) => file === join(src, `${one}.ts`)),
         })),
         // In files of their own, which the coverage leaves out.
-        ...['sourcemap-codec', 'cjs-module-lexer'].map((name) => ({ name, test: (file) => file.includes(name) })),
+        ...['sourcemap-codec', 'cjs-module-lexer', 'ignore'].map((name) => ({
+          name,
+          test: (file) => !file.startsWith(src) && file.replaceAll('\\', '/').includes(`/${name}/`),
+        })),
       ],
     },
   },

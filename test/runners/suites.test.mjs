@@ -113,7 +113,7 @@ underEach((runner) => {
     }).run();
     assert.deepEqual(results, ['fail aPackage', 'pass builtIn', 'pass restored', 'pass spawns'], output);
     assert.deepEqual(trace, ['patched', 'inherited']);
-    assert.match(output, /cannot patch 'send'[^]*Patch an object that the module exports/);
+    assert.match(output, /cannot patch 'send'[^]*patchable[^]*Or patch an object that the module exports/);
   });
 
   it('sets a session fixture up once for all workers, under the config and TESTJIG_ARGS', async (t) => {
