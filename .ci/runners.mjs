@@ -26,7 +26,7 @@ const npm = (cwd, ...args) => execFileSync('npm', [...args, '--ignore-scripts', 
 function pack() {
   const [root, copy] = [join(import.meta.dirname, '..'), join(work, 'package')];
   const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  for (const name of manifest.files) cpSync(join(root, name), join(copy, name), { recursive: true });
+  for (const name of ['dist', 'src']) cpSync(join(root, name), join(copy, name), { recursive: true });
   writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
   return join(copy, npm(copy, 'pack').trim());
 }

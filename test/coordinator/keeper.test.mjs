@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { chmodSync, copyFileSync, existsSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -10,7 +9,7 @@ import { underEach } from '../runners/peers.mjs';
 import { NODE_TEST, packageRoot, project } from '../support/project.mjs';
 
 const COMMAND = join(packageRoot, 'dist/entry/cli.js');
-const HEAD = `import { existsSync, readFileSync } from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';
+const HEAD = `import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';
   import { fixture, inputs, scope, suite, test, uses } from 'testjig'; import { log } from './log.cjs';`;
 const withHead = (files) =>
   Object.fromEntries(
@@ -260,7 +259,7 @@ describe('a keeper', { concurrency: 2 }, () => {
   it('names the new file in a folder that a set-up has listed', async (t) => {
     const { run } = await keeping(t, {
       ...SHOP,
-      'schema.ts': `import { readdirSync } from 'node:fs'; ${schema(`readdirSync('migrations').length`)}`,
+      'schema.ts': `import { cpSync, readdirSync, symlinkSync } from 'node:fs'; ${schema(`readdirSync('migrations').length`)}`,
     });
     await run();
     assert.match((await run({ 'migrations/2.sql': '' })).output, /Rebuilding schema: migrations\/2\.sql has changed/);
@@ -290,9 +289,10 @@ describe('a keeper', { concurrency: 2 }, () => {
       'cluster.ts': cluster('process.execPath'),
       'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
     });
-    const node = join(box.dir, 'node_modules', basename(process.execPath));
-    copyFileSync(process.execPath, node);
-    if (spawnSync(node, ['--version']).status !== 0) return t.skip('a copy of this Node does not start');
+    const node = join(box.dir, 'node_modules/bin', basename(process.execPath));
+    cpSync(process.execPath, node);
+    // Some builds of Node find their shared libraries beside `bin`.
+    symlinkSync(join(process.execPath, '../../lib'), join(node, '../../lib'), 'junction');
     assert.equal((await run({}, [COMMAND], { node })).story, `cluster up | ${node}`);
   });
 
