@@ -1,6 +1,7 @@
 // A throwaway user project with the built package linked in, for the tests that need real processes.
 import { spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -22,7 +23,8 @@ export function withoutCoverage() {
 /** Writes `files` to a new folder, which goes when the test `t` ends. Sources trace with `log` of `./log.cjs`. */
 export function project(t, files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'testjig-test-')));
-  t.after(() => rmSync(dir, { recursive: true, force: true }));
+  // A host that outlives its killed runner may still be writing to the cache.
+  t.after(() => rm(dir, { recursive: true, force: true, maxRetries: 5 }));
 
   function write(name, text) {
     mkdirSync(dirname(join(dir, name)), { recursive: true });
