@@ -1,7 +1,7 @@
 // The loader looks at the disk through here, so that a cached result can list all that it was made from.
-import { lstatSync, readdirSync, realpathSync, type Stats } from 'node:fs';
+import { lstatSync, realpathSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isInPackage, statOf, textOf } from '../platform/files';
+import { entriesOf, isInPackage, remembered, statOf, textOf } from '../platform/files';
 
 /** What each look at the disk found. A key is the kind of look, a space and the path. */
 export type Looks = Readonly<Record<string, string>>;
@@ -70,16 +70,12 @@ const LOOKS = {
       return path;
     }
   },
-  tsconfigs(folder: string): string {
-    try {
-      return readdirSync(folder)
-        .filter((name) => /^tsconfig\..+\.json$/.test(name))
-        .sort()
-        .join('/');
-    } catch {
-      return '';
-    }
-  },
+  // Every file depends on it, and a process chooses among tsconfigs only once.
+  tsconfigs: remembered((folder): string =>
+    entriesOf(folder)
+      .flatMap(({ name }) => (/^tsconfig\..+\.json$/.test(name) ? name : []))
+      .join('/'),
+  ),
 };
 
 function look(kind: keyof typeof LOOKS, path: string): string {

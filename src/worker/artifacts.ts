@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { hexDigest } from '../builtins/digest';
 import { isOwnRun, runId } from '../ipc/run-environment';
 import { tryTo } from '../model/errors';
-import { makeOwnFolder } from '../platform/files';
+import { entriesOf, makeOwnFolder } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 import type { ArtifactOwner, Artifacts } from '../run/environment';
 
@@ -80,7 +80,7 @@ function namesIn(folder: string): string[] {
 }
 
 function filesUnder(folder: string): string[] {
-  return (tryTo(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [])
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) => (entry.isDirectory() ? filesUnder(join(folder, entry.name)) : join(folder, entry.name)));
+  return entriesOf(folder).flatMap((entry) =>
+    entry.isDirectory() ? filesUnder(join(folder, entry.name)) : join(folder, entry.name),
+  );
 }
