@@ -69,9 +69,9 @@ export class Engine {
     this.#store.locks?.settle();
   }
 
-  /** Skips the cases that are waiting for a lock, and lets those that have begun go on. */
+  /** Skips the cases that are waiting for their turn or for a lock, and lets those that have begun go on. */
   stopWaiting(reason: string): void {
-    for (const turn of this.#turns) if (turn.isWaitingForLocks) turn.stopped ??= reason;
+    for (const turn of this.#turns) if (!turn.attempt || turn.isWaitingForLocks) turn.stopped ??= reason;
     this.#store.locks?.settle();
   }
 

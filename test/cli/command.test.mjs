@@ -125,6 +125,24 @@ describe('choosing tests', () => {
     assert.match(output, /2 not run.*stopped after 1 failure/);
   });
 
+  for (const flags of ['-x', '-x -n 2']) {
+    it(`starts no more of a concurrent suite under ${flags}, though an earlier test is still running`, async (t) => {
+      const source = `@suite({ concurrency: 2 }) class A {
+        @test async slow() { await failed.promise; await new Promise((r) => setTimeout(r, 50)); log('slow'); }
+        @test fails() { failed.resolve(); throw new Error('no'); }
+        @test later() { log('later'); }
+      }
+      const failed = {};
+      failed.promise = new Promise((resolve) => (failed.resolve = resolve));`;
+      const { code, trace, output } = await commandProject(
+        t,
+        numbered(1, () => source),
+      ).testjig(flags);
+      assert.deepEqual([code, trace], [1, ['slow']], output);
+      assert.match(output, /1 passed, 1 failed, 1 not run.*stopped after 1 failure/);
+    });
+  }
+
   it('remembers a failure until it passes', async (t) => {
     const box = commandProject(t, SHOP);
     await box.testjig('', BREAK);

@@ -119,6 +119,15 @@ it('skips the tests that wait when -x stops the run', async (t) => {
   assert.deepEqual([code, trace], [1, ['in', 'asked', 'down']], output);
 });
 
+it('does not hand the lock of the test that trips -x to another of its suite', async (t) => {
+  const source = `${HEAD} @suite({ concurrency: 2 }) class A {
+    @test @lock('x') async fails() { log('in'); await sleep(10); assert.fail(); }
+    @test @lock('x') waits() { log('ran'); }
+  }`;
+  const { code, output, trace } = await projectOf(t, { 'a.test.ts': source }).run([COMMAND, '-x']);
+  assert.deepEqual([code, trace], [1, ['in']], output);
+});
+
 it('lets a session that a test opens use the locks of that test', async (t) => {
   const source = `${HEAD} import { openSession } from 'testjig/core';
     class S { @fixture @lock('x') mailbox() {} }

@@ -70,6 +70,10 @@ export class Feed {
     });
   }
 
+  get hasReachedMaxFailures(): boolean {
+    return this.failures + this.results.unsentFailures.size >= (this.job.maxFailures ?? Infinity);
+  }
+
   readonly onEvent = (event: RunEvent): void => {
     if ('case' in event) {
       const testCase = event.case as Case;

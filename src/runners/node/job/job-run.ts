@@ -57,6 +57,7 @@ export class JobRun implements Worker {
       onEvent: (event) => {
         this.#inputs?.onEvent(event);
         this.#feed.onEvent(event);
+        if (event.type === 'case-end' && this.#feed.hasReachedMaxFailures) this.stop();
       },
       select: (cases) => this.#selector.select(cases),
       first: job.lastFailed === 'first' ? (testCase) => this.#selector.goesFirst(testCase) : undefined,
@@ -94,7 +95,7 @@ export class JobRun implements Worker {
 
   stop(): void {
     this.#stopped = true;
-    for (const engine of this.#session.engines) engine.stopWaiting('the run was stopped while it waited for a lock');
+    for (const engine of this.#session.engines) engine.stopWaiting('the run was stopped while it waited');
   }
 
   interrupt(signal: string): void {
@@ -112,7 +113,7 @@ export class JobRun implements Worker {
   async #runFiles(pipeline: Pipeline, node: NodeTestRun): Promise<void> {
     const { job, dispatcher } = this;
     const feed = this.#feed;
-    const isStopped = (): boolean => this.#stopped || feed.failures >= (job.maxFailures ?? Infinity);
+    const isStopped = (): boolean => this.#stopped || feed.hasReachedMaxFailures;
     const { deferred, files } = await loadFiles(job.files, node.root, async (file, load) => {
       dispatcher.send({ type: 'loading', file });
       feed.stillRunning.begin(file, () => `loading of ${printable(shortPath(file))}`);

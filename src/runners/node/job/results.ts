@@ -37,6 +37,8 @@ export interface ResultOptions {
 export class Results {
   /** The file whose tests are running. */
   file = '';
+  /** The ids of the cases that have failed and wait their turn, since node:test reports a concurrent suite in order. */
+  readonly unsentFailures = new Set<string>();
   #path: string[] = [];
   /** The cases of the suite that is running, in the order in which node:test reports them. */
   #cases: Iterator<Case, undefined> | undefined;
@@ -68,6 +70,7 @@ export class Results {
 
   caseEnded(testCase: Case, record: TestEnd): void {
     this.#fromEngine.set(testCase, record);
+    if (record.status === 'failed') this.unsentFailures.add(record.id);
   }
 
   /** The case that `inject()` runs for this plain test has begun to wait. */
@@ -83,7 +86,9 @@ export class Results {
   flush(): void {
     const last = this.#last;
     this.#last = undefined;
-    if (last) this.options.send(last);
+    if (!last) return;
+    this.unsentFailures.delete(last.id);
+    this.options.send(last);
   }
 
   #note(text: string): void {
