@@ -170,6 +170,24 @@ describe('choosing tests', () => {
     });
   }
 
+  it('remembers a failure that was skipped for another, and forgets one that a green run skips', async (t) => {
+    const source = (first, mark = '') => `import { skip } from 'testjig'; @suite class A {
+      @test first() { log('first'); ${first} }
+      @test ${mark} @dependsOn('first') second() { log('second'); throw new Error('no'); }
+      @test other() { log('other'); }
+    }`;
+    const box = commandProject(t, { 'a.test.ts': source('') });
+    await box.testjig();
+    box.edit('a.test.ts', source("throw new Error('no');"));
+    await box.testjig();
+    box.edit('a.test.ts', source(''));
+    const again = await box.testjig('--lf');
+    assert.deepEqual([again.code, again.trace], [1, ['first', 'second']], again.output);
+    box.edit('a.test.ts', source('', '@skip'));
+    await box.testjig();
+    assert.deepEqual((await box.testjig('--lf')).trace, ['first', 'other']);
+  });
+
   it('runs the whole file of a failure that was renamed', async (t) => {
     const box = commandProject(t, SHOP);
     await box.testjig('', BREAK);

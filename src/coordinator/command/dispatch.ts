@@ -78,7 +78,7 @@ export async function runProjects(
     if (job.lastFailed === 'only' && !shard && run.lastFailed) await runRenamed(job, lastFailed, run);
     run.snapshots?.save(run.report);
     run.changed?.save(files);
-    run.lastFailed?.save(run.stopped || shard ? [] : files);
+    run.lastFailed?.save(run.stopped || shard ? [] : files, run.status === 'passed');
   }
   run.failIfIncomplete();
   const isPartial = countOf(projects) < countOf(timed) || (choices.lastFailed === 'only' && projects.some(hasFailed));

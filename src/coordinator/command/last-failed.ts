@@ -14,6 +14,8 @@ export class LastFailed {
   readonly #store: string;
   readonly #before = new Map<string, Set<string>>();
   readonly #now = new Map<string, Set<string>>();
+  /** The file and the name of each earlier failure that this run has skipped. */
+  readonly #skipped: [string, string][] = [];
   /** For each file, the ids of the tests that this run has reported, by their names. */
   readonly #reported = new Map<string, Map<string, string>>();
   readonly #withPlainTests = new Set<string>();
@@ -74,13 +76,16 @@ export class LastFailed {
       this.#isPartial ||= !message.file && !message.failure.fixture;
     } else if (message.type === 'test-end') {
       entryOf(this.#reported, message.file, () => new Map()).set(nameOf(message), message.id);
-      if (message.status === 'failed') add(message.file, nameOf(message));
-      else this.#before.get(message.file)?.delete(nameOf(message));
+      if (message.status === 'failed') return void add(message.file, nameOf(message));
+      const hadFailed = this.#before.get(message.file)?.delete(nameOf(message));
+      if (hadFailed && message.status === 'skipped') this.#skipped.push([message.file, nameOf(message)]);
     }
   }
 
   /** `covered` are the files that were given whole, but for their `names`, and not stopped. What else they had is gone. */
-  save(covered: readonly JobFile[]): void {
+  save(covered: readonly JobFile[], isGreen: boolean): void {
+    // It may have been skipped because its prerequisite failed, or because the run was stopped.
+    if (!isGreen) for (const [path, name] of this.#skipped) entryOf(this.#now, path, () => new Set()).add(name);
     if (this.#failedAtLarge)
       for (const path of this.#reported.keys()) entryOf(this.#now, path, () => new Set()).add('');
     if (this.#before.size + this.#now.size === 0) return;
