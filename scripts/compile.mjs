@@ -93,6 +93,26 @@ const shortcuts = {
   },
 };
 
+const GETTER =
+  /^Object\.defineProperty\(exports, "(.+)", \{\s+enumerable: true,\s+get: function\(\) \{\s+return ([\w$]+);\s+\}\s+\}\);/gm;
+
+/**
+ * rolldown gives each export of a joined file a getter, to keep it live. Only a `let` needs one, and making and calling
+ * the others is a twelfth of what testjig adds to a test process. They stand after the code, so no source map moves.
+ */
+const plainExports = {
+  name: 'plain-exports',
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle).filter(({ type, isEntry }) => type === 'chunk' && !isEntry)) {
+      const { code } = chunk;
+      const mutable = new Set(Array.from(code.matchAll(/^let ([\w$]+)/gm), ([, name]) => name));
+      chunk.code = code.replace(GETTER, (getter, name, local) =>
+        mutable.has(local) ? getter : `exports.${name} = ${local};`,
+      );
+    }
+  },
+};
+
 async function compileEsModule(name) {
   const target = join(dist, name.replace(/ts$/, 'js'));
   const sourceFileName = relative(dirname(target), join(src, name)).replaceAll('\\', '/');
@@ -107,7 +127,7 @@ await build({
     names.filter((name) => name.endsWith('.ts')).map((name) => [name.slice(0, -3), join(src, name)]),
   ),
   platform: 'node',
-  plugins: [swc, shortcuts],
+  plugins: [swc, shortcuts, plainExports],
   treeshake: { commonjs: false, moduleSideEffects: (file) => file.startsWith(src) },
   checks: { commonJsVariableInEsm: false },
   preserveEntrySignatures: 'strict',
