@@ -40,7 +40,7 @@ export interface Failure {
   readonly prerequisite?: string;
   /** Set when something that a case started threw after that case had ended: its name. */
   readonly afterCase?: string;
-  /** Set for a teardown that fails the run. A test's evidence is in its result. */
+  /** Set for a teardown that fails the run, and for such a prerequisite. A test's own evidence is in its result. */
   readonly evidence?: Evidence;
 }
 

@@ -72,13 +72,14 @@ function interruption({ stopped }: RunEnd): RunFailure[] {
 }
 
 function caseOfTest(test: TestEnd, repository: string | undefined): TestCase {
-  const { name, suites, status, duration, location, reason, notes = [], artifacts = [] } = test;
+  const { name, suites, status, duration, location, reason, notes = [], failures = [] } = test;
+  const artifacts = [...failures.flatMap(({ evidence }) => evidence?.artifacts ?? []), ...(test.artifacts ?? [])];
   const suite = shortPath(test.file);
   const outcome = status === 'passed' ? undefined : status === 'failed' ? 'failure' : 'skipped';
   const children: string[] = [];
   if (outcome === 'failure') {
     const details = testDetails({ ...test, output: undefined }, unpainted);
-    children.push(textElement('failure', summaryOf(test.failures?.[0]), details));
+    children.push(textElement('failure', summaryOf(failures[0]), details));
   } else if (outcome) {
     const message = status === 'todo' ? `todo${reason ? `: ${reason}` : ''}` : reason;
     children.push(element('skipped', { message }, [], 3));

@@ -53,7 +53,6 @@ export class NodeEvents {
         status: 'failed',
         failures: [failure],
         location: failure.fixture?.location,
-        ...failure.evidence,
       };
       this.#start(`error ${subjectOf(error)}`, file, 0, result);
       this.#close(result);
@@ -103,7 +102,7 @@ export class NodeEvents {
     const data = { ...this.#describe(name, file, result), testNumber, details, ...directiveOf(result) };
     this.send({ type: 'test:complete', data: { ...data, details: { ...details, passed: !error } } });
     this.send({ type: error ? 'test:fail' : 'test:pass', data });
-    for (const note of result ? [...evidenceNotes(result), ...(result.notes ?? [])] : []) this.#diagnostic(note);
+    for (const note of result ? notesOf(result) : []) this.#diagnostic(note);
 
     if (parent && error) parent.failedChildren++;
     this.#counts[`${type}s`]++;
@@ -135,6 +134,11 @@ function errorOf(result: Result | undefined, failedChildren: number): Error | un
   const own = result?.failures?.filter(({ error }) => error.message !== forChildren) ?? [];
   if (result?.status === 'failed' && (own.length > 0 || failedChildren === 0)) return nodeError(own, result.location);
   return failedChildren > 0 && result?.status !== 'todo' ? testFailure('subtestsFailed', forChildren) : undefined;
+}
+
+function notesOf(result: Result): string[] {
+  const ofFailures = result.failures?.flatMap(({ evidence }) => evidence ?? []) ?? [];
+  return [...[...ofFailures, result].flatMap(evidenceNotes), ...(result.notes ?? [])];
 }
 
 function directiveOf(result: Result | undefined): object | undefined {

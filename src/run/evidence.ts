@@ -1,6 +1,7 @@
 // Gathers what explains a failure. Nothing here is loaded or run for a test that passes.
 import type { Evidence } from '../model/evidence';
 import { previewAs } from '../model/preview';
+import { isSecret } from '../model/secrets';
 import { NativePromise } from '../platform/promises';
 import { setImmediate } from '../platform/timers';
 import type { Attempt } from './attempt';
@@ -18,7 +19,9 @@ export function givenTo(attempt: Attempt): string[] {
     if (input.kind !== 'fixture' && input.kind !== 'result') return [];
     const definition = input.kind === 'fixture' ? input.node.definition : undefined;
     if (definition?.maker.kind === 'builtin' && !BUILTINS_WITH_DATA.has(definition.name)) return [];
-    return previewAs(test.signature.asks[at]!.name, valueOf(attempt.sourceOf(input)));
+    const [label, value] = [test.signature.asks[at]!.name, valueOf(attempt.sourceOf(input))];
+    // Through `ref()` or by type, a fixture arrives under another name than its own.
+    return previewAs(label, value, definition && isSecret(definition.name, value) ? definition.name : label);
   });
 }
 

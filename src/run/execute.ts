@@ -67,7 +67,8 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
     attempt.fail({ phase: 'teardown', error });
   }
   attempt.phase = 'ended';
-  const used = attempt.failures.length > 0 ? store.instancesOf(attempt) : undefined;
+  if (testCase.scenario) lifetime.used = [...new Set([...(lifetime.used ?? []), ...store.instancesOf(attempt)])];
+  const used = attempt.failures.length > 0 ? (lifetime.used ?? store.instancesOf(attempt)) : undefined;
   attempt.opened.clear();
   store.attempts.delete(attempt);
   const verdict = { ...verdictOf(attempt, expected), value };

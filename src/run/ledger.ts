@@ -1,5 +1,5 @@
 import type { Case, Prerequisite } from '../model/case';
-import type { CaseResult } from '../model/events';
+import type { CaseResult, Failure } from '../model/events';
 import { shortPath } from '../model/location';
 import { neverRuns, withPrerequisites } from '../plan/select';
 import type { Verdict } from './execute';
@@ -118,7 +118,10 @@ export class Ledger {
     const own = this.#entries.get(testCase);
     if (own) own.cause = cause;
     const failures = unreported.flatMap((other) =>
-      this.#entries.get(other)!.result!.failures.map((failure) => ({ prerequisite: nameOf(other), ...failure })),
+      failuresWithEvidence(this.#entries.get(other)!.result!).map((failure) => ({
+        prerequisite: nameOf(other),
+        ...failure,
+      })),
     );
     if (failures.length) return { status: 'failed', failures };
     const status = this.#entries.get(cause)!.result!.status as keyof typeof PAST_TENSE;
@@ -129,6 +132,11 @@ export class Ledger {
   valueFor(testCase: Case, name: string): unknown {
     return this.#entries.get(testCase.resultsFrom!.get(name)!)!.value;
   }
+}
+
+/** A dependent may fail for several prerequisites, so the evidence of each follows its own last error. */
+function failuresWithEvidence({ failures, evidence }: CaseResult): readonly Failure[] {
+  return evidence ? failures.with(-1, { ...failures.at(-1)!, evidence }) : failures;
 }
 
 export function noteOnPulledIn(pulledIn: readonly Case[], dependent: Case): string {

@@ -14,6 +14,8 @@ export class Lifetime {
   ended = false;
   /** In function scope, the attempt that it serves now. A scenario's serves one step after another. */
   attempt: Attempt | undefined;
+  /** In a scenario, all that its steps have needed so far. A step may use that through `this`, without asking. */
+  used: readonly Instance[] | undefined;
   /** In function scope, the async context that later fixtures and the test run in. */
   context: AsyncContext | undefined;
   /** The async context from before any `request.enter`. */

@@ -44,6 +44,13 @@ describe('JUnit', { skip }, () => {
     assert.match(at('//testcase[error]'), /would not close[^]*from the host/);
   });
 
+  it('attaches the artifacts of a prerequisite that failed in the test, as TAP lists them', async () => {
+    const failures = [failure('no', { prerequisite: 'first', evidence: { artifacts: [resolve('page.png')] } })];
+    const records = [ended('a.ts::A::second', { status: 'failed', failures })];
+    assert.equal((await junit(records))('//system-out'), '[[ATTACHMENT|page.png]]');
+    assert.match(await reportOf(records, { reporter: 'tap' }), /# artifacts: page\.png/);
+  });
+
   it('attaches first the last image, which is the one attachment that GitLab shows', async () => {
     const artifacts = ['server.log', '1/page.png', '2/page.png', '2/trace.zip'];
     const at = await junit([failed('a.ts::A::t', 'no', { artifacts })]);

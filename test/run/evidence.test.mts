@@ -7,7 +7,7 @@ import { describe, it } from 'node:test';
 import { boom, log, run, tick } from '../support/run.mts';
 import { project } from '../support/project.mjs';
 import { renewRunId } from '../../dist/ipc/run-environment.js';
-import { fixture, parametrize, retry, scope, suite, test, xfail } from 'testjig';
+import { dependsOn, fixture, parametrize, ref, retry, scope, suite, test, xfail } from 'testjig';
 
 const logsOf = ({ evidence }) => evidence.logs?.map(({ name, lines }) => `${name}: ${lines.join(' | ')}`);
 
@@ -33,9 +33,63 @@ describe('given', () => {
     assert.deepEqual(details['fails[1]'].evidence, { given: [`items = [ 'tea', 'milk' ]`] });
     assert.deepEqual([details.passes.evidence, details.expected.evidence], [undefined, undefined]);
   });
+
+  it('masks a secret fixture that arrives under the name of a param', async () => {
+    @suite
+    class Login {
+      @fixture apiToken() {
+        return 'hunter2';
+      }
+      @test @parametrize('key', [ref('apiToken')]) fails({ key }) {
+        boom();
+      }
+    }
+    assert.deepEqual((await run(Login)).details['fails[apiToken]'].evidence.given, ['key = ***']);
+  });
+});
+
+it('shows the evidence of a prerequisite that only its dependent reports', async () => {
+  @suite
+  class Orders {
+    @fixture cart({ request }) {
+      request.log('opened');
+      return ['tea'];
+    }
+    @test places({ cart }) {
+      boom();
+    }
+    @test @dependsOn('places') pays() {}
+  }
+  const { messages } = await run(Orders, { filter: /pays/ });
+  assert.equal(
+    messages.pays,
+    "The prerequisite places failed: Error: boom\ngiven: cart = [ 'tea' ]\nlog: cart: opened",
+  );
 });
 
 describe('request.log', () => {
+  it('shows a step the logs of what only earlier steps of its scenario have asked for', async () => {
+    @suite({ scenario: true })
+    class Checkout {
+      visit;
+      @fixture @scope('class') server({ request }) {
+        return request.log;
+      }
+      @fixture *page({ server, request }) {
+        yield server;
+        request.log('closed');
+      }
+      @test opens({ page }) {
+        this.visit = page;
+      }
+      @test pays() {
+        this.visit('POST /pay');
+        boom();
+      }
+    }
+    assert.deepEqual(logsOf((await run(Checkout)).details.pays), ['server: POST /pay', 'page: closed']);
+  });
+
   it("shows what a test's fixtures logged during its last attempt, their teardown included", async () => {
     @suite
     class Api {
