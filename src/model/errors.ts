@@ -79,6 +79,12 @@ export function messageOf(error: unknown): string {
   return typeof error === 'string' ? error : `${show(error)} was thrown`;
 }
 
+/** The start of a message, for a note or a reason. */
+export function briefMessageOf(error: unknown): string {
+  const message = messageOf(error);
+  return message.length > MAX_BRIEF ? `${message.slice(0, MAX_BRIEF)}...` : message;
+}
+
 /** The error and the chain of its causes, as far as that can be read. */
 export function withCauses(error: unknown): Set<unknown> {
   const chain = new Set([error]);
@@ -99,6 +105,7 @@ export function reportable(thrown: unknown): unknown {
   }
 }
 
+const MAX_BRIEF = 1000;
 const MAX_NESTING = 100;
 const MAX_INSPECTED_KEYS = 1000;
 

@@ -1,7 +1,8 @@
 import { dirname, join, sep } from 'node:path';
 import { asPath } from '../platform/files';
 import { errorWithFrames } from '../platform/stack-frames';
-import type { Location } from './location';
+import { tryTo } from './errors';
+import { formatLocation, type Location } from './location';
 
 const packageRoot = dirname(dirname(__dirname));
 // Frames name src/ when source maps are on, and dist/ when they are not.
@@ -47,6 +48,12 @@ export function placeOfError({ stack = '' }: Error): Location | undefined {
   const [, place, line, column] = /at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame ?? '') ?? [];
   if (place === undefined) return undefined;
   return { file: asPath(place), line: Number(line), column: Number(column) };
+}
+
+/** ` (test/orders.test.ts:12)`, to end a note about what was thrown. Empty when that has no line of the user's. */
+export function placeInNote(thrown: unknown): string {
+  const place = tryTo(() => placeOfError(thrown as Error));
+  return place ? ` (${formatLocation(place)})` : '';
 }
 
 /** The place in the user's code that called into the library, for an error message. */

@@ -14,8 +14,8 @@ export class Attempt implements Requester, Waiter {
   readonly failures: Failure[] = [];
   skipReason: string | undefined;
   readonly opened = new Map<FixtureNode, Instance>();
-  /** An interrupt or the runner has ended it, which is neither an expected failure nor worth a retry. */
-  wasStopped = false;
+  /** An interrupt or the runner has ended it, or its body cannot run. No `@xfail` expects that. */
+  isInexcusable = false;
   abandon: Waiter['abandon'];
   readonly startedAt = now();
   artifactFolder: string | undefined;
@@ -82,7 +82,7 @@ export class Attempt implements Requester, Waiter {
   }
 
   stop(reason: unknown): void {
-    this.wasStopped = true;
+    this.isInexcusable = true;
     if (this.phase === 'teardown') return;
     this.cutShort(reason);
     this.abortSignals(reason);

@@ -1,7 +1,6 @@
-import { messageOf, tryTo, UsageError } from '../model/errors';
+import { briefMessageOf, UsageError } from '../model/errors';
 import { describeFixture } from '../model/failure';
-import { formatLocation } from '../model/location';
-import { placeOfError } from '../model/stack';
+import { placeInNote } from '../model/stack';
 import type { Attempt } from './attempt';
 import type { Instance } from './instance';
 import type { Store } from './store';
@@ -66,6 +65,5 @@ export function deadlineOfHook({ title, testCase }: Attempt, store: Store): Dead
 }
 
 function noteOnLateError(who: string, error: unknown): string {
-  const place = tryTo(() => placeOfError(error as Error));
-  return `After it had timed out, ${who} failed with: ${messageOf(error)}${place ? ` (${formatLocation(place)})` : ''}`;
+  return `After it had timed out, ${who} failed with: ${briefMessageOf(error)}${placeInNote(error)}`;
 }

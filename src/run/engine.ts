@@ -10,7 +10,7 @@ import type { Environment, RunnerTest } from './environment';
 import { execute, outcomeOf, type Verdict } from './execute';
 import { Ledger, noteOnPulledIn } from './ledger';
 import { blameStray, currentOrigin } from './origin';
-import { withRetries } from './retries';
+import { RunnersRetries, withRetries } from './retries';
 import { Store, scopeKey } from './store';
 import { perform, type Task } from './task';
 
@@ -35,6 +35,8 @@ export class Engine {
   readonly #ledger = new Ledger();
   readonly #admission = new Admission();
   readonly #turns = new Set<Turn>();
+  /** Made at the first failure. */
+  #runnersRetries: RunnersRetries | undefined;
   #stopped: string | undefined;
 
   constructor(readonly environment: Environment) {
@@ -116,15 +118,19 @@ export class Engine {
     const inherited = shared && [...shared.values()].flatMap(({ state, info }) => (state === 'up' ? info : []));
     this.#store.emit({ type: 'case-start', case: testCase, inherited });
     let result = testCase.awaitedFor && (yield* this.#ledger.claim(testCase));
+    result ??= this.#runnersRetries?.standingResultOf(testCase);
     if (!result) {
       const missing = testCase.prerequisites.length || testCase.prelude.length ? this.#ledger.missingFor(testCase) : [];
       for (const other of missing) this.#ledger.begin(other, true);
       this.#ledger.begin(testCase, false);
-      const notes = missing.length ? [noteOnPulledIn(missing, testCase)] : [];
+      const notes = this.#runnersRetries?.notesFor(testCase) ?? [];
+      if (missing.length) notes.push(noteOnPulledIn(missing, testCase));
       for (const other of missing) notes.push(...(yield* this.#run(other, turn, [])).notes);
       result = yield* this.#run(testCase, turn, notes, onValue);
     }
     this.#turns.delete(turn);
+    if (result.status === 'failed') this.#runnersRetries ??= new RunnersRetries();
+    this.#runnersRetries?.record(testCase, result);
     const held = result.status === 'failed' ? this.#store.wideInstances : undefined;
     const hosted = held?.flatMap((instance) => (instance.hosted && instance.state === 'up' ? instance.info : []));
     this.#store.emit({ type: 'case-end', case: testCase, result, hosted });

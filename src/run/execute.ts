@@ -1,5 +1,5 @@
 import type { Case, FixtureNode } from '../model/case';
-import { isA, messageOf, misuseOf, SubtestFailure } from '../model/errors';
+import { briefMessageOf, isA, misuseOf, SubtestFailure } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
 import { isShared } from '../model/scope';
@@ -137,6 +137,7 @@ function* runBody(attempt: Attempt, self: object, store: Store): Task<unknown> {
     Reflect.apply(testCase.test.method, self, argumentsOf(testCase.test.signature, values)),
   );
   if (isGenerator(result) && !testCase.test.suite.standalone) {
+    attempt.isInexcusable = true;
     throw misuseOf(testCase.test, 'is a generator, so its body never runs.', 'Drop the *, or make it a @fixture.');
   }
   if (isThenable(result)) result = yield store.waits.for(result, attempt, deadline);
@@ -153,7 +154,7 @@ function applyExpectedFailure(attempt: Attempt): string | undefined {
   const todo = attempt.runner.todoReason?.();
   const xfail: ExpectedFailure | undefined =
     todo === undefined ? testCase.marks.xfail : { reason: todo, strict: false };
-  if (!xfail || skipReason !== undefined || attempt.wasStopped) return undefined;
+  if (!xfail || skipReason !== undefined || attempt.isInexcusable) return undefined;
   const [failure] = failures;
   if (!failure && xfail.strict) {
     const problem = `passed, but was expected to fail${xfail.reason && `: ${xfail.reason}`}.`;
@@ -164,7 +165,7 @@ function applyExpectedFailure(attempt: Attempt): string | undefined {
   const thrown = isA(failure.error, SubtestFailure) ? failure.error.thrown : failure.error;
   if (failure.fixture || xfail.raises?.every((type) => !isA(thrown, type))) return undefined;
   failures.shift();
-  return xfail.reason || `expected failure: ${messageOf(failure.error).split('\n')[0]}`;
+  return xfail.reason || `expected failure: ${briefMessageOf(failure.error).split('\n')[0]}`;
 }
 
 function verdictOf({ failures, skipReason }: Attempt, expected: string | undefined): Verdict {

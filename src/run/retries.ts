@@ -1,5 +1,8 @@
-import { messageOf } from '../model/errors';
+import type { Case, Scenario } from '../model/case';
+import { briefMessageOf } from '../model/errors';
+import type { CaseResult } from '../model/events';
 import { describeFailure } from '../model/failure';
+import { placeInNote } from '../model/stack';
 import type { Verdict } from './execute';
 import type { Task } from './task';
 
@@ -16,7 +19,7 @@ export function* withRetries(
   let [verdict, attempts] = [first, 1];
   const artifacts = new Set<string>();
   for (; attempts <= retries && isWorthRetrying(verdict) && whyStopped() === undefined; attempts++) {
-    notes.push(...notesOnTeardown(verdict, attempts));
+    notes.push(...notesOnTeardown(verdict, `attempt ${attempts}`));
     for (const path of verdict.evidence?.artifacts ?? []) artifacts.add(path);
     verdict = yield* attempt(attempts);
   }
@@ -35,15 +38,42 @@ function isWorthRetrying({ status, failures }: Verdict): boolean {
 }
 
 /** A teardown's error is never dropped: something may have leaked, however the next attempt ends. */
-function notesOnTeardown({ failures }: Verdict, attempt: number): string[] {
+function notesOnTeardown({ failures }: Verdict, attempt: string): string[] {
   return failures
     .filter(({ phase }) => phase === 'teardown')
-    .map((failure) => `${describeFailure(failure)} in attempt ${attempt}: ${messageOf(failure.error)}`);
+    .map((failure) => `${describeFailure(failure)} in ${attempt}: ${briefMessageOf(failure.error)}`);
 }
 
 function noteOnRetries({ status }: Verdict, attempts: number, firstError: unknown): string {
-  const first = messageOf(firstError).split('\n')[0];
+  const first = briefMessageOf(firstError).split('\n')[0]!.replace(/:$/, '') + placeInNote(firstError);
   return status === 'failed'
     ? `Failed in ${attempts} attempts, first with: ${first}`
     : `Flaky: took ${attempts} attempts, and first failed with: ${first}`;
+}
+
+/** Mocha, Vitest and Jest have retries of their own: they ask for a failed case again, and forget how it failed. */
+export class RunnersRetries {
+  /** For a scenario, only its latest step. */
+  readonly #failed = new WeakMap<Case | Scenario, { readonly testCase: Case; readonly result: CaseResult }>();
+
+  record(testCase: Case, result: CaseResult): void {
+    if (result.status === 'failed') this.#failed.set(testCase.scenario ?? testCase, { testCase, result });
+    else this.#failed.delete(testCase.scenario ?? testCase);
+  }
+
+  /** A step that has failed stays so. Its fixtures are down, and it might pass on new ones without the earlier steps. */
+  standingResultOf(testCase: Case): CaseResult | undefined {
+    const result = testCase.scenario && this.#failureOf(testCase);
+    return result && { ...result, notes: ['Not run again: the steps of a scenario are not retried.'] };
+  }
+
+  notesFor(testCase: Case): string[] {
+    const result = this.#failureOf(testCase);
+    return result ? notesOnTeardown(result, 'the attempt before') : [];
+  }
+
+  #failureOf(testCase: Case): CaseResult | undefined {
+    const failed = this.#failed.get(testCase.scenario ?? testCase);
+    return failed?.testCase === testCase ? failed.result : undefined;
+  }
 }

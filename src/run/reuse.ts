@@ -1,5 +1,5 @@
 // `request.beforeReuse`: a wide fixture resets or checks its instance before the next test gets it.
-import { messageOf } from '../model/errors';
+import { briefMessageOf } from '../model/errors';
 import { describeFixture } from '../model/failure';
 import { isThenable } from '../model/values';
 import { Attempt } from './attempt';
@@ -36,7 +36,7 @@ export function* runBeforeReuse(instance: Instance, store: Store): Task<string |
     return undefined;
   } catch (error) {
     reuse.state = 'failed';
-    return `its beforeReuse failed: ${messageOf(error)}`;
+    return `its beforeReuse failed: ${briefMessageOf(error)}`;
   } finally {
     store.changes.announce();
   }
