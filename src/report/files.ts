@@ -1,7 +1,7 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
-import { messageOf, ReportError } from '../model/errors';
+import { messageOf, ReportError, tryTo } from '../model/errors';
 import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
 import { withRealFs } from '../platform/real-fs';
@@ -17,6 +17,7 @@ export async function namedReporter(name: string, stream: ReportOptions['stream'
 export async function withFiles(main: Reporter, files: readonly ReportFile[]): Promise<Reporter> {
   const all = [main];
   for (const file of files) all.push(await fileReporter(file));
+  for (const { path } of files) emptyEarlierReport(path);
   const needs = all.flatMap((reporter) => Object.entries(reporter.needs).filter(([, isNeeded]) => isNeeded));
   return {
     needs: Object.fromEntries(needs),
@@ -29,6 +30,11 @@ export async function withFiles(main: Reporter, files: readonly ReportFile[]): P
       if (errors.length > 0) throw errors.length === 1 ? errors[0] : new ReportError(errors.map(messageOf).join('\n'));
     },
   };
+}
+
+/** If this run is killed, CI would take that report for its own. What is wrong with the path is told at the end. */
+function emptyEarlierReport(path: string): void {
+  tryTo(() => lstatSync(path).isFile() && truncateSync(path));
 }
 
 /** The file is written at the end and whole, so a test that empties its folder does no harm. */

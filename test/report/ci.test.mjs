@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { choicesOf } from '../../dist/cli/choices.js';
 import { COMMAND_FLAGS } from '../../dist/cli/flags.js';
 import { readArguments } from '../../dist/config/flags.js';
+import { openReporter } from '../../dist/report/open.js';
 import { commandProject } from '../cli/support.mjs';
 import { project } from '../support/project.mjs';
 import { ended, failed, failure, fixture, reportOf, sink } from './support.mjs';
@@ -149,6 +150,12 @@ describe('a report file', () => {
     const path = join(project(t, { 'v=2/mine.js': '' }).dir, 'v=2/mine.js');
     const { reporter, files } = chosen(path);
     assert.deepEqual([reporter, files], [path, []]);
+  });
+
+  it('is emptied when the run starts, so that a run which is killed leaves no earlier pass', async (t) => {
+    const box = project(t, { 'junit.xml': '<testsuites failures="0"/>' });
+    await openReporter({ stream: sink(), files: [{ name: 'junit', path: join(box.dir, 'junit.xml') }] });
+    assert.equal(box.read('junit.xml'), '');
   });
 
   it('that cannot be written fails with its path, after the others are written', async (t) => {
