@@ -66,7 +66,8 @@ function counterpartsOf(edits: readonly DiffLine[]): Map<DiffLine, string> {
 }
 
 /** A long line is cut around the place where it parts from its counterpart. */
-function editLine({ sign, text }: DiffLine, other: string, paint: Paint): string {
+function editLine({ sign, text: own }: DiffLine, counterpart: string, paint: Paint): string {
+  const [text, other] = sign === ' ' ? [own, counterpart] : toldApart(own, counterpart);
   let from = 0;
   if (text.length > MAX_LINE_LENGTH) {
     while (from < text.length && text[from] === other[from]) from++;
@@ -75,6 +76,23 @@ function editLine({ sign, text }: DiffLine, other: string, paint: Paint): string
   const to = from + MAX_LINE_LENGTH;
   const line = `${sign} ${from > 0 ? '...' : ''}${printable(text.slice(from, to))}${to < text.length ? '...' : ''}`;
   return sign === ' ' ? line : paint(sign === '+' ? 'green' : 'red', line);
+}
+
+/** Two lines that differ only in what a terminal does not show, such as a no-break space, get that spelt out. */
+function toldApart(text: string, other: string): [string, string] {
+  const look = (line: string): string =>
+    keyOf(line)
+      .replace(/\p{Zs}/gu, ' ')
+      .replace(/\p{DI}/gu, '');
+  const [looks, otherLooks] = [look(text), look(other)];
+  if (looks.normalize() !== otherLooks.normalize()) return [text, other];
+  const unclear = looks === otherLooks ? /(?! )[\p{Zs}\p{DI}]/gu : /\P{ASCII}/gu;
+  return [text.replace(unclear, codeOf), other.replace(unclear, codeOf)];
+}
+
+function codeOf(character: string): string {
+  const code = character.codePointAt(0)!.toString(16);
+  return code.length > 4 ? `\\u{${code}}` : `\\u${code.padStart(4, '0')}`;
 }
 
 // The last item of a list has no comma, and that alone does not make it another line.

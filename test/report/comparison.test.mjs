@@ -7,6 +7,13 @@ import { errorRecord } from '../../dist/report/error-record.js';
 import { checkExpect, linesOf, loadPeer, NEEDS_PEERS, PATH, range, recordOf, regions } from './comparisons.mjs';
 
 const diff = (actual, expected) => linesOf(compare(actual, expected));
+it('spells out the characters of two lines that would look the same', () => {
+  assert.deepEqual(diff('3\u202f000 €', '3 000 €'), ["+ '3\\u202f000 €'", "- '3 000 €'"]);
+  assert.deepEqual(diff('\ufeffid', 'id'), ["+ '\\ufeffid'", "- 'id'"]);
+  assert.deepEqual(diff('caf\xe9', 'cafe\u0301'), ["+ 'caf\\u00e9'", "- 'cafe\\u0301'"]);
+  assert.deepEqual(diff('café', 'thé\xa0'), ["+ 'café'", "- 'thé\xa0'"]);
+});
+
 describe('two large values', () => {
   it('show only what differs, under its path', () => {
     const rest = { rows: range(20) };
