@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import { formatLocation, type Locate, type Location } from './location';
 
 /** The library was used wrongly. The message says what, where and how to go on, so it needs no stack. */
@@ -76,7 +76,8 @@ export function show(value: unknown): string {
 export function messageOf(error: unknown): string {
   const message = tryTo(() => (error as Error).message);
   if (typeof message === 'string') return message;
-  return typeof error === 'string' ? error : `${show(error)} was thrown`;
+  if (message !== undefined && types.isNativeError(error)) return show(message);
+  return typeof error === 'string' && error !== '' ? error : `${show(error)} was thrown`;
 }
 
 /** The start of a message, for a note or a reason. */

@@ -10,6 +10,8 @@ type ErrorLike = Error & Partial<Record<'code' | 'actual' | 'expected' | 'operat
 const comparisons = lazy(() => require('./comparison') as typeof import('./comparison'));
 
 const MAX_DEPTH = 8;
+/** Of the errors that one error holds, and of its properties. */
+const MAX_LISTED = 20;
 const MAX_MESSAGE = 20_000;
 const MAX_MESSAGE_LINES = 200;
 /** How much of the end of a stack is searched for frames, and of a message for a diff. */
@@ -28,11 +30,11 @@ export function fixtureRecord({ name, scope, paramId, locate }: InstanceInfo): F
 }
 
 /** Anything that was thrown, as text. The wrapper that node:test puts around a test's error is taken off. */
-export function errorRecord(thrown: unknown, around: readonly unknown[] = []): ErrorRecord {
+export function errorRecord(thrown: unknown, seen = new Set<unknown>(), depth = 1): ErrorRecord {
   try {
     if (!isError(thrown)) return { message: shortened(thrownText(thrown)), frames: [] };
-    if (thrown.code === 'ERR_TEST_FAILURE' && 'cause' in thrown) return errorRecord(thrown.cause, around);
-    return recordOf(thrown, [...around, thrown]);
+    if (thrown.code === 'ERR_TEST_FAILURE' && 'cause' in thrown) return errorRecord(thrown.cause, seen, depth);
+    return recordOf(thrown, seen.add(thrown), depth);
   } catch {
     return { message: 'A value was thrown that throws when it is read', frames: [] };
   }
@@ -50,24 +52,28 @@ export function isError(value: unknown): value is ErrorLike {
   );
 }
 
-function recordOf(error: ErrorLike, chain: readonly unknown[]): ErrorRecord {
-  const isNew = (inner: unknown): boolean => chain.length < MAX_DEPTH && !chain.includes(inner);
-  const errors = heldBy(error).filter(isNew);
+function recordOf(error: ErrorLike, seen: Set<unknown>, depth: number): ErrorRecord {
+  const recordsOf = (inner: unknown): ErrorRecord[] =>
+    depth < MAX_DEPTH && !seen.has(inner) ? [errorRecord(inner, seen, depth + 1)] : [];
+  const held = heldBy(error);
+  const errors = held.slice(0, MAX_LISTED).flatMap(recordsOf);
+  const [cause] = error.cause === undefined ? [] : recordsOf(error.cause);
+  const cut = held.length > MAX_LISTED ? [`(The first ${MAX_LISTED} of its ${held.length} errors are shown.)`] : [];
   const stack = String(error.stack).slice(-MAX_SEARCHED);
   const { message, compared } = explanationOf(error);
   const advice =
     SNAPSHOT_FRAME.test(stack) && compared ? '\nIf the snapshot is out of date, testjig -u updates it.' : '';
   const properties = propertiesOf(error);
   return {
-    name: String(error.name),
-    message: [shortened(message) + advice, ...operandsOf(error).map((line) => `  ${line}`)].join('\n'),
+    name: String(error.name).slice(0, MAX_PROPERTY),
+    message: [shortened(message) + advice, ...operandsOf(error).map((line) => `  ${line}`), ...cut].join('\n'),
     frames: userFrames(stack).map((frame) => frame.trim()),
     ...(typeof error.code === 'string' && { code: error.code }),
     ...(error instanceof UsageError && { isOurs: true }),
     ...(properties.length > 0 && { properties }),
     ...(compared && { compared }),
-    ...(error.cause !== undefined && isNew(error.cause) && { cause: errorRecord(error.cause, chain) }),
-    ...(errors.length > 0 && { errors: errors.map((inner) => errorRecord(inner, chain)) }),
+    ...(cause && { cause }),
+    ...(errors.length > 0 && { errors }),
   };
 }
 
@@ -87,13 +93,17 @@ function propertiesOf(error: ErrorLike): string[] {
   const isHeld = (key: string, value: unknown): boolean =>
     isSuppressed(error) ? key === 'suppressed' || key === 'error' : value === heldBy(error);
   // A getter may throw, or do anything else.
-  return Object.keys(error)
+  const properties = Object.keys(error)
     .map((key) => [key, Object.getOwnPropertyDescriptor(error, key)?.value as unknown] as const)
-    .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && !isHeld(key, value))
+    .filter(([key, value]) => !SHOWN_ELSEWHERE.has(key) && value !== undefined && !isHeld(key, value));
+  const more = properties.length > MAX_LISTED ? [`... and ${properties.length - MAX_LISTED} more properties`] : [];
+  return properties
+    .slice(0, MAX_LISTED)
     .map(
       ([key, value]) =>
         `${key}: ${inspect(value, { depth: 1, compact: true, breakLength: Infinity }).slice(0, MAX_PROPERTY)}`,
-    );
+    )
+    .concat(more);
 }
 
 function shortened(text: string): string {

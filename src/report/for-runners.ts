@@ -1,5 +1,5 @@
 // Failures where the report is another runner's: as the one error that it takes, or on stderr when it has no place left.
-import { operandsOf, stackAt, UsageError } from '../model/errors';
+import { operandsOf, stackAt, tryTo, UsageError } from '../model/errors';
 import type { CaseResult, Failure } from '../model/events';
 import { describeFailure, describeFixture } from '../model/failure';
 import { userStack } from '../model/stack';
@@ -32,7 +32,8 @@ export function errorOf(failures: readonly Failure[]): Error {
   const chain = new Set<unknown>([error]);
   for (const link of chain) {
     if (!isError(link)) continue;
-    Reflect.set(link, 'stack', userStack(String(link.stack)));
+    // Without a stack, node:test prints nothing of an error. It may also be frozen, or have a setter that throws.
+    tryTo(() => (link.stack = userStack(String(link.stack ?? stackAt(link, undefined)))));
     chain.add(link.cause);
   }
   return error;

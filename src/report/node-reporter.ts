@@ -5,7 +5,8 @@ import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { closest } from '../model/closest';
-import { messageOf, UsageError } from '../model/errors';
+import { messageOf, ReportError, UsageError } from '../model/errors';
+import { placeInNote } from '../model/stack';
 import { NodeEvents } from './node-events';
 import type { Reporter, ReportOptions } from './records';
 
@@ -24,7 +25,7 @@ export async function nodeReporter(name: string, stream: ReportOptions['stream']
     for await (const chunk of chunks) write(isPlain ? stripVTControlCharacters(String(chunk)) : chunk);
   }).then(
     () => undefined,
-    (cause: unknown) => new Error(`The reporter "${name}" failed: ${messageOf(cause)}`, { cause }),
+    (cause: unknown) => new ReportError(`The reporter "${name}" failed: ${messageOf(cause)}${placeInNote(cause)}`),
   );
   return {
     needs: { output: true, locations: !BUILT_IN.includes(name) },

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { UsageError } from '../../dist/model/errors.js';
+import { errorRecord } from '../../dist/report/error-record.js';
 import { errorOf } from '../../dist/report/for-runners.js';
 import { placeOfError } from '../../dist/model/stack.js';
 
@@ -55,4 +56,33 @@ it("gives a usage error one frame, the user's", () => {
   const file = join(process.cwd(), 'a.test.ts');
   const { stack } = new UsageError('Wrong.', { at: { file, line: 2, column: 3 }, remedy: 'Mend it.' });
   assert.equal(stack, `UsageError: Wrong.\n  at a.test.ts:2\nMend it.\n    at ${file}:2:3`);
+});
+
+it('spells out an error that a runner could not be handed as it is', () => {
+  const inBody = (error) => errorOf([{ phase: 'body', error }]);
+  const stack = { get: () => `Error: locked\n${USER_FRAME}`, set: () => assert.fail('no setting') };
+  assert.equal(inBody(Object.defineProperty(new Error('locked'), 'stack', stack)).message, 'locked');
+  assert.equal(inBody(Object.assign(new Error('lost'), { stack: undefined })).stack, 'Error: lost');
+});
+
+it('names what was thrown when that has no text for a message', () => {
+  const error = Object.assign(withFrames(new Error()), { message: { status: 400 } });
+  assert.equal(inTeardown(error), `Error: { status: 400 }\n${USER_FRAME}`);
+  assert.equal(inTeardown(''), "'' was thrown");
+});
+
+it('shows so many of the errors and properties of an error, and counts the rest', () => {
+  const many = (make) => Array.from({ length: 100 }, (_, index) => make(index));
+  const wide = errorRecord(
+    new AggregateError(
+      many((index) => new Error(`no ${index}`)),
+      'all',
+    ),
+  );
+  assert.deepEqual([wide.errors.length, wide.message], [20, 'all\n(The first 20 of its 100 errors are shown.)']);
+  const { properties } = errorRecord(Object.assign(new Error(), many(String)));
+  assert.deepEqual(properties.slice(19), ["19: '19'", '... and 80 more properties']);
+  let nested = new Error('leaf');
+  for (let depth = 0; depth < 7; depth++) nested = new AggregateError([nested, nested, nested]);
+  assert.equal(inTeardown(nested).match(/Error: leaf/g).length, 1);
 });

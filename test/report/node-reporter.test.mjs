@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
+import { ReportError } from '../../dist/model/errors.js';
 import { stripVTControlCharacters } from 'node:util';
 import { NodeEvents } from '../../dist/report/node-events.js';
 import { project } from '../support/project.mjs';
@@ -124,7 +125,12 @@ describe('a reporter module', () => {
 
   it('that throws fails the run at its end', async (t) => {
     const source = `export default async function* (events) { for await (const event of events) throw new Error('oops'); }`;
-    await assert.rejects(reportOf(twoWorkers, named(t, source)), /mine\.js" failed: oops/);
+    await assert.rejects(reportOf(twoWorkers, named(t, source)), (error) => {
+      // The command prints only the message of such an error, and so none of its own frames.
+      assert.ok(error instanceof ReportError);
+      assert.match(error.message, /mine\.js" failed: oops \(\S*mine\.js:1\)$/);
+      return true;
+    });
   });
 
   it('that is missing, broken or no reporter is wrong usage', async (t) => {
