@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import type { RunStatus } from '../coordinator/command/run';
 import { ReportError, UsageError } from '../model/errors';
+import { userStack } from '../model/stack';
 import { failForGood } from '../platform/exit-code';
 import { setImmediate } from '../platform/timers';
 
@@ -39,7 +40,12 @@ export function exitWith(code: number): void {
   function leave(): void {
     decided = code || (isOutputLost ? EXIT.failed : code);
     if (decided) failForGood(decided);
-    exit(decided);
+    try {
+      exit(decided);
+    } catch (error) {
+      writeError(`An exit listener threw: ${userStack(inspect(error))}\n`);
+      exit(decided || EXIT.failed);
+    }
   }
   decided = code;
   // A write's error is told after its callback.

@@ -131,3 +131,12 @@ describe("a file's after hook", { concurrency: 2 }, () => {
     assert.deepEqual([code, trace], [0, ['plain', 'late', 'after']], output);
   });
 });
+
+it('shows the error of an exit listener that throws', async (t) => {
+  const box = commandProject(t, {
+    'a.test.ts': `@suite class A { @test t() { process.on('exit', () => { throw new Error('e-exit'); }); } }`,
+  });
+  const { code, output } = await box.testjig();
+  assert.match(output, /An exit listener threw: Error: e-exit\n.*a\.test\.ts:1/);
+  assert.equal(code, 1);
+});
