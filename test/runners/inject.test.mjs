@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
+import { BIN } from '../cli/support.mjs';
 import { project } from '../support/project.mjs';
 
 const SHARED = `import { fixture, scope } from 'testjig'; import { log } from './log.cjs';
@@ -53,4 +54,13 @@ it("fails the run and no test when a wide fixture's teardown throws", async (t) 
   assert.equal(results[0], 'pass passes');
   assert.match(output, /e-wide/);
   assert.equal(code, 1);
+});
+
+it("tells the command which fixture has failed, as a suite's test does", async (t) => {
+  const box = project(t, {
+    'shared.ts': SHARED,
+    'a.test.ts': `${IMPORTS} it('one', inject(Shared, ({ broken }) => {}));`,
+  });
+  const { output } = await box.run([BIN]);
+  assert.match(output, /Failed in teardown of broken \(function scope, shared\.ts:8\):\n {2}Error: e-down\n/);
 });

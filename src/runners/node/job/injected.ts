@@ -2,14 +2,20 @@
 import type { Case } from '../../../model/case';
 import type { CaseResult } from '../../../model/events';
 import { fromJson, toJson } from '../../../platform/json';
+import { failureRecord } from '../../../report/error-record';
 import type { TestEnd } from '../../../report/records';
 
 const MARK = '\0testjig ';
 
 /** A case with params is a subtest that we start, so node:test would place it in our code. */
-export function notesWithFacts({ notes, evidence }: CaseResult, testCase: Case): readonly string[] {
-  const facts = testCase.bindings.length > 0 ? { ...evidence, location: testCase.locate() } : evidence;
-  return facts ? [...notes, MARK + toJson(facts)] : notes;
+export function notesWithFacts({ notes, evidence, failures, attempts }: CaseResult, testCase: Case): readonly string[] {
+  const facts: Partial<TestEnd> = {
+    ...evidence,
+    ...(failures.length > 0 && { failures: failures.map(failureRecord) }),
+    ...(attempts > 1 && { attempts }),
+    ...(testCase.bindings.length > 0 && { location: testCase.locate() }),
+  };
+  return Object.keys(facts).length > 0 ? [...notes, MARK + toJson(facts)] : notes;
 }
 
 export function factsIn(note: string): Partial<TestEnd> | undefined {
