@@ -6,7 +6,7 @@ import { isThenable, type MaybePromise } from '../model/values';
 import { neverRuns } from '../plan/select';
 import { Admission } from './admission';
 import { Attempt } from './attempt';
-import type { Environment, RunnerTest } from './environment';
+import type { Environment, OwnAttemptInfo, RunnerTest } from './environment';
 import { execute, outcomeOf, type Verdict } from './execute';
 import { Ledger, noteOnPulledIn } from './ledger';
 import { blameStray, currentOrigin } from './origin';
@@ -161,10 +161,13 @@ export class Engine {
   *#makeAttempts(testCase: Case, turn: Turn, notes: string[]): Task<Verdict> {
     const { scenario, marks } = testCase;
     const retries = scenario ? 0 : (marks.retries ?? this.environment.settings.retries);
-    const prerequisite = testCase === turn.testCase ? undefined : testCase.name;
+    const { name, suiteName, file } = testCase;
+    const pulledIn =
+      testCase === turn.testCase ? undefined : { name, suiteName, ...(file !== turn.testCase.file && { file }) };
     const resultOf = (name: string): unknown => this.#ledger.valueFor(testCase, name);
     const attempt = (made: number): Task<Verdict> => {
-      const info = { prerequisite, isRetry: made > 0, mayFail: made < retries || marks.xfail !== undefined };
+      const mayFail = made < retries || marks.xfail !== undefined;
+      const info: OwnAttemptInfo = { prerequisite: pulledIn?.name, pulledIn, isRetry: made > 0, mayFail };
       const lifetime = this.#store.lifetimeOf(testCase, 'function');
       turn.attempt = new Attempt(testCase, turn.runner, lifetime, resultOf, notes, made + 1);
       return execute(turn.attempt, info, this.#store);

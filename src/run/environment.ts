@@ -86,3 +86,9 @@ export interface AttemptInfo {
   /** Whether a failure may turn out not to count, because it is expected or will be retried. */
   readonly mayFail: boolean;
 }
+
+/** What our own runner is told beside that. */
+export interface OwnAttemptInfo extends AttemptInfo {
+  /** The case that `prerequisite` names. It has a `file` when that is not its dependent's. */
+  readonly pulledIn?: { readonly name: string; readonly suiteName: string; readonly file?: string };
+}

@@ -10,6 +10,20 @@ const snapshotsOf = (box) =>
     ([, key, value]) => `${key}: ${value}`,
   );
 
+it("gives a prerequisite that runs inside its dependent its own suite's snapshots", { skip }, async (t) => {
+  const snapshots = 'exports[`A > first 1`] = `\n"a"\n`;\n\nexports[`A > other 1`] = `\n"o"\n`;\n';
+  const box = commandProject(t, {
+    'a.test.ts': `@suite export class A { @test first({ t }) { t.assert.snapshot('a'); } }`,
+    'a.test.ts.snapshot': snapshots,
+    'b.test.ts': `import { A } from './a.test.ts'; @suite class B { @test @dependsOn(A) second() {} }`,
+  });
+  const { code, output } = await box.testjig('b.test.ts');
+  assert.equal(code, 0, output);
+  await box.run(['--require', 'testjig/register', '--test-update-snapshots', 'b.test.ts']);
+  assert.equal(box.read('a.test.ts.snapshot'), snapshots);
+  assert.ok(!existsSync(join(box.dir, 'b.test.ts.snapshot')));
+});
+
 describe('-u', { skip }, () => {
   it('writes the file that node:test would, and leaves one that is right untouched', async (t) => {
     const box = commandProject(t, {

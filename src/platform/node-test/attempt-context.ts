@@ -43,6 +43,13 @@ interface Place {
   readonly column: number;
 }
 
+/** A case that runs inside another's test. */
+interface Guest {
+  readonly name: string;
+  readonly suiteName: string;
+  readonly file?: string;
+}
+
 /** One attempt's `t`, with its own mocks, plan, hooks, signal, subtests and count of snapshots. */
 export class AttemptContext {
   readonly t: TestContext;
@@ -53,6 +60,8 @@ export class AttemptContext {
   readonly #own: Test;
   readonly #hooksBefore: Test['hooks'];
   readonly #firstSnapshot: number;
+  /** It is the first in this process to use the snapshots of another test file. */
+  readonly #borrowsSnapshots: boolean;
   readonly #subtests = new Map<Test, Promise<void>>();
   #tracker: TestContext['mock'] | undefined;
   #controller: AbortController | undefined;
@@ -60,14 +69,17 @@ export class AttemptContext {
   #hasEnded = false;
 
   /** `caller` gives the place of a call of `t.test`, for which node:test would take the line in the compiled code. */
-  constructor(outer: TestContext, caller: () => Place | undefined, name = outer.name) {
+  constructor(outer: TestContext, caller: () => Place | undefined, guest?: Guest) {
     const test = (this.#test = testBehind(outer));
     const { before, after, beforeEach, afterEach } = (this.#hooksBefore = test.hooks);
     const copies = { before: [...before], after: [...after], beforeEach: [...beforeEach], afterEach: [...afterEach] };
     // Subtests look for their hooks in the real Test.
     test.hooks = { ...test.hooks, ...copies };
+    const { root } = test;
     const state = {
-      name,
+      name: guest?.name ?? outer.name,
+      // Snapshots are found by the file and by the names from the root down.
+      ...(guest && { entryFile: guest.file ?? test.entryFile, parent: { name: guest.suiteName, parent: root, root } }),
       hooks: test.hooks,
       skip: (reason = '') => void (this.skipReason ??= reason),
       todo: (reason = '') => void ((this.todoReason ??= reason), this.holdReports()),
@@ -84,6 +96,7 @@ export class AttemptContext {
     });
     // With what a `beforeEach` hook has put on `t`.
     this.t = Object.assign(new (outer.constructor as new (test: Test) => TestContext)(this.#own), outer);
+    this.#borrowsSnapshots = this.#own.entryFile !== test.entryFile && !this.#snapshotFile();
     this.#firstSnapshot = this.#snapshotFile()?.nameCounts.get(this.t.fullName) ?? 1;
   }
 
@@ -145,6 +158,8 @@ export class AttemptContext {
   close(): void {
     for (let hook; (hook = this.#takeAfterHook());) this.#test.hooks.after.push(hook);
     this.#tracker?.reset();
+    // An update would write that file anew with only these snapshots in it.
+    if (this.#borrowsSnapshots) this.#test.root.harness.snapshotManager?.cache.delete(this.#own.entryFile);
     if (!Object.hasOwn(this.#test, 'isClearToSend')) return;
     delete this.#test.isClearToSend;
     this.#test.processReadySubtestRange(false);
@@ -194,7 +209,7 @@ export class AttemptContext {
   }
 
   #snapshotFile(): SnapshotFile | undefined {
-    return this.#test.root.harness.snapshotManager?.cache.get(this.#test.entryFile);
+    return this.#test.root.harness.snapshotManager?.cache.get(this.#own.entryFile);
   }
 }
 

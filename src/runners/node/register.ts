@@ -8,7 +8,7 @@ import { caller } from '../../model/stack';
 import { andThen, type MaybePromise } from '../../model/values';
 import { lazy } from '../../platform/lazy';
 import type { AttemptContext } from '../../platform/node-test/attempt-context';
-import type { AttemptInfo, RunnerTest } from '../../run/environment';
+import type { OwnAttemptInfo, RunnerTest } from '../../run/environment';
 import type { Entry, Group, Report } from '../../worker/adapter';
 import type { CallAt } from './locations';
 
@@ -59,7 +59,7 @@ function placeOfSubtest(): Location | undefined {
 
 class RunningTest implements RunnerTest {
   readonly #t: TestContext;
-  #attempt: AttemptInfo | undefined;
+  #attempt: OwnAttemptInfo | undefined;
   /** Made when the attempt first asks for `t`, as most never do. */
   #current: AttemptContext | undefined;
   #earlier: AttemptContext[] | undefined;
@@ -73,12 +73,12 @@ class RunningTest implements RunnerTest {
   }
 
   get context(): TestContext {
-    this.#current ??= new (attemptContexts().AttemptContext)(this.#t, placeOfSubtest, this.#attempt?.prerequisite);
+    this.#current ??= new (attemptContexts().AttemptContext)(this.#t, placeOfSubtest, this.#attempt?.pulledIn);
     if (this.#attempt?.mayFail) this.#current.holdReports();
     return this.#current.t;
   }
 
-  beginAttempt(attempt: AttemptInfo): void {
+  beginAttempt(attempt: OwnAttemptInfo): void {
     const previous = this.#current;
     [this.#attempt, this.#current] = [attempt, undefined];
     if (!previous) return;
