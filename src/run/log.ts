@@ -15,6 +15,9 @@ interface Line {
   at: number;
 }
 
+/** The `error` listeners of logs. Unlike others, they do not mean that somebody waits for the stream. */
+export const logListeners = new WeakSet<object>();
+
 /** The last lines that one instance has logged. Its memory is bounded, however much and whatever it is given. */
 export class FixtureLog {
   /** Whether a stream may hold more than has been read. */
@@ -60,6 +63,7 @@ export class FixtureLog {
       const goOn = (): unknown => stream.listenerCount('data') === 1 && stream.resume();
       const onPause = (): unknown => setImmediate(goOn);
       stream.on('pause', onPause);
+      logListeners.add(fail);
       // It is left flowing, and its error still fails nothing.
       this.#stops.push(() =>
         stream.off('pause', onPause).off('data', take).off('error', fail).off('error', ignore).on('error', ignore),

@@ -49,6 +49,12 @@ it('makes a subtest of each param, and reports a skip, a teardown error and an u
   assert.equal(code, 1);
 });
 
+it("does not let t.todo() excuse a teardown's error", async (t) => {
+  const { code, output } = await run(t, "it('later', inject(Shared, ({ broken, t }) => t.todo()));");
+  assert.match(output, /e-down/);
+  assert.equal(code, 1);
+});
+
 it("fails the run and no test when a wide fixture's teardown throws", async (t) => {
   const { code, output, results } = await run(t, "it('passes', inject(Shared, ({ brokenWide }) => {}));");
   assert.equal(results[0], 'pass passes');

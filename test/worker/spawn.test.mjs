@@ -146,6 +146,18 @@ describe('a command that cannot start', () => {
     assert.match(output, /'testjig-no-such-command' cannot be started/);
   });
 
+  it('fails its test when only a log reads its output', async (t) => {
+    const source = `import { suite, test } from 'testjig';
+      @suite class A { @test async starts({ request }) {
+        const child = request.spawn('testjig-no-such-command');
+        request.log(child.stderr);
+        await new Promise((next) => setImmediate(next));
+      } }`;
+    const { code, output } = await project(t, { 'a.test.ts': source }).run();
+    assert.match(output, /'testjig-no-such-command' cannot be started/);
+    assert.equal(code, 1);
+  });
+
   it('throws at once for bad arguments', () => {
     assert.throws(() => spawnInGroup('node', [], { killSignal: 'SIGNOPE' }), /killSignal 'SIGNOPE' is not a signal/);
     assert.throws(() => spawnInGroup('', [], {}), { code: 'ERR_INVALID_ARG_VALUE' });

@@ -9,6 +9,7 @@ import { NativePromise } from '../../platform/promises';
 import { withRealFs } from '../../platform/real-fs';
 import { platform } from '../../platform/real-process';
 import { now, setTimeout } from '../../platform/timers';
+import { logModule } from '../../run/on-demand';
 import { GRACE_MS, groupOf, type ProcessGroup } from './group';
 import { startWatchdog } from './watchdog';
 
@@ -94,8 +95,9 @@ function explainFailure(child: ChildProcess, command: string, { cwd }: SpawnOpti
         remedy,
       }).message;
       error.stack = `Error: ${error.message}`;
+      const { logListeners } = logModule();
       const awaited = [child.stdout, child.stderr].filter(
-        (output) => output?.listenerCount('data') && output.listenerCount('error'),
+        (output) => output?.listenerCount('data') && output.listeners('error').some((each) => !logListeners.has(each)),
       );
       for (const output of awaited) output!.destroy(error);
       if (awaited.length === 0 && child.listenerCount('error') === 0) throw error;
