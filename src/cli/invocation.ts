@@ -10,6 +10,7 @@ import type { Choices } from '../coordinator/command/run';
 import { groupsOf } from '../model/lists';
 import { UsageError } from '../model/errors';
 import type { GivenFlags } from '../model/settings';
+import { isBelow } from '../platform/files';
 import { nodeFlags } from '../platform/node-flags';
 import { startedIn } from '../platform/real-process';
 import { choicesOf } from './choices';
@@ -66,7 +67,9 @@ export async function invocationOf(argv: readonly string[]): Promise<Invocation>
   for (const [index, files] of groups.entries()) {
     const own = await configs.flagsOf([configFiles[index]]);
     const flags = only((flag) => flag in own || (flag in SETTINGS_FLAGS && !(flag in options)));
-    projects.push({ files, settings: await configs.settingsOf(configFiles[index], flags) });
+    const settings = await configs.settingsOf(configFiles[index], flags);
+    const isWhole = parsed.positionals.length === 0 && !isBelow(startedIn, settings.root);
+    projects.push({ files, settings, isWhole });
   }
   return { choices, projects };
 }

@@ -33,7 +33,7 @@ export class ChangedRun {
   /** Gives the projects that have files to run, each with only those. */
   readonly narrow = async (projects: readonly Project[]): Promise<Project[]> => {
     let left = 0;
-    for (const { files, settings } of projects) {
+    for (const { files, settings, isWhole } of projects) {
       const changed = withRealFs(() => new ChangedFiles(settings, this.run.choices, this.since));
       const { root } = settings;
       await changed.record.forgetAffected(() =>
@@ -45,7 +45,7 @@ export class ChangedRun {
       // An edit to one file can end a dependency, and so bring another's tests to this shard.
       const mayMove = due.size > 0 && !(this.run.choices.isolate ?? settings.isolate);
       const toRun = files.filter((file) => due.has(file) || (mayMove && changed.wasInOtherShards(file)));
-      this.#projects.push({ settings, changed, files: toRun });
+      this.#projects.push({ settings, isWhole, changed, files: toRun });
     }
     const all = projects.reduce((sum, { files }) => sum + files.length, 0);
     if (left === all) return this.#projects;

@@ -22,6 +22,8 @@ const borrowing = lazy(() => require('../loans') as typeof import('../loans'));
 export interface Project {
   readonly files: readonly JobFile[];
   readonly settings: Settings;
+  /** No path has narrowed the search for its files. */
+  readonly isWhole: boolean;
   readonly changed?: ChangedFiles;
 }
 
@@ -53,7 +55,7 @@ export async function runProjects(
   const seed = projects[0]?.settings.shuffle;
   if (seed !== undefined) run.report({ type: 'note', text: `Shuffled with --shuffle=${seed}` });
 
-  for (const { files, settings, changed, lastFailed, placement } of projects) {
+  for (const { files, settings, isWhole, changed, lastFailed, placement } of projects) {
     if (run.stopped) return;
     const all = timed.find((project) => project.settings === settings)!.files;
     const job: Job = {
@@ -75,10 +77,17 @@ export async function runProjects(
     run.lastFailed = listing || job.dry ? undefined : lastFailed;
     run.changed = job.recordsInputs ? changed : undefined;
     await dispatch(job, placement, run, startHere);
-    if (job.lastFailed === 'only' && !shard && run.lastFailed) await runRenamed(job, lastFailed, run);
+    if (job.lastFailed === 'only' && run.lastFailed) await runRenamed(job, placement, lastFailed, run);
     run.snapshots?.save(run.report);
     run.changed?.save(files);
-    run.lastFailed?.save(run.stopped || shard ? [] : files, run.status === 'passed');
+    const isUnfiltered = isWhole && !shard && !settings.keywordExpression && !settings.markExpression;
+    run.lastFailed?.save({
+      files,
+      covered: run.stopped || shard ? [] : files,
+      // `--lf` counts with any selection, or it would run every file for ever where there always is one.
+      hasSearchedAll: !run.stopped && (isUnfiltered || job.lastFailed === 'only'),
+      isGreen: run.status === 'passed',
+    });
   }
   run.failIfIncomplete();
   const isPartial = countOf(projects) < countOf(timed) || (choices.lastFailed === 'only' && projects.some(hasFailed));
@@ -105,12 +114,13 @@ async function tidyKeeper(run: CommandRun): Promise<void> {
   for (const failure of await loans.giveBack(Promise.resolve([]))) run.report({ type: 'failure', failure });
 }
 
-/** A plain test that failed may have another name now, which shows only once its file has had its turn. */
-async function runRenamed(job: Job, lastFailed: LastFailed, run: CommandRun): Promise<void> {
+/** A test that failed may have another name now. For a plain test, or under a filter, that shows only after the selection. */
+async function runRenamed(job: Job, placement: Placement, lastFailed: LastFailed, run: CommandRun): Promise<void> {
   for (const file of job.files) {
-    const done = lastFailed.reportedIfOneIsMissing(file);
+    const done = lastFailed.reportedIfOneIsRenamed(file);
     if (!done || run.stopped) continue;
-    const rest = { ...job, files: [file], lastFailed: undefined };
+    const others = job.shard && placement.kind !== 'isolated' ? job.files : [file];
+    const rest = { ...job, files: withLeftOut([file], others), lastFailed: undefined };
     const dispatcher = run.wholeJob({ done });
     // Its tests have been counted, as deselected.
     await children().runInChild(
@@ -123,13 +133,12 @@ async function runRenamed(job: Job, lastFailed: LastFailed, run: CommandRun): Pr
 
 /** Tells each file what has failed in it, and for `--lf` leaves out the others, unless nothing has. */
 function withFailures(found: readonly Project[], use: Choices['lastFailed']): (Project & { lastFailed: LastFailed })[] {
-  const projects = found.map(({ settings, files, changed }) => {
-    const lastFailed = new LastFailed(settings);
+  const projects = found.map(({ files, ...project }) => {
+    const lastFailed = new LastFailed(project.settings);
     return {
-      settings,
-      changed,
+      ...project,
       lastFailed,
-      files: use ? files.map((file) => ({ ...file, failed: lastFailed.of(file) })) : files,
+      files: use ? files.map((file) => ({ ...file, failed: lastFailed.of(file, use) })) : files,
     };
   });
   if (use !== 'only' || !projects.some(hasFailed)) return projects;

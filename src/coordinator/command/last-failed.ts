@@ -8,42 +8,56 @@ import { fromJson, toJson } from '../../platform/json';
 import type { JobFile, JobMessage } from '../../worker/job/job';
 import { askedBy, nameOf } from '../../worker/job/names';
 
-/** What has failed and not passed since, for `--lf` and `--ff`: for each file, the names of its tests. */
+/** For each file, the names of some of its tests. The empty name is the file itself. */
+type Names = Map<string, Set<string>>;
+
+const namesIn = (all: Names, path: string): Set<string> => entryOf(all, path, () => new Set());
+
+/** How much a run has done. */
+export interface Coverage {
+  /** All that it was given. */
+  readonly files: readonly JobFile[];
+  /** Those that it went through to their end, but for their `names`. What else they had is gone. */
+  readonly covered: readonly JobFile[];
+  /** It has looked wherever a file that is gone may be now. */
+  readonly hasSearchedAll: boolean;
+  readonly isGreen: boolean;
+}
+
+/** What has failed and not passed since, for `--lf` and `--ff`. */
 export class LastFailed {
   readonly #root: string;
   readonly #store: string;
-  readonly #before = new Map<string, Set<string>>();
-  readonly #now = new Map<string, Set<string>>();
-  /** The file and the name of each earlier failure that this run has skipped. */
-  readonly #skipped: [string, string][] = [];
-  /** For each file, the ids of the tests that this run has reported, by their names. */
-  readonly #reported = new Map<string, Map<string, string>>();
-  readonly #withPlainTests = new Set<string>();
+  readonly #before: Names;
+  readonly #now: Names = new Map();
+  /** The earlier failures that this run has passed. */
+  readonly #healed: Names = new Map();
+  /** And those that it has skipped. */
+  readonly #skipped: Names = new Map();
+  /** For each file, the ids of the tests that this run has reported. */
+  readonly #reported = new Map<string, string[]>();
+  /** The test file that has imported each file of suites. Only that one can be asked to run them. */
+  readonly #importers = new Map<string, string>();
+  readonly #withRenamed = new Set<string>();
+  /** The files that failed and are gone. Each may be any other now. */
+  readonly #lost: readonly string[];
   /** Whether a failure belongs to no one file, as the teardown of a wide fixture does. */
   #failedAtLarge = false;
   /** Whether a test that was not heard of may still exist. */
   #isPartial = false;
-  /** Whether a file that failed is gone. It may be any other now. */
-  #hasLostFile = false;
 
   constructor(settings: Settings) {
     // Without a config, a run that starts in a subfolder belongs to the package around it.
     const modules = settings.configFile ? undefined : nearestNodeModules(settings.root);
-    const root = (this.#root = modules ? dirname(modules) : settings.root);
-    this.#store = join(root, 'node_modules/.cache/testjig/last-failed.json');
-    try {
-      const stored = fromJson(readFileSync(this.#store, 'utf8')) as Record<string, string[]>;
-      for (const [path, names] of Object.entries(stored))
-        this.#before.set(resolve(root, path), new Set(names.map(String)));
-      this.#hasLostFile = ![...this.#before.keys()].every((path) => existsSync(path));
-    } catch {
-      // Without a record, or with a damaged one, nothing has failed.
-    }
+    this.#root = modules ? dirname(modules) : settings.root;
+    this.#store = join(this.#root, 'node_modules/.cache/testjig/last-failed.json');
+    this.#before = this.#read();
+    this.#lost = [...this.#before.keys()].filter((path) => !existsSync(path));
   }
 
   /** What failed among the tests that are asked for. */
-  of({ path, names = [''] }: JobFile): string[] | undefined {
-    if (this.#hasLostFile) return [''];
+  of({ path, names = [''] }: JobFile, use: 'only' | 'first'): string[] | undefined {
+    if (use === 'only' && this.#lost.length > 0) return [''];
     const isAsked = askedBy(names);
     const failed = [...(this.#before.get(path) ?? [])].filter((name) => name === '' || isAsked(name));
     return failed.length > 0 ? failed : undefined;
@@ -54,49 +68,72 @@ export class LastFailed {
     return [...(this.#before.get(path) ?? [])].some((name) => name !== '');
   }
 
-  /** The ids of a file's reported tests, if something that failed in it before was not among them. */
-  reportedIfOneIsMissing({ path, failed = [] }: JobFile): string[] | undefined {
-    const reported = this.#reported.get(path) ?? new Map<string, string>();
-    const isMissing = (name: string): boolean => name !== '' && ![...reported.keys()].some(askedBy([name]));
-    const isWhole = failed.includes('') || this.#now.get(path)?.has('');
-    return !this.#isPartial && !isWhole && this.#withPlainTests.has(path) && failed.some(isMissing)
-      ? [...reported.values()]
-      : undefined;
+  /** The ids of a file's reported tests, if something that failed in it before no longer has that name. */
+  reportedIfOneIsRenamed({ path }: JobFile): string[] | undefined {
+    const isDue = this.#withRenamed.has(path) && !this.#now.get(path)?.has('');
+    return isDue ? (this.#reported.get(path) ?? []) : undefined;
   }
 
   note(message: JobMessage): void {
-    const add = (file: string, name: string) => entryOf(this.#now, file, () => new Set()).add(name);
     if (message.type === 'loaded') {
       this.#isPartial ||= message.narrowed;
-      for (const path of message.plainFiles) this.#withPlainTests.add(path);
+      for (const [path, importer] of message.importers) this.#importers.set(path, importer);
+    } else if (message.type === 'renamed') {
+      this.#withRenamed.add(message.file);
     } else if (message.type === 'failure') {
-      if (message.file) add(message.file, '');
+      if (message.file) for (const path of this.#withImporter(message.file)) namesIn(this.#now, path).add('');
       else this.#failedAtLarge = true;
       // The config's `setup` or a shared hook, for instance, which keeps every test from running.
       this.#isPartial ||= !message.file && !message.failure.fixture;
     } else if (message.type === 'test-end') {
-      entryOf(this.#reported, message.file, () => new Map()).set(nameOf(message), message.id);
-      if (message.status === 'failed') return void add(message.file, nameOf(message));
-      const hadFailed = this.#before.get(message.file)?.delete(nameOf(message));
-      if (hadFailed && message.status === 'skipped') this.#skipped.push([message.file, nameOf(message)]);
+      const name = nameOf(message);
+      for (const path of this.#withImporter(message.file)) {
+        entryOf(this.#reported, path, () => []).push(message.id);
+        if (message.status === 'failed') namesIn(this.#now, path).add(name);
+        else if (this.#before.get(path)?.has(name))
+          namesIn(message.status === 'skipped' ? this.#skipped : this.#healed, path).add(name);
+      }
     }
   }
 
-  /** `covered` are the files that were given whole, but for their `names`, and not stopped. What else they had is gone. */
-  save(covered: readonly JobFile[], isGreen: boolean): void {
-    // It may have been skipped because its prerequisite failed, or because the run was stopped.
-    if (!isGreen) for (const [path, name] of this.#skipped) entryOf(this.#now, path, () => new Set()).add(name);
-    if (this.#failedAtLarge)
-      for (const path of this.#reported.keys()) entryOf(this.#now, path, () => new Set()).add('');
+  save({ files, covered, hasSearchedAll, isGreen }: Coverage): void {
+    // Also those of which no test was heard: their process may have died first.
+    if (this.#failedAtLarge) for (const { path } of files) namesIn(this.#now, path).add('');
     if (this.#before.size + this.#now.size === 0) return;
-    for (const { path, names = [''] } of this.#isPartial ? [] : covered) {
-      const [before, wasAsked] = [this.#before.get(path) ?? new Set<string>(), askedBy(names)];
-      for (const name of before) if (wasAsked(name)) before.delete(name);
+    // Another run, such as another shard, may have saved since this one began.
+    const all = this.#read();
+    const forget = (path: string, names: Iterable<string>): void => {
+      for (const name of names) all.get(path)?.delete(name);
+    };
+    for (const [path, names] of [...this.#healed, ...this.#skipped]) forget(path, names);
+    for (const { path, names = [''] } of this.#isPartial ? [] : covered)
+      forget(path, [...(this.#before.get(path) ?? [])].filter(askedBy(names)));
+    if (hasSearchedAll) for (const path of this.#lost) all.delete(path);
+    // A test may have been skipped because its prerequisite failed, or because the run was stopped.
+    for (const [path, names] of [...this.#now, ...(isGreen ? [] : this.#skipped)])
+      for (const name of names) namesIn(all, path).add(name);
+    this.#write(all);
+  }
+
+  #withImporter(path: string): string[] {
+    const importer = this.#importers.get(path);
+    return importer ? [path, importer] : [path];
+  }
+
+  #read(): Names {
+    try {
+      const stored = Object.entries(fromJson(readFileSync(this.#store, 'utf8')) as Record<string, string[]>);
+      return new Map(stored.map(([path, names]) => [resolve(this.#root, path), new Set(names.map(String))]));
+    } catch {
+      // Without a record, or with a damaged one, nothing has failed.
+      return new Map();
     }
-    const entries = [...new Set([...this.#before.keys(), ...this.#now.keys()])].filter(existsSync).flatMap((path) => {
-      const names = new Set([...(this.#before.get(path) ?? []), ...(this.#now.get(path) ?? [])]);
-      return names.size > 0 ? [[shortPath(path, this.#root), [...names]]] : [];
-    });
+  }
+
+  #write(all: Names): void {
+    const entries = [...all].flatMap(([path, names]) =>
+      names.size > 0 ? [[shortPath(path, this.#root), [...names]]] : [],
+    );
     try {
       mkdirSync(dirname(this.#store), { recursive: true });
       replaceFile(this.#store, toJson(Object.fromEntries(entries)));

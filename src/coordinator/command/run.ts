@@ -92,6 +92,7 @@ export class CommandRun {
     this.stopwatch?.note(message);
     switch (message.type) {
       case 'loading':
+      case 'renamed':
       case 'visit':
       case 'injected':
       case 'limit':

@@ -108,7 +108,11 @@ export type JobMessage =
       readonly plainFiles: readonly string[];
       /** `-k`, `-m` or `@only` applies. */
       readonly narrowed: boolean;
+      /** Each file whose suites run as those of a test file that has imported it, with that file. */
+      readonly importers: readonly (readonly [path: string, importer: string])[];
     }
+  /** Under `--lf`: a test that failed in this file is no longer there, so the tests that were left out have to run. */
+  | { readonly type: 'renamed'; readonly file: string }
   /** From now on a lane works for these parts; without any, for no file. */
   | {
       readonly type: 'visit';

@@ -20,6 +20,7 @@ export class Selector {
   readonly #nameTests = new Map<readonly string[], NameTest>();
   readonly #failed = new Map<JobFile, readonly string[]>();
   readonly #casesOf = new Map<JobFile, Case[]>();
+  readonly #declared = new Map<JobFile, string[]>();
   readonly #lines = new Map<JobFile, AskedLines>();
   #narrowed: boolean;
   #dealt = false;
@@ -43,6 +44,26 @@ export class Selector {
   get withOnlySuites(): string[] {
     const plain = new Set(this.withPlainTests);
     return this.job.files.map(({ path }) => path).filter((path) => this.files.has(path) && !plain.has(path));
+  }
+
+  get importers(): [path: string, importer: string][] {
+    return [...this.files].flatMap(([path, file]) => (path === file.path ? [] : [[path, file.path]]));
+  }
+
+  /** Takes note of all the cases of a plan, also those that `select` was not given. */
+  planned(candidates: readonly Case[] = []): void {
+    if (this.job.lastFailed !== 'only') return;
+    for (const testCase of candidates)
+      entryOf(this.#declared, this.#fileOf(testCase), () => []).push(...namesOf(testCase));
+  }
+
+  /** Whether `--lf` has chosen a file's tests by a name that none of them has any more. */
+  missesRenamed(testFile: string, plainNames: readonly string[]): boolean {
+    if (this.job.lastFailed !== 'only') return false;
+    const file = this.fileOf(testFile);
+    const known = [...(this.#declared.get(file) ?? []), ...plainNames];
+    const failed = this.#failedIn(file);
+    return !failed.includes('') && failed.some((name) => !known.some(askedBy([name])));
   }
 
   select(cases: readonly Case[]): readonly Case[] {
@@ -121,7 +142,7 @@ export class Selector {
     return this.job.lastFailed !== 'only' || this.#matches(this.#failedIn(file), names);
   }
 
-  /** When something that failed has been renamed since, the whole file stands for it. */
+  /** When something that failed has been renamed since, the whole file stands for it, if that can be known by now. */
   #failedIn(file: JobFile): readonly string[] {
     return entryOf(this.#failed, file, () => {
       const { path, failed = [] } = file;

@@ -52,6 +52,7 @@ export async function serve(loaded: LoadedJob): Promise<void> {
     deselected: collected - cases.length,
     plainFiles: plain,
     narrowed: selector.narrowed,
+    importers: selector.importers,
   });
 
   const unitOf = new Map(units.map((unit) => [unit.key, unit]));
@@ -128,4 +129,5 @@ async function list(listing: NonNullable<Job['listing']>, loaded: LoadedJob): Pr
 function checkNames(path: string, plainNames: readonly string[], { selector, dispatcher }: LoadedJob): void {
   const error = selector.checkNames(path, plainNames);
   if (error) dispatcher.send({ type: 'wrong-usage', text: error.message });
+  else if (selector.missesRenamed(path, plainNames)) dispatcher.send({ type: 'renamed', file: path });
 }

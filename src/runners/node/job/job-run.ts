@@ -128,6 +128,7 @@ export class JobRun implements Worker {
     const planMore = async (): Promise<Planned> => {
       const [planned] = await this.#session.schedule([...files.keys()]);
       if (planned) this.#inputs?.planned(planned);
+      selector.planned(planned?.candidates);
       return planned ?? { suites: [], cases: selector.select([]), collected: 0, pipeline };
     };
     let planned!: Planned;
