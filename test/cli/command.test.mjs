@@ -143,6 +143,20 @@ describe('choosing tests', () => {
     });
   }
 
+  it('starts no more of a concurrent describe under -x, but goes on after a todo that fails', async (t) => {
+    const source = `import { describe, it } from 'node:test';
+      describe('d', { concurrency: 2 }, () => {
+        it('slow', async () => { await failed.promise; await sleep(50); log('slow'); });
+        it('known', { todo: true }, () => { throw new Error('no'); });
+        it('fails', () => { log('fails'); failed.resolve(); throw new Error('no'); });
+        it('later', () => log('later'));
+      });
+      const failed = {};
+      failed.promise = new Promise((resolve) => (failed.resolve = resolve));`;
+    const { code, trace, output } = await commandProject(t, { 'a.test.ts': source }).testjig('-x');
+    assert.deepEqual([code, trace], [1, ['fails', 'slow']], output);
+  });
+
   it('remembers a failure until it passes', async (t) => {
     const box = commandProject(t, SHOP);
     await box.testjig('', BREAK);

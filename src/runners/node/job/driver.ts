@@ -94,6 +94,7 @@ export class Driver {
     };
     const ended = (inner: NodeTest): void => {
       this.#runningPlain.delete(inner);
+      feed.results.runningPlain.delete(inner);
       feed.bodyEnded(inner);
     };
     mayRun =

@@ -139,6 +139,7 @@ export class Feed {
     const location = this.job.needs.startLocations ? plain.loc && original(plain.loc) : undefined;
     const test = this.results.identify(path);
     this.capture.begin(test.id);
+    this.results.runningPlain.set(plain, test.id);
     if (plain.skipped) this.skippedByMark?.add(test.id);
     this.#send({ type: 'test-start', lane: this.job.lane, at: now(), ...test, location });
     if (isInjected(plain.fn)) this.#injected.set(plain.name, test);

@@ -8,7 +8,7 @@ import { now } from '../../../platform/timers';
 import { failureRecord } from '../../../report/error-record';
 import type { Lane, Needs, ReportRecord, TestEnd, TestIdentity } from '../../../report/records';
 import type { LockWaits } from '../../../report/waits';
-import { LEFT_OUT, type Root } from '../../../platform/node-test/root';
+import { LEFT_OUT, type NodeTest, type Root } from '../../../platform/node-test/root';
 import { factsIn } from './injected';
 
 type Reported = EventData.TestPass & {
@@ -37,8 +37,10 @@ export interface ResultOptions {
 export class Results {
   /** The file whose tests are running. */
   file = '';
-  /** The ids of the cases that have failed and wait their turn, since node:test reports a concurrent suite in order. */
+  /** The ids of the tests that have failed and wait their turn, since node:test reports a concurrent suite in order. */
   readonly unsentFailures = new Set<string>();
+  /** The plain tests that have begun and not ended, with their ids. */
+  readonly runningPlain = new Map<NodeTest, string>();
   #path: string[] = [];
   /** The cases of the suite that is running, in the order in which node:test reports them. */
   #cases: Iterator<Case, undefined> | undefined;
@@ -56,6 +58,7 @@ export class Results {
     reporter.on('test:dequeue', () => this.flush());
     reporter.on('test:start', ({ name, nesting }: EventData.TestStart) => this.#path.splice(nesting, Infinity, name));
     for (const type of ['test:pass', 'test:fail']) reporter.on(type, (data: Reported) => this.#ended(data));
+    reporter.on('test:complete', (data: Reported) => this.#completed(data));
     // From Node 26. Unlike a diagnostic, it comes while its test is running.
     reporter.on('test:log', ({ testId, message, data }: { testId: number; message: string; data?: unknown }) => {
       entryOf(this.#logs, testId, () => []).push(data === undefined ? message : `${message} ${show(data)}`);
@@ -101,6 +104,12 @@ export class Results {
 
   #fail(error: unknown, file: string | undefined): void {
     this.options.send({ type: 'failure', file, failure: failureRecord({ phase: 'process', error }) });
+  }
+
+  /** This comes as soon as a test has ended, before the next takes its place. */
+  #completed({ todo, details: { error } }: Reported): void {
+    if (!error || todo) return;
+    for (const [test, id] of this.runningPlain) if (test.error === error) this.unsentFailures.add(id);
   }
 
   #ended(data: Reported): void {
