@@ -7,6 +7,7 @@ import { isBelow, statOf } from '../platform/files';
 import { withRealFs } from '../platform/real-fs';
 import { expandGlobs } from './glob';
 import { ProjectFiles } from './project-files';
+import { importMapOf, rivalsOf } from './rivals';
 
 export interface ProjectLayout {
   /** What `projectRootOf` gives. */
@@ -75,11 +76,15 @@ export class Disk {
     this.files = new ProjectFiles(root, unwatched, outputs);
   }
 
-  /** The modules with their compiler's settings, and what was read of the project. */
+  /** The modules with their compiler's settings and what may replace them, and what was read of the project. */
   pathsOf({ modules, reads }: Inputs): string[] {
     const loaded = Object.keys(modules);
-    const settings = [...new Set(loaded.map(dirname))].flatMap((folder) => this.settingsOf(folder));
-    return [...new Set([...loaded, ...settings, ...this.readsOf(reads)])];
+    const folders = [...new Set(loaded.map(dirname))];
+    const settings = folders.flatMap((folder) => this.settingsOf(folder));
+    const maps = folders.flatMap((folder) => importMapOf(folder, this.files.root) ?? []);
+    // One that was there all along has not been chosen.
+    const rivals = loaded.flatMap(rivalsOf).filter((path) => this.hashOf(path) === MISSING || this.isNewer(path));
+    return [...new Set([...loaded, ...settings, ...maps, ...rivals, ...this.readsOf(reads)])];
   }
 
   /** Those that are the project's. A folder that was read in depth gives all that is in it. */

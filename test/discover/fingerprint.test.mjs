@@ -38,6 +38,25 @@ it('expands a file, a folder and a pattern, also above the root', (t) => {
   assert.deepEqual(short(dir, files), ['app/a.csv', 'app/sql/1.sql', 'app/sql/old/0.sql', 'lib/a.json']);
 });
 
+it('finds what would make an import lead to another module', (t) => {
+  const { dir, write } = project(t, {
+    ...empty('app/db/index.ts app/seed.js app/plain.ts lib/main.ts'),
+    'lib/package.json': '{ "main": "main.ts" }',
+    'app/package.json': '{}',
+  });
+  const modules = ['app/db/index.ts', 'app/seed.js', 'app/plain.ts', 'lib/main.ts'];
+  const inputs = { modules: Object.fromEntries(modules.map((name) => [join(dir, name), undefined])), reads: [] };
+  const take = () => fingerprintOf(inputs, { root: join(dir, 'app'), since: Infinity });
+  const fingerprint = take();
+  const edited = ['app/db.ts', 'app/seed.ts', 'lib/package.json'];
+  for (const name of [...edited, 'app/plain.js']) write(name, '{}');
+  write('app/package.json', '{ "imports": { "#db": "./db.ts" } }');
+  assert.deepEqual(short(dir, changesIn(fingerprint)), edited);
+  const withImports = take();
+  write('app/package.json', '{ "imports": { "#db": "./seed.js" } }');
+  assert.deepEqual(short(dir, changesIn(withImports)), ['app/package.json']);
+});
+
 it('finds edited, added and removed inputs by their content, and those that are newer than their use', (t) => {
   const { dir, write } = project(t, empty('db.ts seed.csv other.csv sql/1.sql'));
   const inputs = {
