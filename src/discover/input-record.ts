@@ -1,12 +1,17 @@
 // The record of `--changed`: which test files have passed, and with what inputs.
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { hasSpecName, hasTestName } from '../loader/files';
 import { keyOfTests, reachable, SHARED, unite, withDependents, type InputGraph } from '../model/input-graph';
+import { tryTo } from '../model/errors';
 import { isInputModule } from '../model/inputs';
 import { entryOf } from '../model/values';
 import { nearestPackage, nodeModulesOf, replaceFile, statOf, textOf } from '../platform/files';
+import { withRealFs } from '../platform/real-fs';
 import { digest, Disk, lockfilesOf, MISSING, UNKNOWN, type ProjectLayout, type Stamped } from './fingerprint';
 import { expandGlobs } from './glob';
+import { rivalsOf } from './rivals';
+import { showsTests } from './test-files';
 
 /** How the run that passed had selected the file's tests. */
 export type SelectionKey = string;
@@ -114,15 +119,25 @@ export class InputRecord {
     others = others.filter((path) => [old.files[path]?.[1], this.#hashes.get(path)].some(isOfFile(path)));
 
     if (others.some((path) => !claimed.has(path))) return this.#forget(() => true);
+    const isNew = (path: string): boolean => changed.has(path) && (old.files[path]?.[1] ?? MISSING) === MISSING;
+    const replaced = others.some(isNew) ? modulesIn(graph).filter((module) => rivalsOf(module).some(isNew)) : [];
+    const mayBeStarted = others.length > 0 || [...changed].some((path) => this.#isScript(path));
     const affected = withDependents(graph, [
       ...changed,
+      ...replaced,
       ...Object.keys(graph).filter((key) => {
         const { files, reads, globs, isBlind } = graph[key]!;
-        if (isBlind && others.length > 0) return true;
+        if (isBlind && mayBeStarted) return true;
         return files?.some(isChanged) || reads?.some(isChanged) || globs?.some((glob) => changedGlobs.has(glob));
       }),
     ]);
     this.#forget((file) => affected.has(SHARED) || affected.has(keyOfTests(file)));
+  }
+
+  /** All JavaScript in a `test` folder counts as a test file, also the scripts that tests start. */
+  #isScript(path: string): boolean {
+    const isCandidate = /\.[cm]?js$/.test(path) && !hasTestName(path) && !hasSpecName(path);
+    return isCandidate && this.#before.files.has(path) && !showsTests(path);
   }
 
   #forget(isAffected: (file: string) => boolean): void {
@@ -164,6 +179,17 @@ export class InputRecord {
       if (!isKnown && !projectFiles.has(path)) this.#hashes.set(path, isNews ? UNKNOWN : after.hashOf(path));
     }
     this.#save(edited);
+  }
+
+  /**
+   * For tests that ran in this process, which an `exit` listener of theirs may still fail. One that throws or exits keeps
+   * the later ones from being called, so the record is put aside now, and comes back only if all have gone well.
+   */
+  withholdUntilExit(): void {
+    const [store, aside] = [this.#store, `${this.#store}.withheld`];
+    const quietly = (action: () => void): void => tryTo(() => withRealFs(action));
+    quietly(() => renameSync(store, aside));
+    process.on('exit', () => quietly(() => (process.exitCode ? rmSync(aside) : renameSync(aside, store))));
   }
 
   get watched(): Watched {

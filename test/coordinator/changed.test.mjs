@@ -52,6 +52,50 @@ describe('--changed', { concurrency: 2 }, () => {
     assert.deepEqual([(await shop.changed()).ran, (await shop.changed()).ran], ['mail', '']);
   });
 
+  it('runs it in its shard too, until it has passed or is gone', async (t) => {
+    const cart = testFile('cart', { body: `if (process.env.DOWN) throw new Error('down');` });
+    const shop = changingProject(t, { ...SHOP, 'cart.test.ts': cart });
+    const ran = async (edits) => (await shop.changed(edits, '--shard', '1/2')).ran;
+    await ran();
+    await shop.run(['node_modules/testjig/dist/entry/cli.js'], { env: { DOWN: '1', TRACE: `${shop.dir}/trace.txt` } });
+    const renamed = { 'cart.test.ts': cart.replace('class S', 'class Renamed') };
+    assert.equal(await ran({ 'trace.txt': '' }), 'cart');
+    await shop.run(['node_modules/testjig/dist/entry/cli.js'], { env: { DOWN: '1', TRACE: `${shop.dir}/trace.txt` } });
+    assert.deepEqual([await ran({ ...renamed, 'trace.txt': '' }), await ran()], ['cart', '']);
+  });
+
+  it('takes no pass from a run that an exit listener has failed', async (t) => {
+    const shop = changingProject(t, {});
+    for (const failing of ['process.exitCode = 1', 'throw 1']) {
+      const edits = { 'a.test.ts': testFile('a', { body: `process.on('exit', () => { ${failing}; });` }) };
+      for (const { code, ran } of [await shop.changed(edits), await shop.changed()])
+        assert.deepEqual([code !== 0, ran], [true, 'a']);
+    }
+  });
+
+  it('counts a script in the test folder for a test that starts a process', (t) =>
+    story(
+      t,
+      {
+        ...SHOP,
+        'test/child.js': '',
+        'starts.test.ts': testFile('starts', { body: `execFileSync('true');` }),
+      },
+      [['cart mail starts'], ['starts', { 'test/child.js': '1;' }], ['starts', { 'test/child.js': null }]],
+    ));
+
+  it('counts a new module that takes the place of an imported one, though an @inputs names it', (t) =>
+    story(
+      t,
+      {
+        'src/money/index.ts': '',
+        'cart.test.ts': testFile('cart', { head: `import './src/money';` }),
+        'lint.test.ts': testFile('lint', { marks: `@inputs('src/**')` }),
+        'mail.test.ts': testFile('mail'),
+      },
+      [['cart lint mail'], ['cart lint', MONEY]],
+    ));
+
   it('passes a file of which -k has selected every test', (t) =>
     story(t, SHOP, [['cart', {}, '-k', 'cart'], ['mail']]));
 

@@ -91,10 +91,13 @@ export class ChangedFiles {
   }
 
   hasPassed(file: JobFile): boolean {
+    if (this.wasInOtherShards(file)) return true;
     const selection = this.#selectionOf(file);
-    // A run without `--changed` writes no record of inputs, and may have seen the file fail since.
-    if (selection === undefined && this.#lastFailed.hasFailedTest(file)) return false;
-    return this.record.hasPassed(file.path, selection ?? WHOLE) || this.wasInOtherShards(file);
+    // A run without `--changed` writes no record of inputs, and may have seen the file fail since. But a watch would
+    // run it in every round for a failure that its filter leaves out.
+    const isFiltered = selection !== undefined && this.#filtersOf(file).some(Boolean);
+    if (!isFiltered && this.#lastFailed.hasFailedTest(file)) return false;
+    return this.record.hasPassed(file.path, selection ?? WHOLE);
   }
 
   /** Whether this shard has found none of the file's tests to be its own. */
@@ -121,8 +124,8 @@ export class ChangedFiles {
     }
   }
 
-  /** `files` are those that were given to the run. */
-  save(files: readonly JobFile[]): void {
+  /** `files` are those that were given to the run. Gives those of which every test has run and passed. */
+  save(files: readonly JobFile[]): JobFile[] {
     const paths = new Set(files.map(({ path }) => path));
     const needed = new Set([...this.#progress.values()].flatMap(({ fixtures }) => fixtures));
     // The suite of a failed test may be in a file that a test file has imported.
@@ -132,6 +135,7 @@ export class ChangedFiles {
       [...this.#failedFixtures].some((name) => !needed.has(name));
     const verdicts = new Map(files.map((file) => [file.path, this.#verdictOn(file, failedAtLarge)]));
     withRealFs(() => this.record.update(this.#seen, verdicts));
+    return files.filter(({ path }) => verdicts.get(path)!.isComplete);
   }
 
   #verdictOn(file: JobFile, failedAtLarge: boolean): FileVerdict {
@@ -152,11 +156,15 @@ export class ChangedFiles {
    * A file of which a part ran has not passed. But a shard never runs the other shards' parts, and a watch with a
    * filter would run every file in each round. So these two leave out what has passed under the same selection.
    */
-  #selectionOf({ names, lines, turn, estimates }: JobFile): SelectionKey | undefined {
+  #selectionOf(file: JobFile): SelectionKey | undefined {
     const { shard, watch, lastFailed } = this.choices;
-    const filters = [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names, lines];
+    const [{ turn, estimates }, filters] = [file, this.#filtersOf(file)];
     if (lastFailed === 'only' || !(watch || (shard && !filters.some(Boolean)))) return undefined;
     return JSON.stringify([shard, turn, estimates?.map((estimate) => [estimate.params, estimate.shard]), ...filters]);
+  }
+
+  #filtersOf({ names, lines }: JobFile): unknown[] {
+    return [this.settings.flags.get('-k'), this.settings.flags.get('-m'), names, lines];
   }
 }
 

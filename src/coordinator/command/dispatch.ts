@@ -79,11 +79,12 @@ export async function runProjects(
     await dispatch(job, placement, run, startHere);
     if (job.lastFailed === 'only' && run.lastFailed) await runRenamed(job, placement, lastFailed, run);
     run.snapshots?.save(run.report);
-    run.changed?.save(files);
+    const passedWhole = run.changed?.save(files) ?? [];
+    if (placement.kind === 'here' && run.status === 'passed') run.changed?.record.withholdUntilExit();
     const isUnfiltered = isWhole && !shard && !settings.keywordExpression && !settings.markExpression;
     run.lastFailed?.save({
       files,
-      covered: run.stopped || shard ? [] : files,
+      covered: run.stopped || shard ? passedWhole : files,
       // `--lf` counts with any selection, or it would run every file for ever where there always is one.
       hasSearchedAll: !run.stopped && (isUnfiltered || job.lastFailed === 'only'),
       isGreen: run.status === 'passed',

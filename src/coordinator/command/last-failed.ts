@@ -45,6 +45,7 @@ export class LastFailed {
   #failedAtLarge = false;
   /** Whether a test that was not heard of may still exist. */
   #isPartial = false;
+  #hasBegunLoading = false;
 
   constructor(settings: Settings) {
     // Without a config, a run that starts in a subfolder belongs to the package around it.
@@ -75,14 +76,16 @@ export class LastFailed {
   }
 
   note(message: JobMessage): void {
-    if (message.type === 'loaded') {
+    if (message.type === 'loading') this.#hasBegunLoading = true;
+    else if (message.type === 'loaded') {
       this.#isPartial ||= message.narrowed;
       for (const [path, importer] of message.importers) this.#importers.set(path, importer);
     } else if (message.type === 'renamed') {
       this.#withRenamed.add(message.file);
     } else if (message.type === 'failure') {
       if (message.file) for (const path of this.#withImporter(message.file)) namesIn(this.#now, path).add('');
-      else this.#failedAtLarge = true;
+      // What fails before any file, as the config's `setup` does, is tried again whichever tests run next.
+      else this.#failedAtLarge ||= this.#hasBegunLoading;
       // The config's `setup` or a shared hook, for instance, which keeps every test from running.
       this.#isPartial ||= !message.file && !message.failure.fixture;
     } else if (message.type === 'test-end') {
