@@ -18,6 +18,7 @@ export class Round {
   readonly #watch = channelToParent<WatchMethods>({
     start: (start) => this.#start(start),
     interrupt: (signal) => this.#interrupt(signal),
+    ping() {},
   } satisfies RoundMethods);
 
   constructor() {

@@ -1,4 +1,5 @@
 // `--watch`: this process loads none of the project's code. It starts a run for each round, and waits in between.
+import { STUCK } from '../coordinator/command/stuck';
 import { startKeeper, type Keeper } from '../coordinator/keeper/start';
 import { FileWatch, type WatchedProject } from '../coordinator/watch/file-watch';
 import { RoundProcess, type RoundKind, type WatchMethods } from '../coordinator/watch/round';
@@ -7,6 +8,7 @@ import { isAlive } from '../host/keeper-protocol';
 import { findKeeper } from '../host/keeper-record';
 import { printable } from '../model/ids';
 import { shortPath } from '../model/location';
+import { nodeFlags } from '../platform/node-flags';
 import { startedIn } from '../platform/real-process';
 import { SignalWatch } from '../platform/signals';
 import { counted } from '../report/text';
@@ -26,6 +28,7 @@ const KEYS = new Map<string, RoundRequest>([
 ]);
 const HINT = ': Enter runs all, f the failures, u updates snapshots, q quits';
 const [CTRL_C, CTRL_D] = ['\x03', '\x04'];
+const PRELOAD = /(^|[\s"])(-r|--require|--import|--(experimental-)?loader)[=\s"]/;
 const NAMED_FILES = 5;
 /** After so many rounds in a row during which a file has changed, the watch says that it may be in a loop. */
 const ROUNDS_OF_A_LOOP = 3;
@@ -92,14 +95,21 @@ class Watch {
       this.#isWatch = true;
       // Another keeper may have ended since the last round.
       const keeper = findKeeper(startedIn);
-      if (!(keeper && (await isAlive(keeper))) && !this.#stopped) await (this.#keeper = startKeeper(startedIn));
+      if (!(keeper && (await isAlive(keeper))) && !this.#stopped) await (this.#keeper = this.#replaceKeeper());
     },
     cannotStart: () => void (this.#isWatch = true),
     ran: (projects) => void (this.#projects = projects),
   };
 
+  /** Ours is still up if its record was deleted, and its fixtures may hold the ports that new ones need. */
+  async #replaceKeeper(): Promise<Keeper | undefined> {
+    await (await this.#keeper?.catch(() => undefined))?.close();
+    return startKeeper(startedIn);
+  }
+
   #nextRequest(): Promise<RoundRequest | undefined> | RoundRequest {
-    this.#next = new RoundProcess(this.#methods);
+    // A process that is started now would have the preloads as they are before the save.
+    if (!PRELOAD.test(nodeFlags())) this.#next = new RoundProcess(this.#methods);
     const projects = this.#projects ?? (this.#files.hasProjects ? undefined : []);
     const missed = this.#files.resume(projects && withOwnFolder(projects), (files) => this.#wake?.(changeOf(files)));
     this.#warnOfLoop(missed);
@@ -141,6 +151,7 @@ class Watch {
   #interrupt(signal: NodeJS.Signals, how: 'quit' | 'interrupted' = 'interrupted'): void {
     this.#stopped ??= how;
     this.#running?.signal(signal);
+    this.#running?.killIfStuck(() => writeError(`\n${STUCK}\n`));
     this.#wake?.();
   }
 

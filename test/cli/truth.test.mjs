@@ -108,6 +108,31 @@ describe('the command', { concurrency: 2 }, () => {
   });
 });
 
+describe('a signal that no second one follows', { concurrency: true, skip: process.platform === 'win32' }, () => {
+  const BLOCKS = `@suite class A {
+    @test blocks() { log('began'); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60_000); log('woke'); }
+  }`;
+  const TEARS_DOWN_SLOWLY = `@suite class A {
+    @fixture async *slow() { yield; await sleep(11_000); log('down'); }
+    @test async waits({ slow }) { log('began'); await sleep(60_000); }
+  }`;
+  for (const args of ['', '--watch']) {
+    for (const [what, source, expected] of [
+      ['ends a test that is stuck', BLOCKS, ['began']],
+      ['waits for a slow teardown', TEARS_DOWN_SLOWLY, ['began', 'down']],
+    ]) {
+      it(`${what}, under [${args}]`, async (t) => {
+        const started = commandProject(t, { 'a.test.ts': source }).startTestjig(args);
+        await started.traced('began');
+        // As a terminal does when it is closed.
+        started.signal('SIGHUP', { group: true });
+        const { trace, output } = await started.done;
+        assert.deepEqual([trace, /stuck in synchronous code/.test(output)], [expected, source === BLOCKS], output);
+      });
+    }
+  }
+});
+
 describe("a file's after hook", { concurrency: 2 }, () => {
   const tail = `it('plain', () => log('plain')); await sleep(50); @suite class A { @test late() { log('late'); } }`;
   const ways = {

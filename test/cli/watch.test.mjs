@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changingProject, CONFIG, testFile } from '../support/changes.mjs';
+import { commandProject } from './support.mjs';
 
 const WAITING = 'Waiting for changes';
 const SHOP = {
@@ -103,6 +104,36 @@ describe('--watch', { concurrency: 2 }, () => {
     const record = { address: join(folder, 'gone'), secret: 'old' };
     writeFileSync(join(folder, 'address.json'), JSON.stringify(record), { mode: 0o600 });
     await watching(shop, 'cart up');
+  });
+
+  it('ends its keeper before it starts another, when the record has been deleted', async (t) => {
+    const shop = changingProject(t, {
+      'warm.ts': `export class W { @fixture @scope('warm') *w() { log('up'); yield; log('down'); } }`,
+      'a.test.ts': `import { W } from './warm.ts'; @suite class S extends uses(W) { @test t({ w }) {} }`,
+    });
+    const watch = shop.start(['--watch']);
+    await watch.until(WAITING);
+    shop.edit({ '.testjig': null, 'data.csv': '1' });
+    await watch.until(WAITING);
+    assert.deepEqual(shop.trace(), ['up', 'down', 'up']);
+  });
+
+  it('gives a round the preload as it is after the save', async (t) => {
+    const preload = (value) => `globalThis.value = '${value}';
+      if (/round/.test(process.argv[1])) require('node:fs').appendFileSync('loads.log', '.');`;
+    const box = commandProject(t, {
+      'testjig.config.ts': CONFIG,
+      'preload.cjs': preload('old'),
+      'a.test.ts': `@suite class A { @test t() { log(globalThis.value); } }`,
+    });
+    const watch = box.startTestjig('--watch', { env: { NODE_OPTIONS: '--require ./preload.cjs' } });
+    await watch.traced('old');
+    // Long enough for a process that is started ahead, as a rule. None should be.
+    for (let left = 75; left > 0 && box.read('loads.log').length < 2; left--) await sleep(20);
+    box.write('preload.cjs', preload('new'));
+    while (box.trace().length < 2) await sleep(20);
+    watch.signal('SIGTERM');
+    assert.deepEqual((await watch.done).trace, ['old', 'new']);
   });
 
   it("gives way to an option of the project's that has its name", async (t) => {

@@ -169,7 +169,7 @@ async function dispatch(job: Job, placement: Placement, run: CommandRun, startHe
     await children().runInChild(job, run.wholeJob(), run);
   } else {
     const worker = startHere(job, run.wholeJob());
-    endWhenStuck();
+    coordinator.workers.add({ interrupt: endWhenStuck(), abandon: () => '' });
     coordinator.workers.add(worker);
     await worker.run();
     coordinator.workers.delete(worker);

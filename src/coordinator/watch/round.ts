@@ -15,6 +15,8 @@ export interface RoundStart {
 export interface RoundMethods {
   start(start: RoundStart): void;
   interrupt(signal: string): void;
+  /** No answer means that it is busy in synchronous code. */
+  ping(): void;
 }
 
 /** What a round's process asks of its watch. */
@@ -66,6 +68,16 @@ export class RoundProcess {
     if (platform !== 'win32')
       process.kill(signal === 'SIGINT' ? -this.#child.process.pid! : this.#child.process.pid!, signal);
     else if (signal !== 'SIGWINCH') this.#child.channel.tell('interrupt', signal);
+  }
+
+  /** After a signal, which a process in an endless loop never sees. */
+  killIfStuck(onKill: () => void): void {
+    const child = this.#child;
+    child.channel.call('ping', undefined).then(
+      () => (child.isStopping = true),
+      () => {},
+    );
+    child.expectAnswer(onKill);
   }
 
   kill(): Promise<RoundResult> {
