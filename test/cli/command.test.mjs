@@ -143,6 +143,24 @@ describe('choosing tests', () => {
     });
   }
 
+  it('stops the other workers too, while a failure waits for an earlier test of its suite', async (t) => {
+    const until = `import { readFileSync } from 'node:fs';
+      const until = async (line) => { while (!readFileSync('trace.txt', 'utf8').includes(line)) await sleep(10); };`;
+    const box = commandProject(t, {
+      'a.test.ts': `${until} @suite({ concurrency: 2 }) class A {
+        @test async slow() { await until('left'); }
+        @test async fails() { await until('began'); setTimeout(() => log('failed'), 10); throw new Error('no'); }
+      }`,
+      'b.test.ts': `${until} @suite class B {
+        @fixture @scope('class') *last() { yield; log('left'); }
+        @test async first({ last }) { log('began'); await until('failed'); await sleep(1000); }
+        @test later() { log('later'); }
+      }`,
+    });
+    const { code, trace, output } = await box.testjig('-x -n 2');
+    assert.deepEqual([code, trace], [1, ['began', 'failed', 'left']], output);
+  });
+
   it('starts no more of a concurrent describe under -x, but goes on after a todo that fails', async (t) => {
     const source = `import { describe, it } from 'node:test';
       describe('d', { concurrency: 2 }, () => {

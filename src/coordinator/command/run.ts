@@ -54,6 +54,8 @@ export class CommandRun {
   readonly listings: string[] = [];
   readonly wrongUsage = new Set<string>();
   readonly #failuresSeen = new Set<string>();
+  /** The ids of the tests that have failed, and whose records are still to come. */
+  readonly #failing = new Set<string>();
   #failures = 0;
   #unreported = 0;
 
@@ -98,6 +100,9 @@ export class CommandRun {
       case 'limit':
       case 'inputs':
         return;
+      case 'failing':
+        this.#failing.add(message.id);
+        return this.#stopAtMaxFailures();
       case 'loaded':
         this.#unreported += message.tests;
         return this.reporter.report({
@@ -126,11 +131,12 @@ export class CommandRun {
     this.reporter.report(message);
     if (message.type === 'test-end') {
       this.foundTests = true;
+      this.#failing.delete(message.id);
       if (!message.unplanned) this.#unreported--;
     }
-    if (isFailure(message) && ++this.#failures === this.choices.maxFailures) {
-      this.#stop(`stopped after ${counted(this.#failures, 'failure')}`);
-    }
+    if (!isFailure(message)) return;
+    this.#failures++;
+    this.#stopAtMaxFailures();
   };
 
   /** Whatever has kept a selected test from running, the run is not green. */
@@ -145,6 +151,11 @@ export class CommandRun {
     this.report({ type: 'note', text: interruptionNotice(signal) });
     this.stopped = `interrupted by ${signal}`;
     this.coordinator.interrupt(signal);
+  }
+
+  #stopAtMaxFailures(): void {
+    const failures = this.#failures + this.#failing.size;
+    if (failures === this.choices.maxFailures) this.#stop(`stopped after ${counted(failures, 'failure')}`);
   }
 
   #stop(reason: string): void {

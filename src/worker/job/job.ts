@@ -111,6 +111,8 @@ export type JobMessage =
       /** Each file whose suites run as those of a test file that has imported it, with that file. */
       readonly importers: readonly (readonly [path: string, importer: string])[];
     }
+  /** Under `--maxfail`: this test has failed. Its record may come much later, after those of the tests before it. */
+  | { readonly type: 'failing'; readonly id: string }
   /** Under `--lf`: a test that failed in this file is no longer there, so the tests that were left out have to run. */
   | { readonly type: 'renamed'; readonly file: string }
   /** From now on a lane works for these parts; without any, for no file. */

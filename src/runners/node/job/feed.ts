@@ -60,6 +60,7 @@ export class Feed {
       needs,
       root: settings.root,
       send: this.#send,
+      onFailing: (id) => void (job.maxFailures && dispatcher.send({ type: 'failing', id })),
       takeOutput: (test) => this.capture.take(test),
     });
     this.#record = recorder({

@@ -26,6 +26,8 @@ export interface ResultOptions {
   /** What ids are relative to. */
   readonly root: string;
   send(record: ReportRecord): void;
+  /** Is told of a failed test at once, before its record is sent. */
+  onFailing(id: string): void;
   /** What was written while this case ran, or the plain test of this id. */
   takeOutput(test: Case | string): string;
 }
@@ -73,7 +75,7 @@ export class Results {
 
   caseEnded(testCase: Case, record: TestEnd): void {
     this.#fromEngine.set(testCase, record);
-    if (record.status === 'failed') this.unsentFailures.add(record.id);
+    if (record.status === 'failed') this.#failing(record.id);
   }
 
   /** The case that `inject()` runs for this plain test has begun to wait. */
@@ -109,7 +111,12 @@ export class Results {
   /** This comes as soon as a test has ended, before the next takes its place. */
   #completed({ todo, details: { error } }: Reported): void {
     if (!error || todo) return;
-    for (const [test, id] of this.runningPlain) if (test.error === error) this.unsentFailures.add(id);
+    for (const [test, id] of this.runningPlain) if (test.error === error) this.#failing(id);
+  }
+
+  #failing(id: string): void {
+    this.unsentFailures.add(id);
+    this.options.onFailing(id);
   }
 
   #ended(data: Reported): void {
