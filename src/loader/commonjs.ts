@@ -3,16 +3,16 @@ import type { CallExpression, ImportDeclaration, ModuleItem, ParserConfig } from
 import { EXPORTS } from '../model/patchable';
 import { exportedName, importedName } from './declarations';
 import { declaredNames, isType } from './declared-names';
-import { DEFINE_EXPORTS, defineExports } from './define-exports';
+import { DEFINE, DEFINE_EXPORTS, defineExports } from './define-exports';
 import type { Editor } from './editor';
+import { exportAsValues } from './export-values';
+import { isTypeScript } from './files';
 import { helperCode, type Helper } from './helpers';
 import type { CompileJob } from './prepare';
 import { parse, startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
 const PLACE = '$import$';
-/** Takes the place of swc's `_export`, and so is no longer than that. */
-const DEFINE = '$ts_ex$';
 
 /** swc moves all imports to the top, and tsc leaves each where it is. Edits the source. */
 export function markLateImports(editor: Editor): void {
@@ -55,7 +55,7 @@ export const isDirective = (item: ModuleItem): boolean =>
 export function editCommonJs(
   editor: Editor,
   source: readonly ModuleItem[],
-  { emit, hasLoader, forJest: hasLateRequires }: CompileJob,
+  { file, emit, hasLoader, forJest: hasLateRequires }: CompileJob,
 ): string {
   const helpers = new Set<Helper>();
   const call = (node: CallExpression, helper: Helper | ''): void => {
@@ -82,11 +82,13 @@ export function editCommonJs(
   if (!definition) return helperCode(helpers);
   const isSingle = definition.arguments.length === 3;
   if ('span' in definition.callee) editor.overwrite(definition.callee.span, DEFINE);
+  // JavaScript may assign to a function or a class at any time.
+  const values = isTypeScript(file) ? exportAsValues(editor, definition, source) : [];
   // Each function that a file brings along is one more for V8 to compile in every process.
   const define = hasLoader ? `globalThis[globalThis.Symbol.for('${DEFINE_EXPORTS}')]` : `(${defineExports})`;
   return [
     helperCode(helpers),
-    `function ${DEFINE}(...args) { ${DEFINE}.loaded = ${define}('${EXPORTS}', ${JSON.stringify(order)}, ...args); }`,
+    `function ${DEFINE}(...args) { ${DEFINE}.loaded = ${define}('${EXPORTS}', ${JSON.stringify(order)}, ${JSON.stringify(values)}, ...args); }`,
     // Node reads the names of the exports from the text, and swc's hint for that is missing when there is only one.
     isSingle ? `0 && (exports[${JSON.stringify(literalOf(definition.arguments[1]?.expression))}] = 0);` : '',
     `${DEFINE}.loaded();\n`,

@@ -70,7 +70,8 @@ export function prepare(text: string, job: CompileJob): Prepared | undefined {
   if (isTyped && !jsc.transform?.verbatimModuleSyntax) dropEmptyImports(editor);
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
-  const setters = addSetters(editor, dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax));
+  const statements = dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax);
+  const setters = addSetters(editor, statements, job);
   return {
     edited: editor.finish(),
     setters,

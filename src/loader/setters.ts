@@ -1,7 +1,9 @@
 import type { ModuleItem } from '@swc/core';
 import { VARIABLES } from '../model/patchable';
 import { declaredNames, exportedNames } from './declared-names';
+import { DEFINE } from './define-exports';
 import type { Editor } from './editor';
+import type { CompileJob } from './prepare';
 
 const restoreName = (name: string): string => `if (typeof ${name} === 'function' && ${name}.name === '${name}')
   globalThis.Object.defineProperty(${name}, 'name', { value: 'default' });`;
@@ -15,11 +17,14 @@ interface DefaultExport {
 /** The statement that lists the setters starts with this. */
 export const REGISTRY = `globalThis.Symbol.for('${VARIABLES}')`;
 
+/** In CommonJS, `exports` has a copy of the value. A file with `export =` has no such exports. */
+const UPDATE_EXPORTS = `if (typeof ${DEFINE} === 'function') ${DEFINE}.loaded();`;
+
 /**
  * Makes each exported variable assignable. Returns the statements to append, which list them for `findExport`.
  * No import or export is added.
  */
-export function addSetters(editor: Editor, body: readonly ModuleItem[]): string {
+export function addSetters(editor: Editor, body: readonly ModuleItem[], { format }: CompileJob): string {
   const statements = body.map((item) => (item.type === 'ExportDeclaration' ? item.declaration : item));
   const declared = new Set(statements.flatMap(declaredNames));
   const named = new Set(body.flatMap(exportedNames).filter((name) => declared.has(name)));
@@ -28,6 +33,9 @@ export function addSetters(editor: Editor, body: readonly ModuleItem[]): string 
   const twin =
     byDefault?.copyOf && declared.has(byDefault.copyOf) && !named.has(byDefault.copyOf) ? byDefault.copyOf : '';
 
+  const afterSet = format === 'commonjs' ? UPDATE_EXPORTS : '';
+  const binding = (name: string, beforeSet = ''): string =>
+    `{ get: () => ${name}, set: ($value$) => { ${beforeSet} ${name} = $value$; ${afterSet} } }`;
   const bindings = [...named].map((name) => binding(name));
   if (byDefault)
     bindings.push(binding(byDefault.name, twin && `if (${twin} === ${byDefault.name}) ${twin} = $value$;`));
@@ -39,10 +47,6 @@ export function addSetters(editor: Editor, body: readonly ModuleItem[]): string 
       editor.overwrite(editor.find(item.span.start, /const/), 'let');
   }
   return `\n;\n(globalThis[${REGISTRY}] ??= []).push(${bindings.join(', ')});\n${byDefault?.trailer ?? ''}`;
-}
-
-function binding(name: string, beforeSet = ''): string {
-  return `{ get: () => ${name}, set: ($value$) => { ${beforeSet} ${name} = $value$; } }`;
 }
 
 /** The variable of a default export. One that has none is given one. */

@@ -17,6 +17,7 @@ export type Node =
   | swc.Expression
   | swc.Pattern
   | swc.Property
+  | swc.AssignmentPatternProperty
   | swc.SpreadElement
   | swc.TsType
   | swc.TsTypeElement

@@ -197,6 +197,19 @@ for (const type of ['module', 'commonjs']) {
   });
 }
 
+it("keeps another tool's stub of a CommonJS export while a neighbour is patched", async (t) => {
+  const files = {
+    'package.json': '{}',
+    'lib.ts': `export function a() { return 'a'; } export function b() { return 'b'; } export const on = true;`,
+    'frozen.ts': 'export const on = true;',
+  };
+  const main = `import { mock } from 'node:test'; import * as frozen from './frozen'; import * as lib from './lib';
+    Object.freeze(frozen);
+    mock.method(lib, 'a', () => 'A'); patch(lib, 'b', () => 'B'); patch(lib, 'on', false); log(lib.a() + lib.b() + lib.on);
+    mock.restoreAll(); patch(lib, 'a', () => '!'); log(lib.a() + lib.b());`;
+  assert.deepEqual(await traceOf(t, files, main), ['ABfalse', '!B']);
+});
+
 describe('findExport', () => {
   it('leaves an ordinary object to the caller', () => {
     assert.equal(findExport({ a: 1 }, 'a'), undefined);

@@ -122,3 +122,8 @@ it('lets assert.ok fail with an AssertionError on the line of a decorator', asyn
   });
   assert.equal((await run(['-r', 'testjig/register', 'main.ts'])).output, 'AssertionError\n');
 });
+
+it('keeps exported variables live in a file that has a variable named exports', (t) => {
+  const exports = compiled(t, 'export let n = 0; export const add = (exports: number) => (n += exports);').run();
+  assert.deepEqual([exports.add(2), exports.n], [2, 2]);
+});

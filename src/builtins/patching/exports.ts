@@ -27,8 +27,10 @@ export function findExport(target: object, key: PropertyKey): ExportVariable | {
     return { refusal: `Node makes "${String(key)}" read-only. Patch a function of your own that reads it.` };
   }
   if (!isNamespace && !isCompiledExports(exports, key)) {
-    // Vitest's stand-in for a namespace can be patched as an object, but only the variable reaches the module itself.
-    return exports[Symbol.toStringTag] === 'Module' ? declaredVariable(exports, key, []) : undefined;
+    // A plain value of compiled CommonJS, or of Vitest's stand-in for a namespace, can be patched as that of any object.
+    // But only the variable reaches the module itself.
+    const isModule = Object.hasOwn(target, Symbol.for(EXPORTS)) || exports[Symbol.toStringTag] === 'Module';
+    return isModule ? declaredVariable(exports, key, []) : undefined;
   }
 
   const name = `"${String(key)}"`;
@@ -58,7 +60,11 @@ function declaredVariable(exports: Exports, key: PropertyKey, builtins: Exports[
   const value = exports[key];
   const drivesExport = (variable: ExportVariable): boolean => {
     const probe = Symbol();
-    variable.set(probe);
+    try {
+      variable.set(probe);
+    } catch {
+      return false; // It lives on the exports of a CommonJS file, which have been made read-only.
+    }
     const shows = exports[key] === probe;
     variable.set(value);
     return shows;
