@@ -17,6 +17,7 @@ import { MetadataWriter } from './metadata';
 import { outlineOfTree } from './outline';
 import { resolveTypes } from './resolve-types';
 import { addSetters } from './setters';
+import { giveBlock, keepName } from './standard-classes';
 import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, type Node, type Tree } from './syntax';
 import { refuseParameterDecorator } from './syntax-error';
 import { parseFile, parseWholeFile } from './top-level';
@@ -103,6 +104,8 @@ function prepareClasses(editor: Editor, module: Module, job: CompileJob): Pick<P
     if (node.type === 'Decorator') decorators.push(node);
     if (legacyDecorator && (node.type === 'TsModuleDeclaration' || node.type === 'TsNamespaceDeclaration'))
       exportReplacements(editor, node);
+    if (!legacyDecorator && node.type === 'ArrowFunctionExpression') giveBlock(editor, node);
+    if (!legacyDecorator && node.type === 'VariableDeclarator') keepName(editor, node);
     if (!isClass(node)) return;
     if (!legacyDecorator) return checkStandardDecorators(node.body, tree, job.file);
     followReplacement(

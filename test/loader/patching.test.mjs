@@ -25,17 +25,18 @@ async function traceOf(t, files, main) {
   return trace;
 }
 
+/** Each export's name. Of two, the first is that in an ES module. */
 const DEFAULTS = {
-  'export default function () {}': 'default',
-  'export default async function*<T>() {}': 'default',
-  'export default function (a: 1): void; export default function (a: 1) {}': 'default',
+  'export default function () {}': ['default', 'default_1'],
+  'export default async function*<T>() {}': ['default', 'default_1'],
+  'export default function (a: 1): void; export default function (a: 1) {}': ['default', 'default_1'],
   'export default function named() {}': 'named',
-  'export default class {}': 'default',
-  'export default abstract class extends Object {}': 'default',
+  'export default class {}': ['default', 'default_1'],
+  'export default abstract class extends Object {}': ['default', 'default_1'],
   'const mark = (_: string) => () => {};\n@mark("class") export default class Named {}': 'Named',
   'const mark = () => {};\nexport default @mark class Named {}': 'Named',
-  '/* é😀 */ export\ndefault () => {}': 'default',
-  'export default(class {})': 'default',
+  '/* é😀 */ export\ndefault () => {}': ['default', ''],
+  'export default(class {})': ['default', ''],
   'export default{ name: "plain" }': 'plain',
   'const local = () => {}; export default local': 'local',
   'function local() {} export { local as default }': 'local',
@@ -79,12 +80,12 @@ for (const type of ['module', 'commonjs']) {
         const libs = Object.fromEntries(Object.keys(DEFAULTS).map((source, n) => [`lib${n}.ts`, source]));
         const uses = Object.keys(DEFAULTS).map(
           (_, n) =>
-            `import d${n}, * as m${n} from './lib${n}'; log(d${n}.name); patch(m${n}, 'default', 'fake'); log(d${n});`,
+            `import d${n}, * as m${n} from './lib${n}'; log('name:' + d${n}.name); patch(m${n}, 'default', 'fake'); log(d${n});`,
         );
         const trace = await traceOf(t, { ...files, ...libs }, uses.join('\n'));
         assert.deepEqual(
           trace,
-          Object.values(DEFAULTS).flatMap((name) => [name, 'fake']),
+          Object.values(DEFAULTS).flatMap((names) => [`name:${[names].flat().at(type === 'module' ? 0 : -1)}`, 'fake']),
         );
       });
     }
