@@ -38,6 +38,19 @@ export function dropTypeExports(editor: Editor, module: Module, looksIntoImports
   });
 }
 
+/** swc would read the value of `export import Name = Types.Name`, and a type has none. */
+export function dropTypeAliases(editor: Editor, module: Module): void {
+  walk(editor.tree.program, (node, parent) => {
+    if (node.type !== 'TsImportEqualsDeclaration')
+      return /^(Module|ExportDeclaration|Ts(Module|Namespace).*)$/.test(node.type);
+    if (!node.isExport || node.moduleRef.type === 'TsExternalModuleReference') return false;
+    // The file stays a module, and a namespace stays a value.
+    if (hasNoValue(module.meaningOf(node.id)))
+      editor.overwrite(node.span, parent?.type === 'Module' ? 'export {};' : ';0;');
+    return false;
+  });
+}
+
 /** To tsc, `import {} from './a'` is an import of which nothing is used. To swc it is `import './a'`. */
 export function dropEmptyImports(editor: Editor): void {
   for (const item of editor.tree.program.body) {

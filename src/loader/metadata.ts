@@ -144,7 +144,7 @@ export class MetadataWriter {
     if (declared?.typeOnly) return 'Function';
     if (declared && !isAmbient(declared)) return pathOf(name).join('.');
     const kind = kindOf(meaning, this.module, this.options.strictNullChecks);
-    const mayBeClass = declared || (kind === 'Object' && meaning.some(mayHoldClass));
+    const mayBeClass = declared || (kind === 'Object' && meaning.some((each) => mayHoldClass(each, meaning)));
     return mayBeClass ? this.#byValue(name, declared ? undefined : '_ts_class') : expressionOf(kind);
   }
 
@@ -199,7 +199,14 @@ const isAmbient = ({ node, module }: Declaration): boolean =>
   isDeclarationFile(module.file) || ('declare' in node && node.declare);
 
 /** A variable with the name of a type may be its constructor, as `declare var Model: { new (): Model }` is. */
-function mayHoldClass({ node, typeOnly }: Declaration): boolean {
+function mayHoldClass({ node, typeOnly, module }: Declaration, namesakes: readonly Declaration[]): boolean {
   if (node.type !== 'VariableDeclarator' || typeOnly) return false;
-  return !node.init || node.init.type === 'ClassExpression' || Boolean(annotationOf(node.id));
+  if (!node.init || node.init.type === 'ClassExpression' || annotationOf(node.id)) return true;
+  return namesakes.some(isInstanceType) || Boolean(module.meaningOf(node.init)?.some((value) => isClass(value.node)));
+}
+
+/** `type Name = InstanceType<typeof Name>`, which goes with a class that a function has made. */
+function isInstanceType({ node }: Declaration): boolean {
+  const type = node.type === 'TsTypeAliasDeclaration' ? node.typeAnnotation : undefined;
+  return type?.type === 'TsTypeReference' && keyName(type.typeName) === 'InstanceType';
 }

@@ -9,6 +9,7 @@ export interface Manifest {
   readonly main?: string;
   readonly types?: string;
   readonly typings?: string;
+  readonly typesVersions?: Readonly<Record<string, Readonly<Record<string, readonly string[]>>>>;
   readonly exports?: Target;
   readonly imports?: Target;
 }

@@ -9,7 +9,14 @@ import { isDirective, markLateImports, unbindOptionalCalls } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
-import { copyConstEnums, dropEmptyImports, dropTypeExports, dropTypeImports, inlineEnumValues } from './elision';
+import {
+  copyConstEnums,
+  dropEmptyImports,
+  dropTypeAliases,
+  dropTypeExports,
+  dropTypeImports,
+  inlineEnumValues,
+} from './elision';
 import { hasSpecName, hasTestName, isTypeScript } from './files';
 import { helperCode } from './helpers';
 import { decorateStaticsLast, expandAccessors, exportReplacements, followReplacement } from './legacy-classes';
@@ -70,6 +77,7 @@ export function prepare(text: string, job: CompileJob): Prepared | undefined {
     dropTypeImports(editor, module);
   if (isTyped && !jsc.transform?.verbatimModuleSyntax) dropEmptyImports(editor);
   if (isTyped && !emit.isolatedModules) copyConstEnums(editor, module);
+  if (isTyped) dropTypeAliases(editor, module);
   if (isTyped) inlineEnumValues(editor, module);
   const statements = dropTypeExports(editor, module, isTyped && !jsc.transform?.verbatimModuleSyntax);
   const setters = addSetters(editor, statements, job);

@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { formatOf } from '../platform/files';
 import { isFile, realPath } from './disk';
 import { isTypeScript } from './files';
-import { installedPackage, manifestIn, splitSpecifier, targetsOf } from './packages';
+import { installedPackage, manifestIn, matchPattern, splitSpecifier, targetsOf } from './packages';
 import { fileAt, isPath, type Search } from './find-file';
 import { findImported, resolveImport } from './resolve';
 
@@ -40,9 +40,20 @@ function typesOfPackage(folder: string, subpath: string, importer: string): stri
   const named = [types, typings, main, 'index'].flatMap((entry) =>
     typeof entry === 'string' ? join(path, entry) : [],
   );
-  for (const candidate of [...exported, ...(subpath === '.' ? [] : [path]), ...named]) {
+  const plain = [...(subpath === '.' ? [] : [path]), ...named];
+  for (const candidate of [...exported, ...plain.flatMap((each) => [...redirected(each, folder), each])]) {
     const file = fileAt(candidate, TYPES);
     if (file) return file;
   }
   return undefined;
+}
+
+/** Where `typesVersions` sends a path of the package. A range with an upper bound is for old compilers. */
+function redirected(path: string, folder: string): string[] {
+  const [, paths] =
+    Object.entries(manifestIn(folder)?.typesVersions ?? {}).find(([range]) => !range.includes('<')) ?? [];
+  const match = paths && matchPattern(paths, relative(folder, path).replaceAll('\\', '/'));
+  if (!match) return [];
+  const targets = [match.value].flat().map((target) => target.replace('*', () => match.star));
+  return targets.flatMap((target) => [join(folder, target), join(folder, target, 'index')]);
 }

@@ -57,7 +57,9 @@ export const withoutBom = (text: string): string => text.replace(/^\uFEFF/, '');
 /** `undefined` for a text with a syntax error. */
 export function parse(text: string, parser: swc.ParserConfig): Tree | undefined {
   try {
-    const program = parseSync(text, { ...parser, target: 'esnext' });
+    // swc wants a value for a `const` without `declare`, even in a declaration file.
+    const parsed = 'dts' in parser && parser.dts ? text.replace(/\bconst(?=\s+[\w$]+\s*[:;])/g, 'var  ') : text;
+    const program = parseSync(parsed, { ...parser, target: 'esnext' });
     return { text, program, offsetOf: offsetsIn(text) };
   } catch {
     return undefined;

@@ -66,7 +66,7 @@ function topLevelOf(text: string): string | undefined {
       const holdsNames = heading === 'enum' || (BEFORE_NAMES.has(previous) && (depth === 0 || previous !== ','));
       if (heading !== 'namespace' && heading !== 'module') braces = { start: start + 1, depth, holdsNames };
       heading = '';
-    } else if (isWord && (previous === 'enum' || previous === 'namespace' || previous === 'module')) {
+    } else if (isWord ? /^(enum|namespace|module)$/.test(previous) : previous === 'module' && /^['"]/.test(token)) {
       heading = previous;
     }
     if (depth > 0) continue;

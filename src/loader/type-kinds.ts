@@ -1,7 +1,7 @@
 // What kind of value a named type stands for. tsc asks its checker; this follows declarations, which settles most.
 import type * as swc from '@swc/core';
 import { enumValues, memberValue, type Constant } from './constants';
-import type { Declaration, Meaning, Module } from './declarations';
+import { memberOf, type Declaration, type Meaning, type Module } from './declarations';
 import { bindingOf, keyName, unwrapped, type Node } from './syntax';
 
 /** Named for the global that metadata has for it. */
@@ -22,6 +22,10 @@ interface Alternative {
   readonly literal?: Constant;
   /** The type of a property or an element, or without a key of any. */
   at?(key?: Constant): Type;
+  /** Its properties of that name, or all, with those that it inherits. */
+  find?(key?: Constant): Property[];
+  /** Of a function that declares it. */
+  returns?(): Type;
 }
 
 /** A union, so `never` is empty. */
@@ -62,7 +66,7 @@ export const LITERALS: Readonly<Record<string, Kind>> = {
 
 /** As tsc, it does not look at the type's arguments: `Box<string>` is what `Box<T>` is. */
 export function kindOf(meaning: Meaning, module: Module, strictNullChecks: boolean): Kind {
-  const all = declaredType(meaning, [], { module, given: new Map(), budget: { left: MAX_DECLARATIONS } });
+  const all = declaredType(meaning, undefined, { module, given: new Map(), budget: { left: MAX_DECLARATIONS } });
   const type = strictNullChecks ? all : withoutNull(all);
   const [{ kind } = { kind: 'undefined' as const }] = type;
   const isOneKind = type.every((alternative) => alternative.kind === kind);
@@ -71,27 +75,47 @@ export function kindOf(meaning: Meaning, module: Module, strictNullChecks: boole
 
 const isPrimitive = ({ kind }: Alternative): boolean => kind !== 'Array' && kind !== 'Function' && kind !== 'Object';
 const withoutNull = (type: Type): Type => type.filter(({ kind }) => kind !== 'undefined');
-const arrayOf = (elements: () => Type): Type => [{ kind: 'Array', at: elements }];
+const arrayOf = (elements: (key?: Constant) => Type): Type => [
+  { kind: 'Array', at: (key) => (key === 'length' ? literalType(undefined) : elements(key)) },
+];
 const literalType = (literal: Constant | undefined): Type => [
   { kind: typeof literal === 'string' ? 'String' : 'Number', literal },
 ];
 
-function objectOf(properties: readonly (readonly [key: string | undefined, type: () => Type])[]): Alternative {
+type Property = readonly [key: string | undefined, type: () => Type];
+
+function objectOf(own: readonly Property[], bases: () => Type = () => []): Alternative {
+  const find = (key?: Constant): Property[] => {
+    const found = own.filter(([name]) => key === undefined || name === String(key));
+    return found.length && key !== undefined ? found : [...found, ...bases().flatMap((base) => base.find?.(key) ?? [])];
+  };
   return {
     kind: 'Object',
+    find,
     at(key) {
-      const found = properties.filter(([name]) => key === undefined || name === String(key));
+      const found = find(key);
       return found.length ? found.flatMap(([, type]) => type()) : OBJECT;
     },
   };
 }
 
-function declaredType(meaning: Meaning, args: readonly Type[], outer: TypeScope): Type {
+const annotatedType = (annotation: swc.TsTypeAnnotation | undefined, scope: TypeScope): Type =>
+  annotation ? typeOf(annotation.typeAnnotation, scope) : OBJECT;
+
+const functionType = (returnType: swc.TsTypeAnnotation | undefined, scope: TypeScope): Type => [
+  { kind: 'Function', returns: () => annotatedType(returnType, scope) },
+];
+
+/** Without `args` it is the generic type itself, whose parameters do not take their defaults. */
+function declaredType(meaning: Meaning, args: readonly Type[] | undefined, outer: TypeScope): Type {
   if (--outer.budget.left < 0) return OBJECT;
   const types = (meaning ?? []).flatMap(({ node, module }): Type[] => {
     const { parameters = [] } = (node as swc.TsInterfaceDeclaration).typeParams ?? {};
-    const given = parameters.slice(0, args.length).map(({ name }, index) => [bindingOf(name), args[index]!] as const);
-    const scope = { module, given: new Map(given), budget: outer.budget };
+    const scope = { module, given: new Map<string, Type>(), budget: outer.budget };
+    for (const [index, parameter] of parameters.entries()) {
+      const type = args && (args[index] ?? (parameter.default && typeOf(parameter.default, scope)));
+      if (type) scope.given.set(bindingOf(parameter.name), type);
+    }
     switch (node.type) {
       case 'TsTypeAliasDeclaration':
         return [typeOf(node.typeAnnotation, scope)];
@@ -104,12 +128,17 @@ function declaredType(meaning: Meaning, args: readonly Type[], outer: TypeScope)
         return [outer.given.get(bindingOf(node.name)) ?? (constraint?.every(isPrimitive) ? constraint : OBJECT)];
       }
       case 'TsInterfaceDeclaration': {
-        const own = membersType(node.body.body, scope);
-        const bases = node.extends.flatMap(({ expression }) => declaredType(module.meaningOf(expression), [], scope));
-        return [bases.some(({ kind }) => kind === 'Function') ? [{ kind: 'Function' }] : own];
+        const bases = node.extends.flatMap(({ expression, typeArguments }) =>
+          namedType(expression, typeArguments, scope),
+        );
+        const isFunction = bases.some(({ kind }) => kind === 'Function');
+        return [isFunction ? [{ kind: 'Function' }] : membersType(node.body.body, scope, () => bases)];
       }
       case 'ClassDeclaration':
-        return [membersType(node.body, scope)];
+      case 'ClassExpression': {
+        const { superClass, superTypeParams } = node;
+        return [membersType(node.body, scope, () => (superClass ? namedType(superClass, superTypeParams, scope) : []))];
+      }
       default:
         return [];
     }
@@ -118,18 +147,52 @@ function declaredType(meaning: Meaning, args: readonly Type[], outer: TypeScope)
   return isEnum ? types.flat() : (types.find((type) => type[0]?.kind === 'Function') ?? types[0] ?? OBJECT);
 }
 
-function membersType(members: readonly Node[], scope: TypeScope): Type {
+function namedType(name: Node, typeArguments: swc.TsTypeParameterInstantiation | undefined, scope: TypeScope): Type {
+  const args = typeArguments?.params.map((type) => typeOf(type, scope)) ?? [];
+  const meaning = scope.module.meaningOf(name);
+  return meaning || name.type !== 'Identifier' ? declaredType(meaning, args, scope) : globalType(name.value, args);
+}
+
+function membersType(members: readonly Node[], scope: TypeScope, bases?: () => Type): Type {
   if (members.some(({ type }) => type === 'TsCallSignatureDeclaration')) return [{ kind: 'Function' }];
-  const properties = members.flatMap((member) => {
-    if (member.type !== 'TsPropertySignature' && member.type !== 'ClassProperty') return [];
-    const isOptional = member.type === 'ClassProperty' ? member.isOptional : member.optional;
-    const type = (): Type => [
-      ...(member.typeAnnotation ? typeOf(member.typeAnnotation.typeAnnotation, scope) : OBJECT),
-      ...(isOptional ? [{ kind: 'undefined' as const }] : []),
-    ];
-    return [[keyName(member.key), type] as const];
-  });
-  return [objectOf(properties)];
+  return [
+    objectOf(
+      members.flatMap((member) => propertiesOf(member, scope)),
+      bases,
+    ),
+  ];
+}
+
+function propertiesOf(member: Node, scope: TypeScope): Property[] {
+  const property = (key: { type: string }, type: () => Type, isOptional = false): Property[] => [
+    [keyName(key), () => [...type(), ...(isOptional ? [{ kind: 'undefined' as const }] : [])]],
+  ];
+  if ('isStatic' in member && member.isStatic) return [];
+  switch (member.type) {
+    case 'TsPropertySignature':
+      return property(member.key, () => annotatedType(member.typeAnnotation, scope), member.optional);
+    case 'ClassProperty':
+      return property(member.key, () => annotatedType(member.typeAnnotation, scope), member.isOptional);
+    case 'ClassMethod':
+      return member.kind === 'getter'
+        ? property(member.key, () => annotatedType(member.function.returnType, scope))
+        : [];
+    case 'Constructor':
+      return member.params.flatMap((parameter) => {
+        if (parameter.type !== 'TsParameterProperty') return [];
+        const { param } = parameter;
+        const name = (param.type === 'AssignmentPattern' ? param.left : param) as swc.BindingIdentifier;
+        return property(name, () => annotatedType(name.typeAnnotation, scope), name.optional);
+      });
+    default:
+      return [];
+  }
+}
+
+function importedMeaning(specifier: string, name: swc.TsEntityName | undefined, module: Module): Meaning {
+  if (!name) return undefined;
+  if (name.type === 'Identifier') return module.imported(specifier, name.value);
+  return memberOf(importedMeaning(specifier, name.left, module), name.right.value);
 }
 
 function typeOf(node: swc.TsType, scope: TypeScope): Type {
@@ -144,9 +207,11 @@ function typeOf(node: swc.TsType, scope: TypeScope): Type {
     case 'TsArrayType':
       return arrayOf(() => inner(node.elemType));
     case 'TsTupleType':
-      return arrayOf(() => node.elemTypes.flatMap(({ ty }) => inner(ty)));
+      return arrayOf((key) =>
+        node.elemTypes.filter((_, index) => typeof key !== 'number' || key === index).flatMap(({ ty }) => inner(ty)),
+      );
     case 'TsFunctionType':
-      return [{ kind: 'Function' }];
+      return functionType(node.typeAnnotation, scope);
     case 'TsTypeLiteral':
       return membersType(node.members, scope);
     case 'TsUnionType':
@@ -166,12 +231,11 @@ function typeOf(node: swc.TsType, scope: TypeScope): Type {
       );
     case 'TsTypeQuery':
       return node.exprName.type === 'TsImportType' ? OBJECT : namedValueType(node.exprName, scope);
-    case 'TsTypeReference': {
-      const args = node.typeParams?.params.map(inner) ?? [];
-      const meaning = scope.module.meaningOf(node.typeName);
-      return meaning || node.typeName.type !== 'Identifier'
-        ? declaredType(meaning, args, scope)
-        : globalType(node.typeName.value, args);
+    case 'TsTypeReference':
+      return namedType(node.typeName, node.typeParams, scope);
+    case 'TsImportType': {
+      const meaning = importedMeaning(node.argument.value, node.qualifier, scope.module);
+      return declaredType(meaning, node.typeArguments?.params.map(inner) ?? [], scope);
     }
     default:
       return OBJECT;
@@ -182,6 +246,9 @@ function globalType(name: string, [first = OBJECT, second = OBJECT]: readonly Ty
   if (/^(Readonly)?Array$/.test(name)) return arrayOf(() => first);
   if (/^((Upper|Lower)case|(C|Unc)apitalize)$/.test(name)) return STRING;
   if (/^(Readonly|Required|Partial|Awaited|NoInfer)$/.test(name)) return first;
+  if (name === 'Pick' || name === 'Omit') return [objectOf([], () => first)];
+  if (name === 'ReturnType') return first.flatMap(({ returns }) => returns?.() ?? OBJECT);
+  if (/^(Constructor)?Parameters$/.test(name)) return arrayOf(() => OBJECT);
   if (name === 'NonNullable') return withoutNull(first);
   if (name === 'Record') return [{ kind: 'Object', at: () => second }];
   const isInSecond = ({ kind, literal }: Alternative): boolean =>
@@ -196,7 +263,7 @@ function namedValueType(name: Node, outer: TypeScope): Type {
   if (--outer.budget.left < 0) return OBJECT;
   const ofDeclaration = ({ node, module }: Declaration): Type | undefined => {
     const scope = { module, given: new Map(), budget: outer.budget };
-    if (node.type === 'FunctionDeclaration') return [{ kind: 'Function' }];
+    if (node.type === 'FunctionDeclaration') return functionType(node.returnType, scope);
     if (node.type === 'TsEnumMember') return literalType(memberValue(node, module));
     if (node.type === 'TsEnumDeclaration')
       return [objectOf([...enumValues(node, module)].map(([key, value]) => [key, () => literalType(value)]))];
@@ -226,7 +293,7 @@ function valueType(written: swc.Expression, scope: TypeScope): Type {
       return value.operator === '-' ? literalType(undefined) : OBJECT;
     case 'ArrowFunctionExpression':
     case 'FunctionExpression':
-      return [{ kind: 'Function' }];
+      return functionType(value.returnType, scope);
     case 'ArrayExpression':
       return arrayOf(() =>
         value.elements.flatMap((item) =>
