@@ -1,7 +1,7 @@
 // Makes swc's CommonJS behave as tsc's does. It edits the output, by the tree of that output.
-import type { CallExpression, ImportDeclaration, ModuleItem, ParserConfig } from '@swc/core';
+import type { CallExpression, ImportDeclaration, ModuleItem } from '@swc/core';
 import { EXPORTS } from '../model/patchable';
-import { exportedName, importedName } from './declarations';
+import { exportedName, importedName, isTypeOnlyImport } from './declarations';
 import { declaredNames, isType } from './declared-names';
 import { DEFINE, DEFINE_EXPORTS, defineExports } from './define-exports';
 import type { Editor } from './editor';
@@ -9,7 +9,7 @@ import { exportAsValues } from './export-values';
 import { isTypeScript } from './files';
 import { helperCode, type Helper } from './helpers';
 import type { CompileJob } from './prepare';
-import { parse, startOf, walk, type Node } from './syntax';
+import { startOf, walk, type Node } from './syntax';
 
 /** A call of this marks the place of an import that comes after a statement. */
 const PLACE = '$import$';
@@ -28,24 +28,11 @@ export function markLateImports(editor: Editor): void {
   }
 }
 
-/** swc makes `exports.f?.()` of an imported `f?.()`, which gives it a `this`. Edits the source, and returns the code to append. */
-export function unbindOptionalCalls(editor: Editor, parser: ParserConfig): string {
-  const { program, text } = editor.tree;
-  if (!text.includes('?.(')) return '';
-  const names = program.body
-    .flatMap((item) => (item.type === 'ImportDeclaration' ? item.specifiers : []))
-    .map(({ local }) => local.value)
-    .filter((name) => text.includes(`${name}?.(`));
-  if (!names.length) return '';
-  // The editor's tree may lack the bodies of functions.
-  walk(parse(text, parser)?.program ?? [], (node, parent) => {
-    if (node.type !== 'CallExpression' || parent?.type !== 'OptionalChainingExpression') return;
-    const { callee } = node;
-    if (callee.type !== 'Identifier' || !names.includes(callee.value)) return;
-    // At the start of a line, `(0, f)` would continue the line before.
-    editor.replace(callee.span, `_ts_unbound(${callee.value})`);
-  });
-  return helperCode(['_ts_unbound']);
+/** swc makes only a file with an import or an export strict. Edits the source. */
+export function makeScriptStrict(editor: Editor): void {
+  const { body } = editor.tree.program;
+  const isModule = body.some(({ type }) => /^(Import|Export|TsExport)/.test(type));
+  if (body[0] && !isModule) editor.insert(startOf(body[0]), "'use strict';");
 }
 
 export const isDirective = (item: ModuleItem): boolean =>
@@ -73,6 +60,9 @@ export function editCommonJs(
     const isBare = isWildcard && parent?.type === 'VariableDeclarator' && !asksForDefault(source, specifier);
     if (!emit.esModuleInterop) call(node, isBare ? '' : '_ts_default');
     else call(node, isWildcard ? '_ts_namespace' : '_ts_interop');
+    // swc has one variable for all imports of a module. After tsc, one of names alone also finds inherited ones.
+    if (emit.esModuleInterop && isWildcard && parent?.type === 'VariableDeclarator' && asksForNames(source, specifier))
+      editor.insert(node.span.end - 1, ', true');
     return false;
   });
   restoreLateImports(editor, body);
@@ -128,6 +118,18 @@ function asksForDefault(source: readonly ModuleItem[], specifier: string): boole
     .filter((item) => 'source' in item && item.source?.value === specifier)
     .flatMap((item) => (item as ImportDeclaration).specifiers ?? [])
     .some((node) => ('orig' in node ? (node.orig as { value: string }).value : importedName(node)) === 'default');
+}
+
+function asksForNames(source: readonly ModuleItem[], specifier: string): boolean {
+  const isName = (node: Node): boolean => !['default', '*'].includes(importedName(node));
+  return source.some(
+    (item) =>
+      item.type === 'ImportDeclaration' &&
+      item.source.value === specifier &&
+      !item.typeOnly &&
+      item.specifiers.some((node) => !isTypeOnlyImport(node, item)) &&
+      item.specifiers.every(isName),
+  );
 }
 
 /** The order of the keys after tsc: that of the source, but with function declarations after the rest, and then `default`. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { textOf, type Format } from '../platform/files';
+import { formatOf, textOf, type Format } from '../platform/files';
 import { lazy } from '../platform/lazy';
 import { underDebugger } from '../platform/node-flags';
 import { cached, writeCacheFile } from './cache';
@@ -74,13 +74,21 @@ function jobOf(file: string, format: Format, forJest: boolean): CompileJob {
 
 const keyOf = ({ jsc, emit }: CompileJob): string => JSON.stringify([swcVersion(), jsc, emit]);
 
-/** Whether Node needs us for this file: it is the project's own, and TypeScript or JavaScript with decorators. */
+/** Whether Node needs us for this file: it is the project's own, and TypeScript or JavaScript that Node cannot run. */
 export function needsCompiling(file: string): boolean {
   if (!isProjectFile(file)) return false;
   if (isTypeScript(file) || file.endsWith('.jsx')) return true;
   if (!/\.[cm]?js$/.test(file)) return false;
   const text = textOf(file) ?? '';
+  if (/^(import|export)[\s{*](?!\s*\()/m.test(text) && isBuiltToCommonJs(file)) return true;
   if (!mayHaveDecorators(text)) return false;
   const check = (): string => String(compiler().hasDecorators(text, file));
   return cached(`decorators ${file}`, swcVersion() + text, check).value === 'true';
+}
+
+/** Under `allowJs`, tsc also turns the imports and exports of JavaScript into CommonJS. */
+function isBuiltToCommonJs(file: string): boolean {
+  if (formatOf(file) !== 'commonjs') return false;
+  const { allowJs = false, emit } = compilerSettingsOf(file);
+  return allowJs && !emit.hoistsImports;
 }

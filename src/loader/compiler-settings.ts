@@ -21,6 +21,7 @@ export interface CompilerSettings {
   /** Where tsc builds this project to, and those that it refers to. */
   readonly builds: readonly Build[];
   readonly hasReferences?: boolean;
+  readonly allowJs?: boolean;
   /** Under `module: nodenext`, `import()` of CommonJS gives Node's namespace. Under any other, it gives the exports. */
   readonly importsAsNode?: boolean;
 }
@@ -30,6 +31,7 @@ export interface EmitOptions {
   readonly strictNullChecks: boolean;
   readonly esModuleInterop: boolean;
   readonly isolatedModules: boolean;
+  readonly alwaysStrict?: boolean;
   /** tsc would write ES modules, whose imports run before all else. */
   readonly hoistsImports: boolean;
 }

@@ -11,7 +11,7 @@ export interface Search {
 }
 
 export const SOURCES: Search = {
-  replaced: { '.js': ['.ts', '.tsx'], '.jsx': ['.tsx'], '.mjs': ['.mts'], '.cjs': ['.cts'] },
+  replaced: { '.js': ['.ts', '.tsx'], '.jsx': ['.tsx', '.ts'], '.mjs': ['.mts'], '.cjs': ['.cts'] },
   added: ['.ts', '.tsx'],
 };
 export const OTHERS: Search = { replaced: {}, added: ['', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'] };

@@ -37,10 +37,10 @@ const HELPERS = {
 }`,
 
   // swc's `import * as os` copies the values, and a patch of node:os would miss that importer. This copy is live.
-  _ts_namespace: `(from) {
-  const { Object, Symbol } = globalThis;
+  _ts_namespace: `(from, inherits) {
+  const { Object, Proxy, Symbol } = globalThis;
   if (from?.__esModule || from?.[Symbol.toStringTag] === 'Module') return from;
-  const copy = { __proto__: null };
+  const copy = { __proto__: inherits ? new Proxy({ __proto__: null }, { get: (_, key) => from?.[key] }) : null };
   for (const key of Object(from) === from ? Object.getOwnPropertyNames(from) : []) {
     const set = (value) => Object.defineProperty(copy, key, { value, writable: true });
     const { enumerable } = Object.getOwnPropertyDescriptor(from, key);

@@ -5,7 +5,7 @@ import type { Format } from '../platform/files';
 import { mayUseAssert } from './assert-bindings';
 import { keepOperands } from './assertions';
 import { withoutComments } from './comments';
-import { isDirective, markLateImports, unbindOptionalCalls } from './commonjs';
+import { isDirective, makeScriptStrict, markLateImports } from './commonjs';
 import type { EmitOptions } from './compiler-settings';
 import { Module, treeOf } from './declarations';
 import { Editor, type Edited } from './editor';
@@ -19,6 +19,7 @@ import {
 } from './elision';
 import { hasSpecName, hasTestName, isTypeScript } from './files';
 import { helperCode } from './helpers';
+import { markImportedCalls, mayCallImportsOddly } from './imported-calls';
 import { decorateStaticsLast, expandAccessors, exportReplacements, followReplacement } from './legacy-classes';
 import { MetadataWriter } from './metadata';
 import { outlineOfTree } from './outline';
@@ -27,7 +28,7 @@ import { addSetters } from './setters';
 import { giveBlock, keepName } from './standard-classes';
 import { isClass, parametersOf, parse, parserFor, startOf, walk, type Member, type Node, type Tree } from './syntax';
 import { refuseParameterDecorator } from './syntax-error';
-import { parseFile, parseWholeFile } from './top-level';
+import { parseFile, parseWholeFile, type FileTree } from './top-level';
 
 export interface CompileJob {
   readonly file: string;
@@ -63,15 +64,19 @@ export function prepare(text: string, job: CompileJob): Prepared | undefined {
   const { file, format, jsc, emit } = job;
   const isTyped = isTypeScript(file);
   const hasAsserts = mayUseAssert(text) && isTestFile(file, text);
-  const parseIt = hasAsserts ? parseWholeFile : parseFile;
-  const tree = isTyped ? treeOf(file, text, parseIt) : parseIt(text, parserFor(file, jsc.parser));
+  const treeBy = (parseIt: typeof parseFile): FileTree | undefined =>
+    isTyped ? treeOf(file, text, parseIt) : parseIt(text, parserFor(file, jsc.parser));
+  const first = treeBy(hasAsserts ? parseWholeFile : parseFile);
+  const hasOddCalls = first && format === 'commonjs' && mayCallImportsOddly(first);
+  const tree = hasOddCalls && !hasAsserts ? treeBy(parseWholeFile) : first;
   if (!tree) return undefined;
   const editor = new Editor(tree);
   const module = new Module(file, tree, { resolve: resolveTypes, parse: tree.mayDecorate ? parse : parseFile });
 
+  if (isTyped && format === 'commonjs' && emit.alwaysStrict) makeScriptStrict(editor);
   const forAsserts = hasAsserts ? keepOperands(editor, job.forJest) : '';
   if (isTyped && format === 'commonjs' && !emit.hoistsImports) markLateImports(editor);
-  const forCalls = format === 'commonjs' ? unbindOptionalCalls(editor, parserFor(file, jsc.parser)) : '';
+  const forCalls = hasOddCalls ? markImportedCalls(editor) : '';
   const { helpers = '', decorators = [] } = tree.mayDecorate ? prepareClasses(editor, module, job) : {};
   if (isTyped && format === 'module' && decorators.length && jsc.transform?.verbatimModuleSyntax)
     dropTypeImports(editor, module);

@@ -80,7 +80,9 @@ function throughManifest(specifier: string, importer: string): string | undefine
 
   if (isProjectFile(folder + sep) && isTypeScript(importer)) {
     const [first] = map ? pathsFor('types', ...customConditions) : [join(folder, subpath === '.' ? main : subpath)];
-    const source = [first, ...pathsFor(...customConditions).slice(0, 1)]
+    // Node stops at the first of several targets. tsc goes on until one is there.
+    const targets = pathsFor(...customConditions);
+    const source = [first, ...targets.slice(0, targets.findIndex(isFile) + 1 || undefined)]
       .map((path) => path && sourceBehind(path, settings))
       .find(Boolean);
     if (source) return source;

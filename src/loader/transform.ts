@@ -4,6 +4,7 @@ import { editCommonJs } from './commonjs';
 import type { Compiled } from './compile';
 import { Editor } from './editor';
 import { withHelperNames } from './helper-names';
+import { withoutCallMarks } from './imported-calls';
 import { movedMappings } from './mappings';
 import { prepare, type CompileJob, type Prepared } from './prepare';
 import { REGISTRY } from './setters';
@@ -50,7 +51,7 @@ export function transform(source: string, job: CompileJob): Compiled {
   const sourcesContent = prepared && sourceForAssert(text, prepared.decorators);
   const names = map.names?.map((name) => FRAME_NAMES.get(name) ?? name);
   return {
-    code: withHelperNames(code.replace(REFUSES_TWINS, 'if (false) {')),
+    code: withHelperNames(withoutCallMarks(code).replace(REFUSES_TWINS, 'if (false) {')),
     map: JSON.stringify({ ...map, sources: [pathToFileURL(file).href], sourcesContent, names, mappings }),
   };
 }

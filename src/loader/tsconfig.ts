@@ -68,6 +68,7 @@ export function settingsOf(tsconfig: Tsconfig, referred: readonly Tsconfig[] = [
   const options = withDefaults(tsconfig.config.compilerOptions ?? {}, folder);
   const match = createPathsMatcher(tsconfig);
   const patterns = [...Object.keys(options.paths ?? {}), '*'];
+  const ofReact = (name: string): string | undefined => options.reactNamespace && `${options.reactNamespace}.${name}`;
   const transform = {
     legacyDecorator: options.experimentalDecorators ?? false,
     decoratorMetadata: options.emitDecoratorMetadata ?? false,
@@ -76,7 +77,11 @@ export function settingsOf(tsconfig: Tsconfig, referred: readonly Tsconfig[] = [
     // Node cannot run JSX that is preserved, so that is compiled too.
     react:
       options.jsx === 'react' || options.jsxFactory
-        ? { runtime: 'classic' as const, pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+        ? {
+            runtime: 'classic' as const,
+            pragma: options.jsxFactory ?? ofReact('createElement'),
+            pragmaFrag: options.jsxFragmentFactory ?? ofReact('Fragment'),
+          }
         : { runtime: 'automatic' as const, importSource: options.jsxImportSource },
   };
   return {
@@ -85,6 +90,7 @@ export function settingsOf(tsconfig: Tsconfig, referred: readonly Tsconfig[] = [
       strictNullChecks: options.strictNullChecks ?? false,
       esModuleInterop: options.esModuleInterop ?? false,
       isolatedModules: Boolean(options.isolatedModules || options.verbatimModuleSyntax),
+      alwaysStrict: options.alwaysStrict,
       hoistsImports: writesEsModules(options.module),
     },
     aliases: Object.fromEntries(match ? patterns.map((pattern) => [pattern, match(pattern)]) : []),
@@ -94,6 +100,7 @@ export function settingsOf(tsconfig: Tsconfig, referred: readonly Tsconfig[] = [
     outDir: options.outDir && resolve(folder, options.outDir),
     builds: [tsconfig, ...referred].flatMap(buildOf),
     hasReferences: referred.length > 0,
+    allowJs: options.allowJs ?? options.checkJs,
     importsAsNode: /^node/i.test(options.module ?? ''),
   };
 }
@@ -108,6 +115,7 @@ function withDefaults(options: TsConfigJson.CompilerOptions, folder: string): Ts
   return {
     ...options,
     strictNullChecks: options.strictNullChecks ?? options.strict ?? isNewer,
+    alwaysStrict: options.alwaysStrict ?? options.strict ?? isNewer,
     useDefineForClassFields: options.useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(target),
     // Where tsc writes ES modules, an import of CommonJS is Node's or a bundler's, and those always have interop.
     esModuleInterop: writesEsModules(options.module) || (options.esModuleInterop ?? (isNewer || isNode)),
