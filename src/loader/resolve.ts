@@ -79,11 +79,12 @@ function throughManifest(specifier: string, importer: string): string | undefine
       .map((target) => join(folder, target));
 
   if (isProjectFile(folder + sep) && isTypeScript(importer)) {
-    const [first] = map ? pathsFor('types', ...customConditions) : [join(folder, subpath === '.' ? main : subpath)];
+    const entry = join(folder, subpath === '.' ? main : subpath);
+    const preferred = map ? pathsFor('types', ...customConditions).slice(0, 1) : [entry, join(entry, 'index')];
     // Node stops at the first of several targets. tsc goes on until one is there.
     const targets = pathsFor(...customConditions);
-    const source = [first, ...targets.slice(0, targets.findIndex(isFile) + 1 || undefined)]
-      .map((path) => path && sourceBehind(path, settings))
+    const source = [...preferred, ...targets.slice(0, targets.findIndex(isFile) + 1 || undefined)]
+      .map((path) => sourceBehind(path, settings))
       .find(Boolean);
     if (source) return source;
   }

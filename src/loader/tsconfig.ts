@@ -19,7 +19,9 @@ export function readTsconfig(path: string): Tsconfig {
   // It keeps the result of each look at the disk here, under the key `method:path`.
   const looks = new Map<string, string>();
   try {
-    return { path, config: parseTsconfig(path, looks) };
+    const config = parseTsconfig(path, looks);
+    for (const settings of [config, config.compilerOptions ?? {}]) removeNulls(settings);
+    return { path, config };
   } finally {
     for (const key of looks.keys()) {
       const [, method, file = ''] = /^(readFileSync|existsSync):(.*?)(?::utf8)?$/.exec(key) ?? [];
@@ -28,6 +30,11 @@ export function readTsconfig(path: string): Tsconfig {
       else if (method) [isFile, realPath].forEach((look) => look(resolve(file)));
     }
   }
+}
+
+/** A `null` takes back what a base has set. In place, since get-tsconfig keeps the folder of `paths` under a symbol. */
+function removeNulls(settings: object): void {
+  for (const [key, value] of Object.entries(settings)) if (value === null) Reflect.deleteProperty(settings, key);
 }
 
 export function referencesOf({ path, config }: Tsconfig): string[] {

@@ -105,3 +105,15 @@ it('takes a linked package from its source under customConditions, or when it is
   const tsconfigs = [{}, { compilerOptions: { customConditions: ['source'] } }, { references: [{ path: 'lib' }] }];
   assert.deepEqual(tsconfigs.map(resolved), [false, true, true]);
 });
+
+it('finds the source of a referred package whose main is a folder', (t) => {
+  const { dir } = project(t, {
+    'tsconfig.json': '{ "references": [{ "path": "lib" }] }',
+    'lib/package.json': '{ "main": "dist" }',
+    'lib/tsconfig.json': '{ "compilerOptions": { "rootDir": "src", "outDir": "dist" } }',
+    'lib/src/index.ts': '',
+    'lib/dist/index.js': '',
+  });
+  symlinkSync(join(dir, 'lib'), join(dir, 'node_modules/lib'), 'junction');
+  assert.equal(resolveImport('lib', join(dir, 'a.ts')), join(dir, 'lib/src/index.ts'));
+});
