@@ -35,9 +35,14 @@ export function membersOf(owner: Class): ReadonlyMap<string, Member> {
     const own = [...keys].flatMap((key) => declaredMember(owner, record, key, members.get(key)) ?? []);
     for (const member of own) members.set(member.key, member);
     const ownKeys = own.map(({ key }) => key);
-    for (const key of writtenTwice(owner, ownKeys)) members.set(key, asTwins(members.get(key)!, record));
+    const repeated = own.flatMap(({ key, annotations }) => (hasRoleTwice(annotations) ? key : []));
+    for (const key of writtenTwice(owner, ownKeys, repeated)) members.set(key, asTwins(members.get(key)!, record));
     return members;
   });
+}
+
+function hasRoleTwice(annotations: readonly Annotation[]): boolean {
+  return annotations.length > 1 && ofKind(annotations, 'test', 'fixture').length > 1;
 }
 
 /** It loses the marks that keep a test from running, since they may be those of only one of the two. */

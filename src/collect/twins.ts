@@ -3,18 +3,24 @@
 import { nameOf, Scanner } from '../declare/scanner';
 import type { Class } from '../model/values';
 
+/** The last token of a computed name. */
+const COMPUTED = ']';
 const BEFORE_A_BRACKET = /(?<![\w$.])([\w$]+)['"]?\s*\(/g;
 
-/** Those of `keys` that the class has more than one instance method for. */
-export function writtenTwice(owner: Class, keys: readonly string[]): string[] {
+/**
+ * Those of `keys` that the class has more than one instance method for. The text does not show a computed name, so
+ * such a method counts for each of `repeated`, the keys that have been made a test or a fixture twice.
+ */
+export function writtenTwice(owner: Class, keys: readonly string[], repeated: readonly string[]): string[] {
   if (!keys.length) return [];
   const source = Function.prototype.toString.call(owner);
   // Reading every class token by token would slow the start, and one search clears nearly all.
   const mentions = countsOf((source.match(BEFORE_A_BRACKET) ?? []).map((text) => /^[\w$]+/.exec(text)![0]));
-  const suspects = keys.filter((key) => mentions.get(key.slice(key.search(/[\w$]*$/))) !== 1);
+  const suspects = keys.filter((key) => repeated.includes(key) || mentions.get(key.slice(key.search(/[\w$]*$/))) !== 1);
   if (!suspects.length) return [];
   const methods = countsOf(instanceMethodsIn(source));
-  return suspects.filter((key) => methods.get(key)! > 1);
+  const computed = methods.get(COMPUTED) ?? 0;
+  return suspects.filter((key) => (methods.get(key) ?? 0) + (repeated.includes(key) ? computed : 0) > 1);
 }
 
 function countsOf(names: readonly string[]): Map<string, number> {

@@ -42,6 +42,17 @@ it('fails a method that is written twice, whichever of the two has decorators or
   assert.match(errors.asks, /twice\.mts:7, .*twice\.mts:13\./);
 });
 
+it('fails a method whose computed name is that of another', async () => {
+  const [one, same, other] = ['pays', 'pays', 'ships'];
+  @suite
+  class Computed {
+    @test [one]() {}
+    @test [same]() {}
+    @test [other]() {}
+  }
+  assert.deepEqual((await run(Computed)).results, ['failed pays', 'passed ships']);
+});
+
 it('takes no overload, static method, call or inner method for a second one', async () => {
   const adds = () => 1;
   @suite
