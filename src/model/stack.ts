@@ -43,7 +43,9 @@ export function userStack(stack: string): string {
 }
 
 /** The first of the user's lines in an error's stack. */
-export function placeOfError({ stack = '' }: Error): Location | undefined {
+export function placeOfError({ stack }: Error): Location | undefined {
+  // The user's `Error.prepareStackTrace` may give anything.
+  if (typeof stack !== 'string') return undefined;
   const frame = stack.split('\n').find((line) => FRAME.test(line) && isUsers(line));
   const [, place, line, column] = /at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame ?? '') ?? [];
   if (place === undefined) return undefined;

@@ -23,22 +23,23 @@ export function withRealFs<T>(action: () => T): T {
   for (let index = 0; index < real.length && !isMocked; index++) isMocked = fs[real[index]![0]] !== real[index]![1];
   depth++;
   try {
-    return isMocked ? withMocksAside(action) : action();
+    return isMocked ? withOriginals(fs, real, action) : action();
   } finally {
     depth--;
   }
 }
 
-function withMocksAside<T>(action: () => T): T {
-  const mocked = real.filter(([name, original]) => fs[name] !== original);
-  const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(fs, name)] as const);
-  for (const [name, value] of mocked) Object.defineProperty(fs, name, { value, configurable: true });
+/** Runs `action` with these properties of `owner` as they were, and then puts back what has replaced them. */
+export function withOriginals<T>(owner: object, originals: readonly [string, unknown][], action: () => T): T {
+  const mocked = originals.filter(([name, original]) => Reflect.get(owner, name) !== original);
+  const mocks = mocked.map(([name]) => [name, Object.getOwnPropertyDescriptor(owner, name)] as const);
+  for (const [name, value] of mocked) Reflect.defineProperty(owner, name, { value, configurable: true });
   try {
     return action();
   } finally {
     for (const [name, descriptor] of mocks) {
-      if (descriptor) Object.defineProperty(fs, name, descriptor);
-      else delete fs[name];
+      if (descriptor) Reflect.defineProperty(owner, name, descriptor);
+      else Reflect.deleteProperty(owner, name);
     }
   }
 }

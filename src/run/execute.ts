@@ -1,5 +1,5 @@
 import type { Case, FixtureNode } from '../model/case';
-import { briefMessageOf, isA, misuseOf, SubtestFailure } from '../model/errors';
+import { briefMessageOf, isA, misuseOf, SubtestFailure, tryTo } from '../model/errors';
 import type { CaseResult } from '../model/events';
 import type { Outcome } from '../model/request';
 import { isShared } from '../model/scope';
@@ -55,7 +55,9 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
     attempt.fail({ phase: 'body', error });
   }
 
-  const given = attempt.phase === 'body' && attempt.failures.length > 0 ? evidenceModule().givenTo(attempt) : undefined;
+  const bodyFailed = attempt.phase === 'body' && attempt.failures.length > 0;
+  // The test's mocks are still in place, and may keep us from describing its values.
+  const given = bodyFailed ? tryTo(() => evidenceModule().givenTo(attempt)) : undefined;
   attempt.phase = 'teardown';
   const outcome = outcomeOf(verdictOf(attempt, expected));
   lifetime.record(outcome);
@@ -73,8 +75,13 @@ export function* execute(attempt: Attempt, info: AttemptInfo, store: Store): Tas
   store.attempts.delete(attempt);
   const verdict = { ...verdictOf(attempt, expected), value };
   if (!used) return verdict;
-  const evidence = yield* evidenceModule().evidenceOfAll(used, attempt.startedAt, store.environment);
-  return { ...verdict, evidence: given?.length ? { given, ...evidence } : evidence };
+  try {
+    const evidence = yield* evidenceModule().evidenceOfAll(used, attempt.startedAt, store.environment);
+    return { ...verdict, evidence: given?.length ? { given, ...evidence } : evidence };
+  } catch {
+    // The failure matters more than what would explain it.
+    return verdict;
+  }
 }
 
 /** Such as a `t.after` hook. As with clean-ups, one that fails does not keep the next from running. */

@@ -1,3 +1,4 @@
+import { tryTo } from '../model/errors';
 import type { Failure } from '../model/events';
 import { width, type Scope } from '../model/scope';
 import { entryOf, isThenable } from '../model/values';
@@ -96,7 +97,8 @@ export class Teardown {
     const { lifetime, info, log, artifactFolders } = instance;
     const failure: Failure = { phase: 'teardown', error, fixture: info };
     if (!lifetime.attempt || lifetime.attempt.phase === 'ended') {
-      const evidence = (log || artifactFolders) && evidenceModule().evidenceOf(instance, 0, this.store.environment);
+      const evidence =
+        (log || artifactFolders) && tryTo(() => evidenceModule().evidenceOf(instance, 0, this.store.environment));
       return this.store.emit({ type: 'failure', failure: evidence ? { ...failure, evidence } : failure });
     }
     lifetime.attempt.fail(failure);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import path, { join } from 'node:path';
 import { it } from 'node:test';
 import { lazy } from '../../dist/platform/lazy.js';
 import { project } from '../support/project.mjs';
@@ -15,4 +15,31 @@ it('requires a module once, at the first call, though node:fs is mocked by then'
   const seen = [late().from, late().from, loads];
   mocked.mock.restore();
   assert.deepEqual(seen, ['the disk', 'the disk', 1]);
+});
+
+it('sets aside mocks of node:path and of the globals that loading needs, and puts them back', (t) => {
+  const { Buffer } = globalThis;
+  const mocked = t.mock.method(path, 'resolve', () => 'mocked');
+  globalThis.Buffer = undefined;
+  const inside = lazy(() => [path.resolve(import.meta.filename), globalThis.Buffer])();
+  const outside = [path.resolve(import.meta.filename), globalThis.Buffer];
+  globalThis.Buffer = Buffer;
+  mocked.mock.restore();
+  assert.deepEqual(
+    [inside, outside],
+    [
+      [import.meta.filename, Buffer],
+      ['mocked', undefined],
+    ],
+  );
+});
+
+it('goes round mock-fs when a load fails', (t) => {
+  const source = 'exports.bypass = (action) => { exports.isOff = true; return action(); };';
+  const { dir } = project(t, { 'node_modules/mock-fs/lib/index.js': source });
+  const late = lazy(() => (mockFs?.isOff ? 'loaded' : assert.fail('no such file')));
+  let mockFs;
+  assert.throws(late, /no such file/);
+  mockFs = createRequire(join(dir, 'a.js'))('mock-fs/lib/index.js');
+  assert.equal(late(), 'loaded');
 });

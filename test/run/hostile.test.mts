@@ -198,3 +198,22 @@ it('tells a teardown that is stuck on fake timers why', async () => {
   }
   assert.match((await run(Stuck)).errors.faked, /"pool" timed out[^]*The timers are fake/);
 });
+
+it("tears down and keeps the test's error when its evidence cannot be gathered", async (t) => {
+  @suite
+  class Unreadable extends Shared {
+    @test fails({ row }) {
+      const { flatMap } = Array.prototype;
+      t.mock.method(Array.prototype, 'flatMap', function (this: unknown[], ...args) {
+        if (new Error().stack!.includes('run/evidence.')) boom('mocked');
+        return Reflect.apply(flatMap, this, args);
+      });
+      boom('own');
+    }
+    @test later() {
+      log('later');
+    }
+  }
+  const { trace, messages } = await run(Unreadable);
+  assert.deepEqual([trace, messages.fails], [['row down', 'later', 'server down'], 'own']);
+});
