@@ -43,6 +43,9 @@ export function underDebugger(): boolean {
 /** Whether node:test started this process to run one file. */
 export const isRunnersChild = process.env.NODE_TEST_CONTEXT !== undefined;
 
+/** Whether node:test remembers which tests have passed, and reports them as passed in the next run without running them. */
+export const rerunsFailures = nodeFlags().includes('--test-rerun-failures');
+
 /** Whether this is the process that `node --test` started, which finds the test files and starts a child for each. */
 export function isRunnerParent(): boolean {
   return (

@@ -22,7 +22,7 @@ export class CaseEntry implements Entry {
 
   /** After the guard's signal no case ends, as the runner sees it, so it starts no other test, plain ones included. */
   constructor(
-    private readonly testCase: Case,
+    readonly testCase: Case,
     private readonly engine: Engine,
     private readonly guard?: () => Guard | undefined,
     private readonly notesFor: NotesFor = notesOf,
@@ -48,6 +48,10 @@ export class CaseEntry implements Entry {
       return forever();
     });
   };
+}
+
+export function hasOnly(entry: Entry): boolean {
+  return entry instanceof CaseEntry && entry.testCase.marks.only === true;
 }
 
 /** Stands in for a file's cases. Runners take a file without tests for a fault of its own, which would hide the real one. */

@@ -84,3 +84,21 @@ it('keeps only the snapshots of the last attempt, and compares a retry with them
   assert.deepEqual(keys, ['A > shape 1', 'A > shape > inner 1']);
   assert.equal((await box.run()).code, 0);
 });
+
+it('takes back a mock that code makes after it has timed out, and needs no text for a stack', async (t) => {
+  const box = project(t, {
+    'a.test.ts': `${IMPORTS}
+    const clock = { read: () => 'real' };
+    let wake;
+    @suite class A {
+      @test @timeout(1) async slow({ t }) {
+        await new Promise((resolve) => (wake = resolve));
+        t.mock.method(clock, 'read', () => 'fake');
+      }
+      @test async next() { wake(); await new Promise(setImmediate); assert.equal(clock.read(), 'real'); }
+      @test async frames({ t }) { Error.prepareStackTrace = (_, frames) => frames; await t.test('inner'); }
+    }`,
+  });
+  const { results, output } = await box.run();
+  assert.deepEqual(results, ['fail slow', 'pass next', 'pass inner', 'pass frames'], output);
+});

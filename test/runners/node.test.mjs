@@ -94,6 +94,53 @@ it('fails a file that exits before its suites could run', async (t) => {
   assert.match(output, /ended before the test file had loaded/);
 });
 
+it('fails a file whose params never come, or whose function for them exits', async (t) => {
+  const waiting = (values) => `@suite class A { @test @parametrize('n', ${values}) t({ n }) {} }`;
+  const { code, results, output } = await withSources(t, {
+    'a.test.ts': waiting('() => new Promise(() => {})'),
+    'b.test.ts': waiting('async () => process.exit(0)'),
+  }).run();
+  assert.deepEqual([code, results.map((result) => result.split(' ')[0])], [1, ['fail', 'fail']], output);
+  assert.match(output, /while its suites were being planned/);
+});
+
+it('takes @only for the mark that --test-only asks for', async (t) => {
+  const { code, trace } = await withSource(
+    t,
+    `@suite class A {
+      @test first() { log('first'); }
+      @test other() { log('other'); }
+      @test @only @timeout(60_000) @dependsOn('first') chosen() { log('chosen'); throw new Error('wrong'); }
+    }`,
+  ).run(['--test-only', ...DIRECTLY]);
+  assert.deepEqual([code, trace], [1, ['first', 'chosen']]);
+});
+
+it('leaves --test-rerun-failures no test that has not passed to take for passed', { skip: major < 24 }, async (t) => {
+  const { run } = withSource(
+    t,
+    `const { SECOND } = process.env;
+    const check = (name, isFine) => { log(name); if (!isFine) throw new Error('wrong'); };
+    class Sizes { @fixture({ params: [1, 2, 3] }) size({ request }) { return request.param; } }
+    it('sized', inject(Sizes, ({ size }) => check('size ' + size, size !== 2)));
+    @suite class A { @test steady() { log('steady'); } @test first() { check('first', SECOND); } }
+    @suite class B { @test @dependsOn(A, 'first') second() { log('second'); } }
+    class Base { @test inherited() { check(this.constructor.name, this.constructor.name === 'C'); } }
+    if (!SECOND) { @suite class C extends Base {} }
+    @suite class D extends Base {}`,
+  );
+  const flags = ['--test-rerun-failures=state.json', ...NODE_TEST];
+  await run(flags);
+  const { trace } = await run(flags, { env: { SECOND: '1' } });
+  assert.deepEqual(trace, ['size 2', 'first', 'second', 'D']);
+});
+
+it('runs a CommonJS file once, though a test has emptied require.cache', async (t) => {
+  const source = `log('loaded'); @suite class A { @test t() { delete require.cache[__filename]; } }`;
+  const { code, trace } = await withSources(t, { 'a.test.ts': source }, { 'package.json': '{}' }).run();
+  assert.deepEqual([code, trace], [0, ['loaded']]);
+});
+
 it('runs a file directly, around plain tests that it awaits at top level', async (t) => {
   const { run } = withSource(
     t,

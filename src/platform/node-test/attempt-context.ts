@@ -2,7 +2,7 @@
 // each attempt gets a `t` of the same class, in front of an object that inherits from the Test and has its own state.
 import { createHook } from 'node:async_hooks';
 import type { TestContext } from 'node:test';
-import { timersAreFake } from '../timers';
+import { nextTick, timersAreFake } from '../timers';
 import { newTracker } from './mocks';
 import { escapeKey, type SnapshotFile, type SnapshotManager } from './snapshots';
 
@@ -15,6 +15,7 @@ interface Hook {
 /** node:test's Test, as far as it is the same in every supported Node. */
 interface Test {
   readonly name: string;
+  readonly parent: Test | null;
   readonly entryFile: string;
   readonly root: { readonly harness: { readonly snapshotManager?: SnapshotManager } };
   readonly signal: AbortSignal;
@@ -90,7 +91,7 @@ export class AttemptContext {
     };
     this.#own = Object.create(test, {
       ...Object.getOwnPropertyDescriptors(state),
-      mock: { get: () => (this.#tracker ??= this.#newTracker()) },
+      mock: { get: () => this.#mocks() },
       signal: { get: () => (this.#controller ??= this.#newController()).signal },
       runOnlySubtests: { set: Reflect.set.bind(undefined, test, 'runOnlySubtests') },
     });
@@ -193,6 +194,13 @@ export class AttemptContext {
     return { ctx: this.t, args: [this.t] };
   }
 
+  #mocks(): TestContext['mock'] {
+    const tracker = (this.#tracker ??= this.#newTracker());
+    // Code that timed out goes on beside a retry or a later test, which must not get its mocks.
+    if (this.#hasEnded && !this.#own.passed) nextTick(() => tracker.reset());
+    return tracker;
+  }
+
   #newTracker(): TestContext['mock'] {
     const tracker = newTracker();
     // A `beforeEach` hook may have enabled the timers of the real `t`, for the test to advance.
@@ -211,6 +219,14 @@ export class AttemptContext {
   #snapshotFile(): SnapshotFile | undefined {
     return this.#test.root.harness.snapshotManager?.cache.get(this.#own.entryFile);
   }
+}
+
+/**
+ * `--test-rerun-failures` takes a skipped test for one that passed, and finds it again by the place where it was
+ * reported. No test is declared at column 0, so the next run comes to this one again, through the suites around it.
+ */
+export function keepForRerun(t: TestContext): void {
+  for (let test = testBehind(t); test.parent; test = test.parent) test.loc &&= { ...test.loc, column: 0 };
 }
 
 function hasFailed({ passed, isTodo }: Test): boolean {

@@ -18,6 +18,10 @@ import { entryFile, whenLoaded } from './loading';
 import { callFromPlacesOf } from './locations';
 import { registerGroups } from './register';
 
+const ENDED_IN_PLANNING =
+  'The process ended while its suites were being planned, so they have not run.\n' +
+  'Look for a function that gives params, or a generateTests, that calls process.exit() or whose promise never settles.';
+
 export class NodeAdapter implements TestRunner {
   /** Settles when the suites that have been declared so far are known to node:test. */
   registered: Promise<void> | undefined;
@@ -34,22 +38,18 @@ export class NodeAdapter implements TestRunner {
   declared({ file }: ClassRecord): void {
     if (this.#loading) return;
     this.#loading = true;
-    const complain = (code: number): void => {
-      if (!code)
-        failProcess(new Error('The process ended before the test file had loaded, so its suites have not run.'));
-    };
-    process.on('exit', complain);
+    const stopWatching = failOnExit('The process ended before the test file had loaded, so its suites have not run.');
     this.registered = this.root.runInAsyncScope(async () => {
       const loaded = await whenLoaded(file);
       this.#loading = false;
-      process.off('exit', complain);
+      stopWatching();
       if (loaded) await this.#register();
     });
   }
 
   readonly inject = (standalone: Standalone): ReturnType<ReturnType<typeof injectInto>> => {
     this.#closeAtEnd();
-    return injectInto(this.#session)(standalone);
+    return injectInto(this.#session, undefined, callFromPlacesOf)(standalone);
   };
 
   sessionForSetup(): Session {
@@ -87,9 +87,11 @@ export class NodeAdapter implements TestRunner {
 
   async #register(): Promise<void> {
     const entry = entryFile();
+    const stopWatching = failOnExit(ENDED_IN_PLANNING);
     try {
       // A file that has suites runs only its own, so that importing another test file does not run that twice.
-      const groups = await this.#session.groups(entry && firstSuiteIn([entry]) ? [entry] : undefined);
+      const files = entry && firstSuiteIn([entry]) ? [entry] : undefined;
+      const groups = await this.#session.groups(files).finally(stopWatching);
       const callAt = callFromPlacesOf(groups.flatMap((group) => [group, ...group.entries]));
       registerGroups(groups, { callAt, failRun: (error) => void this.#failRun(error) });
       if (groups.length) this.#closeAtEnd();
@@ -127,6 +129,15 @@ export class NodeAdapter implements TestRunner {
     // A name filter leaves that test out like any other.
     if (!reported) failProcess(error);
   }
+}
+
+/** node:test takes a file that ends quietly for one that passed. Gives the function that stops watching. */
+function failOnExit(problem: string): () => void {
+  const complain = (code: number): void => {
+    if (!code) failProcess(new Error(problem));
+  };
+  process.on('exit', complain);
+  return () => void process.off('exit', complain);
 }
 
 /** Lets `tearDown` finish before an uncaught error ends the process. Gives the function that stops listening. */

@@ -23,7 +23,9 @@ export function entryFile(): string | undefined {
  */
 export async function whenLoaded(declaringFile?: string): Promise<boolean> {
   const file = entryFile() ?? (isRunner ? declaringFile : undefined);
-  const required = file === undefined ? undefined : require.cache[file];
+  // A test may have emptied `require.cache`, and importing the file would then run it again.
+  const { mainModule } = process;
+  const required = file === undefined ? undefined : mainModule?.filename === file ? mainModule : require.cache[file];
   if (file === undefined || required) {
     await new Promise((next) => setImmediate(next));
     return required?.loaded ?? true;

@@ -1,11 +1,13 @@
 import { runInThisContext } from 'node:vm';
 import { shortPath, type Location } from '../../model/location';
-import { nodeFlags } from '../../platform/node-flags';
+import { nodeFlags, rerunsFailures } from '../../platform/node-flags';
 import type { AnyFunction } from '../../model/values';
 import { groupsOf } from '../../model/lists';
 
 interface Located {
   readonly name?: string;
+  /** Set on a group, which its entries follow in the list of places. */
+  readonly entries?: readonly Located[];
   locate(): Location;
 }
 
@@ -23,7 +25,7 @@ export function callFromPlacesOf(places: readonly Located[]): CallAt {
   // With this flag Node would map our lines once more, as if they were compiled code.
   const mapsAgain = /--enable-source-maps/.test(nodeFlags());
   const locations = new Map(places.map((place) => [place, place.locate()]));
-  if (/--test-rerun-failures/.test(nodeFlags())) spreadOut(locations);
+  if (rerunsFailures) spreadOut(locations);
   const trampolines = new Map<Location, Trampoline>();
   for (const inFile of groupsOf([...new Set(locations.values())], ({ file }) => file)) {
     let [source, line] = ['[', 1];
@@ -43,14 +45,22 @@ export function callFromPlacesOf(places: readonly Located[]): CallAt {
 
 /**
  * `--test-rerun-failures` knows a test by its place, and takes the result of one case of a method for that of another.
- * So each gets a column of its own, by its name, which does not move when cases are added, filtered or shuffled.
+ * So each gets a column of its own, by its name and its suite's, which does not move when cases are added, filtered or
+ * shuffled. A group that passed is not entered again, so its column goes by all that it holds.
  */
 function spreadOut(locations: Map<Located, Location>): void {
   const taken = new Set<string>();
+  let suite = '';
   for (const [place, { file, line, column }] of locations) {
-    const name = place.name ?? '';
-    let spread = column + [...name].reduce((hash, character) => (hash * 31 + character.charCodeAt(0)) % 65_521, 0);
+    const { name = '', entries } = place;
+    if (entries) suite = name;
+    const names = entries?.map((entry) => entry.name).toSorted() ?? [name];
+    let spread = column + hashOf([suite, ...names].join('\n'));
     while (taken.size === taken.add(`${line}:${spread}:${file}`).size) spread++;
     locations.set(place, { file, line, column: spread });
   }
+}
+
+function hashOf(text: string): number {
+  return [...text].reduce((hash, character) => (hash * 31 + character.charCodeAt(0)) % 65_521, 0);
 }

@@ -7,9 +7,11 @@ import type { Outcome } from '../../model/request';
 import { caller } from '../../model/stack';
 import { andThen, type MaybePromise } from '../../model/values';
 import { lazy } from '../../platform/lazy';
+import { nodeFlags, rerunsFailures } from '../../platform/node-flags';
 import type { AttemptContext } from '../../platform/node-test/attempt-context';
 import type { OwnAttemptInfo, RunnerTest } from '../../run/environment';
 import type { Entry, Group, Report } from '../../worker/adapter';
+import { hasOnly } from '../../worker/entries';
 import type { CallAt } from './locations';
 
 const attemptContexts = lazy(
@@ -25,10 +27,13 @@ export interface Registering {
 }
 
 export function registerGroups(groups: readonly Group[], { callAt, failRun }: Registering): void {
+  // The plan holds only what `@only` has left, and `--test-only` would leave that out too.
+  const isFocused = /--test-only\b/.test(nodeFlags()) && groups.some(({ entries }) => entries.some(hasOnly));
+  const options = isFocused ? { only: true } : {};
   for (const group of groups) {
     const body = (): void => {
       for (const entry of group.entries) {
-        callAt(entry, it, entry.name, entry.timeout ? { timeout: Infinity } : {}, (t: TestContext) =>
+        callAt(entry, it, entry.name, entry.timeout ? { ...options, timeout: Infinity } : options, (t: TestContext) =>
           runEntry(entry, t),
         );
       }
@@ -43,7 +48,7 @@ export function registerGroups(groups: readonly Group[], { callAt, failRun }: Re
         { timeout: Infinity },
       );
     };
-    callAt(group, describe, group.name, { concurrency: group.concurrency }, body);
+    callAt(group, describe, group.name, { ...options, concurrency: group.concurrency }, body);
   }
 }
 
@@ -111,6 +116,7 @@ class RunningTest implements RunnerTest {
     this.#earlier?.forEach((context) => context.close());
     for (const note of notes) t.diagnostic(note);
     if (error) throw error;
+    if (rerunsFailures && status !== 'passed') attemptContexts().keepForRerun(t);
     if (status === 'skipped') t.skip(reason || undefined);
     else if (status === 'todo') t.todo(reason || undefined);
   }
