@@ -19,6 +19,7 @@ export class KeeperClient implements Host {
   readonly #notKept = new Set<Definition>();
   #channel: Channel<KeeperMethods> | undefined;
   #isRefused = false;
+  #isLeaving = false;
 
   constructor(
     private readonly access: Access,
@@ -29,7 +30,10 @@ export class KeeperClient implements Host {
     this.#keeper = new HostClient(pipeline, {
       name: 'The keeper of the warm fixtures',
       connect: (ours) => this.#borrow(ours),
-      leave: async () => (await giveBack(this.#channel!)).forEach((failure) => onRecord({ type: 'failure', failure })),
+      leave: async () => {
+        this.#isLeaving = true;
+        for (const failure of await giveBack(this.#channel!)) onRecord({ type: 'failure', failure });
+      },
       warn: (text) => this.#warn(text),
       onFallBack: (definition, why) => why && this.#warn(notKept(definition, why)),
     });
@@ -76,6 +80,9 @@ export class KeeperClient implements Host {
     const loanId = linkToRun().hasCoordinator ? await linkToRun().borrow(this.access) : runId();
     if (loanId) this.#channel = await borrow(this.access, { loanId, project }, { ...ours, report: this.onRecord });
     this.#isRefused = !this.#channel;
+    this.#isLeaving = false;
+    // Its hosts tear down when it dies, so the copies that this process has are of no use any more.
+    void this.#channel?.closed.then(() => this.#isLeaving || ours.end('the death of the keeper'));
     return this.#channel;
   }
 

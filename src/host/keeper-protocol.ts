@@ -4,6 +4,7 @@ import type { Access } from '../ipc/run-environment';
 import { dial } from '../ipc/sockets';
 import { OWN_VERSION } from '../loader/cache';
 import { startedIn } from '../platform/real-process';
+import type { Life } from '../report/lives';
 import type { FailureRecord } from '../report/records';
 import type { HostName } from '../worker/link';
 import type { ClientMethods, HostReports, OptionValues, WarmHostMethods } from './protocol';
@@ -34,6 +35,8 @@ export interface KeeperMethods extends Pick<
 > {
   /** False while another run has the fixtures, and for another version of testjig. */
   borrow(borrower: Borrower & { readonly project?: BorrowingProject }): Promise<boolean>;
+  /** Of the instances that are up, each with how long its set-up took. */
+  lives(): Life[];
   /** The run needs this instance alive, and not a copy, so it sets up its own. */
   giveUp(id: number): Promise<void>;
   /** After the last of a run has left, what is not kept goes down. Gives what has failed outside any test. */
@@ -66,6 +69,14 @@ export async function giveBack(channel: Channel<KeeperMethods>): Promise<Failure
   const failures = await channel.call('leave', undefined).catch(() => []);
   await channel.close();
   return failures;
+}
+
+/** None, when the keeper is gone. */
+export async function livesIn(keeper: Access): Promise<Life[]> {
+  const channel = dial<KeeperMethods>(keeper, {});
+  const lives = await channel.call('lives', undefined).catch(() => []);
+  await channel.close();
+  return lives;
 }
 
 /** A record may outlive its keeper, as after a power cut. */

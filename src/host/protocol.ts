@@ -118,7 +118,7 @@ export interface WarmHostMethods extends HostMethods {
   /** Before a set-up for a later run than the one that started this host. */
   serveRun(run: { readonly env: NodeJS.ProcessEnv; readonly options: OptionValues }): void;
   /** Readies an instance for a later run, and says what is wrong if it will not do. */
-  beforeReuse(id: number): Promise<string | undefined>;
+  beforeReuse(reuse: { readonly id: number; readonly options: OptionValues }): Promise<string | undefined>;
   /** By now, which may be more than its set-up did. */
   optionsReadBy(id: number): OptionValues;
   takeDown(id: number): Promise<void>;

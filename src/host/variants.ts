@@ -4,7 +4,7 @@ import { unpack } from '../ipc/plain';
 import type { FixtureNode } from '../model/case';
 import { UsageError } from '../model/errors';
 import { nextDefinitionId, type Binding, type Definition, type Test } from '../model/suite';
-import { entryOf, type Class } from '../model/values';
+import { entryOf, type Class, type MaybePromise } from '../model/values';
 import { cycle } from '../plan/graph-errors';
 import { Resolver } from '../plan/resolver';
 import { definitionOfBuiltin } from '../plan/undeclared';
@@ -83,6 +83,17 @@ export class Variants {
     variant.askLate = undefined;
     instance.cleanUps.push({ call: restoreEnv });
     return variant;
+  }
+
+  /** Runs more of a fixture's code. What that does to the environment counts with what its set-up did. */
+  async resume<T>(variant: Variant, work: () => MaybePromise<T>): Promise<T> {
+    this.restoreEnv(variant);
+    const changesOf = this.#env.watch();
+    try {
+      return await work();
+    } finally {
+      variant.env = [...new Map([...variant.env, ...changesOf(variant.instance)])];
+    }
   }
 
   async takeDown({ id, instance }: Variant): Promise<void> {

@@ -20,8 +20,11 @@ export class WarmOptions {
       get: (values, name) => {
         if (typeof name === 'symbol' || !Object.hasOwn(values, name)) return Reflect.get(strict, name);
         const reader = currentOrigin();
-        if (reader) entryOf(this.#read, reader, () => ({}))[name] = values[name];
-        return values[name];
+        if (!reader) return values[name];
+        // An instance keeps the value that it was made with, so that its teardown undoes what its set-up did.
+        const read = entryOf(this.#read, reader, (): Record<string, unknown> => ({}));
+        if (!Object.hasOwn(read, name)) read[name] = values[name];
+        return read[name];
       },
       set: () => false,
     });
@@ -48,12 +51,12 @@ export function warmMethods(
       variants.replaceEnv(run.env);
       variants.stopSharingBuiltins();
     },
-    beforeReuse: (id) =>
+    beforeReuse: ({ id, options: values }) =>
       working(async () => {
         const variant = variants.withId(id);
         variant.forgetOutcome();
-        variants.restoreEnv(variant);
-        return perform(runBeforeReuse(variant.instance!, variants.store));
+        options.replace(values);
+        return variants.resume(variant, () => perform(runBeforeReuse(variant.instance!, variants.store)));
       }),
     optionsReadBy: (id) => options.readBy(variants.withId(id).instance!),
     takeDown: (id) =>

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { chmodSync, cpSync, existsSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -272,6 +272,63 @@ describe('a keeper', { concurrency: 2 }, () => {
     });
     assert.equal((await run()).story, 'server up | en');
     assert.equal((await run({}, [COMMAND, '--locale', 'de'])).story, 'server up | de');
+  });
+
+  it("gives beforeReuse the run's options, and passes on what it does to the environment", async (t) => {
+    const reset = `process.env.SEED = 'none'; request.beforeReuse(() => { process.env.SEED = options.seed; });`;
+    const { run } = await keeping(t, {
+      'testjig.config.mjs': `export default { options: { seed: { default: 'a' } } };`,
+      'cluster.ts': cluster('15', reset),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster').replace('log(cluster)', 'log(process.env.SEED)'),
+    });
+    assert.equal((await run()).story, 'cluster up | none');
+    assert.equal((await run({}, [COMMAND, '--seed', 'b'])).story, 'b');
+  });
+
+  it('tells apart two classes that one function has made', async (t) => {
+    const { run } = await keeping(t, {
+      'made.ts': `const make = () => { class Made { @fixture @scope('warm') word() { return process.env.WORD; } } return Made; };
+        export const [First, Second] = [make(), make()];`,
+      'a.test.ts': asking('word', 'made', 'First'),
+    });
+    assert.equal((await run({}, [COMMAND], { env: { WORD: 'one' } })).story, 'one');
+    const second = { 'a.test.ts': asking('word', 'made', 'Second') };
+    assert.equal((await run(second, [COMMAND], { env: { WORD: 'two' } })).story, 'two');
+  });
+
+  it('drops a fixture that has got another scope, though its neighbour is still warm', async (t) => {
+    const both = (scope) => `export class Cluster { @fixture @scope('warm') other() {}
+      @fixture @scope('${scope}') *cluster() { yield 15; log('${scope} down'); } }`;
+    const { run } = await keeping(t, {
+      'cluster.ts': both('warm'),
+      'a.test.ts': asking('cluster', 'cluster', 'Cluster'),
+    });
+    assert.equal((await run()).story, '15');
+    assert.equal((await run({ 'cluster.ts': both('session') })).story, '15 | session down | warm down');
+  });
+
+  it('gives --save-timings the cost of a fixture that was up already', async (t) => {
+    const { box, run } = await keeping(t, { ...SHOP, 'cluster.ts': cluster('15', 'await sleep(20);') });
+    await run();
+    assert.equal((await run({}, [COMMAND, '--save-timings', 'timings.json'])).story, '15 one');
+    const { files } = JSON.parse(readFileSync(join(box.dir, 'timings.json'), 'utf8'));
+    assert.ok(files['a.test.ts'][0].needs?.includes('cluster.ts::cluster'));
+  });
+
+  it('interrupts the run that is borrowing when its own process is killed', async (t) => {
+    const { run } = await keeping(t, {
+      'cluster.ts': cluster('process.ppid'),
+      'a.test.ts': `import { Cluster } from './cluster.ts'; @suite class A extends uses(Cluster) {
+        @test async kills({ cluster, request }) {
+          process.kill(cluster, 'SIGKILL');
+          await sleep(5000, undefined, { signal: request.signal });
+        }
+        @test later({ cluster }) { log('later'); } }`,
+    });
+    const { code, output, trace } = await run();
+    assert.notEqual(code, 0);
+    assert.match(output, /the death of the keeper/);
+    assert.ok(!trace.includes('later'));
   });
 
   it('counts the file of process.loadEnvFile', async (t) => {

@@ -1,9 +1,12 @@
 // What --timings and --save-timings do to a run.
 import { createHash } from 'node:crypto';
 import { showsTests } from '../../discover/test-files';
+import { livesIn } from '../../host/keeper-protocol';
+import { findKeeper } from '../../host/keeper-record';
 import { UsageError } from '../../model/errors';
 import { shortPath } from '../../model/location';
 import { withRealFs } from '../../platform/real-fs';
+import { startedIn } from '../../platform/real-process';
 import { failureRecord } from '../../report/error-record';
 import { counted, formatDuration } from '../../report/text';
 import type { Estimate, JobFile, Shard } from '../../worker/job/job';
@@ -95,18 +98,20 @@ function fingerprintOf(files: readonly JobFile[], { count }: Shard): string {
  * Starts to time the run. Gives the function that writes the file, to be called when all is down. `isPartial` says that
  * `--changed` or `--lf` has left tests out.
  */
-export function timeRun(path: string, run: CommandRun): (isPartial: boolean) => void {
+export function timeRun(path: string, run: CommandRun): (isPartial: boolean) => Promise<void> {
   checkWritable(path);
   const stopwatch = (run.stopwatch = new Stopwatch());
   const keepOld = (reason: string): void =>
     run.report({ type: 'note', text: `${path} is not written, since ${reason}.` });
-  return (isPartial) => {
+  return async (isPartial) => {
     // The timings of half a run would take the place of good ones.
     if (run.stopped) return keepOld('the run was cut short');
     if (isPartial) return keepOld('tests that had passed were left out');
     if (!run.foundTests) return keepOld('no test ran');
+    const keeper = findKeeper(startedIn);
+    const kept = keeper && (await livesIn(keeper));
     try {
-      withRealFs(() => writeTimings(path, stopwatch.timings()));
+      withRealFs(() => writeTimings(path, stopwatch.timings(kept)));
     } catch (error) {
       run.report({ type: 'failure', failure: failureRecord({ phase: 'process', error }) });
     }

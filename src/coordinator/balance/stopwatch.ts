@@ -71,20 +71,24 @@ export class Stopwatch {
     }
   }
 
-  /** Call it once, when the run is over. */
-  timings(): Timings {
+  /** Call it once, when the run is over. A warm fixture that was up already has its cost among the lives of the `kept`. */
+  timings(kept: readonly Life[] = []): Timings {
     const lives = [...this.#wide].filter(({ setUpEnd }) => setUpEnd !== undefined);
     const hosted = lives.filter(({ lane }) => !this.#lanes.has(lane));
     for (const [lane, log] of this.#lanes) {
       const own = lives.filter((life) => life.lane === lane);
       bill([...log.changes, ...own.flatMap(pausesFor), ...log.approaches.flatMap((test) => waitFor(hosted, test))]);
     }
-    const costs = groupsOf(lives, ({ fixture }) => nameOf(fixture)).map(
+    const accounts = [...this.#files.values()].flatMap((own) => [...own.values()]);
+    const untimed = new Set<string | undefined>(accounts.flatMap(({ needs }) => [...needs]));
+    for (const { fixture } of lives) untimed.delete(nameOf(fixture));
+    const reused = kept.filter(({ fixture }) => untimed.has(nameOf(fixture)));
+    const costs = groupsOf([...lives, ...reused], ({ fixture }) => nameOf(fixture)).map(
       (same) => [nameOf(same[0]!.fixture)!, mean(same.map(costOf))] as const,
     );
     const fixtures = new Map(costs.filter(([, ms]) => ms > 0));
-    const partsOf = (accounts: Map<string, Account>) =>
-      [...accounts].map(([params, { ms, needs }]) => ({
+    const partsOf = (own: Map<string, Account>) =>
+      [...own].map(([params, { ms, needs }]) => ({
         params,
         ms: Math.round(ms),
         needs: [...needs].filter((need) => fixtures.has(need)).sort(),

@@ -92,7 +92,7 @@ export async function runProjects(
   }
   run.failIfIncomplete();
   const isPartial = countOf(projects) < countOf(timed) || (choices.lastFailed === 'only' && projects.some(hasFailed));
-  saveTimings?.(isPartial);
+  await saveTimings?.(isPartial);
   if (!listing && !report.setupPlan && !run.stopped) await tidyKeeper(run);
 }
 

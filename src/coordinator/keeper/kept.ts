@@ -1,10 +1,10 @@
-import { outlineOf } from '../../declare/outline';
 import type { CopiedInput, Opened, OptionValues } from '../../host/protocol';
 import type { Reference } from '../../host/reference';
 import { compile, needsCompiling } from '../../loader/compile';
 import { tryTo } from '../../model/errors';
 import type { Inputs } from '../../model/inputs';
 import { formatOf, textOf } from '../../platform/files';
+import { declaresWarm } from './declared';
 import type { Provenance } from './provenance';
 import type { WarmHost } from './warm-host';
 
@@ -61,15 +61,14 @@ export class Kept {
     return undefined;
   }
 
-  /** Whether its declaration has been removed. A file that does not compile is still being edited. */
+  /** Whether its declaration has been removed, or has another scope now. A file that does not compile is still being edited. */
   isUndeclared(): boolean {
-    const { file, className, key } = this.reference;
+    const { file } = this.reference;
     if (!this.provenance.changedFiles().includes(file)) return false;
     const text = textOf(file);
     if (text === undefined) return true;
     if (needsCompiling(file) && !tryTo(() => compile(text, file, formatOf(file)))) return false;
-    const declaring = outlineOf(text).classes.filter(({ name }) => name === className);
-    return !text.includes('warm') || !declaring.some(({ methods }) => key === undefined || methods.has(key));
+    return !declaresWarm(text, this.reference);
   }
 
   #envWithNeeds(): Opened['env'] {

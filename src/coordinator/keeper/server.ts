@@ -121,6 +121,7 @@ export class KeeperServer {
       record: (outcome) => this.#fixtures.record(outcome),
       evidence: (request) => this.#fixtures.evidence(request),
       inputsOf: (ids) => this.#fixtures.inputsOf(ids),
+      lives: () => this.#fixtures.lives(),
       giveUp: (id) => loan!.track(this.#fixtures.giveUp(id)),
       abortSetUps: (cause) => this.#fixtures.abortSetUps(cause),
       leave,

@@ -4,6 +4,7 @@ import type { ClientMethods, HostMethods, Local, Opened, OpenRequest, WireInput 
 import { interruptedBy } from '../../model/errors';
 import type { Inputs } from '../../model/inputs';
 import { entryOf } from '../../model/values';
+import type { Life } from '../../report/lives';
 import type { FailureRecord, FixtureRecord } from '../../report/records';
 import { Kept } from './kept';
 import type { BorrowerChannel, Loan } from './loan';
@@ -46,7 +47,8 @@ export class WarmFixtures {
       reference.className,
       reference.key ?? reference.param?.name,
     ]);
-    const family = serialize([fixture, param, request.inputs]).toString('latin1');
+    // A function may have made several classes of one name.
+    const family = serialize([fixture, reference.place, param, request.inputs]).toString('latin1');
     this.#workers = () => asker.loan.workers;
     await this.#check(fixture, project);
     const refused = receive ? this.#notPlain.get(fixture) : undefined;
@@ -103,6 +105,10 @@ export class WarmFixtures {
 
   inputsOf(ids: readonly number[]): Promise<(Inputs | undefined)[]> {
     return Promise.all(ids.map(async (id) => this.#kept.get(id)?.inputsByNow()));
+  }
+
+  lives(): Life[] {
+    return [...this.#hosts].flatMap(({ lives }) => [...lives]);
   }
 
   abortSetUps(cause: string): void {
@@ -171,7 +177,7 @@ export class WarmFixtures {
         for (const need of kept.needs) if (need.fixture !== fixture) await this.#check(need.fixture, project);
         await kept.noteLateInputs();
         const whyStale = this.#kept.has(kept.id) ? kept.whyStale(project.options) : '';
-        const why = whyStale ?? (await kept.host.call('beforeReuse', kept.opened.id));
+        const why = whyStale ?? (await kept.host.call('beforeReuse', { id: kept.opened.id, options: project.options }));
         if (why !== undefined) await this.#takeDown(kept, why);
       }
     });

@@ -3,6 +3,7 @@ import type { ClientMethods, WarmHostMethods, Local, Opened, OpenRequest } from 
 import { Disconnected, type Channel } from '../../ipc/channel';
 import type { Access } from '../../ipc/run-environment';
 import { dial } from '../../ipc/sockets';
+import { Lives, type Life } from '../../report/lives';
 import type { FailureRecord, FixtureRecord, ReportRecord } from '../../report/records';
 import { HostProcess } from '../host-process';
 import type { Provenance } from './provenance';
@@ -27,6 +28,8 @@ export class WarmHost {
   servesSince = Date.now();
   /** Of each fixture that it has ever set up. Their modules stay loaded. */
   readonly loaded = new Map<string, Provenance>();
+  /** Of the instances that are up. */
+  readonly lives = new Set<Life>();
   readonly channel: Promise<Channel<WarmHostMethods>>;
   /** Set when its process is gone. */
   isDead = false;
@@ -45,12 +48,18 @@ export class WarmHost {
     // All of a keeper's hosts share one lane, in which each instance needs an id of its own.
     const renumbered = (record: ReportRecord): ReportRecord =>
       'instance' in record ? { ...record, instance: number * 2 ** 32 + record.instance } : record;
+    const lives = new Lives();
     this.#process = new HostProcess(execArgv, {
       cwd: loan.borrower.cwd,
       env: envOf(loan),
       execPath: loan.borrower.execPath,
       pipeOutput: true,
-      onRecord: (record) => onRecord(renumbered(record)),
+      onRecord: (record) => {
+        const life = 'instance' in record ? lives.add(record) : undefined;
+        if (life && record.type === 'setup-end') this.lives.add(life);
+        if (life && record.type === 'teardown-end') this.lives.delete(life);
+        onRecord(renumbered(record));
+      },
     });
     const start = { ...access, configFile, flags, lane: 'keeper', recordsInputs: true, isWarm: true };
     this.channel = this.#process.start(start).then(() => {
