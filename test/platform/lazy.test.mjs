@@ -37,9 +37,9 @@ it('sets aside mocks of node:path and of the globals that loading needs, and put
 it('goes round mock-fs when a load fails', (t) => {
   const source = 'exports.bypass = (action) => { exports.isOff = true; return action(); };';
   const { dir } = project(t, { 'node_modules/mock-fs/lib/index.js': source });
-  const late = lazy(() => (mockFs?.isOff ? 'loaded' : assert.fail('no such file')));
-  let mockFs;
+  const loaded = [];
+  const late = lazy(() => (loaded[0]?.isOff ? 'loaded' : assert.fail('no such file')));
   assert.throws(late, /no such file/);
-  mockFs = createRequire(join(dir, 'a.js'))('mock-fs/lib/index.js');
+  loaded.push(createRequire(join(dir, 'a.js'))('mock-fs/lib/index.js'));
   assert.equal(late(), 'loaded');
 });
