@@ -32,6 +32,8 @@ export interface FileProgress {
   readonly isInconclusive: boolean;
   /** The names of the fixtures that its tests needed. */
   readonly fixtures: readonly string[];
+  /** A helper loads once, so its plain tests go to its first importer. These files got tests that this one imports too. */
+  readonly testsIn: readonly string[];
 }
 
 export interface InputsReport {

@@ -132,6 +132,24 @@ describe('--changed', { concurrency: 2 }, () => {
       [['marked plain skips'], ['skips']],
     ));
 
+  for (const [type, ...flags] of [['module'], ['commonjs'], ['module', '-n', '2']])
+    it(`passes no importer of a helper whose plain test failed in another file: ${type} ${flags.join(' ')}`, async (t) => {
+      const helper = (body) => ({ 'shared.ts': `import { it } from 'node:test'; it('shared', () => { ${body} });` });
+      const importer = (name) => testFile(name, { head: `import './shared.ts';` });
+      const shop = changingProject(t, {
+        'package.json': JSON.stringify({ type }),
+        'a.test.ts': importer('a'),
+        'b.test.ts': importer('b'),
+        'c.test.ts': testFile('c'),
+        ...helper(''),
+      });
+      const run = (edits) => shop.changed(edits, ...flags).then(({ code, ran }) => [code, ran]);
+      assert.deepEqual(await run(), [0, 'a b c']);
+      assert.deepEqual(await run(), [0, '']);
+      assert.deepEqual(await run(helper('throw 1')), [1, 'a b']);
+      assert.deepEqual(await run({ 'a.test.ts': null }), [1, 'b']);
+    });
+
   it('does not pass the users of a fixture whose teardown failed, nor what -x kept from running', (t) =>
     story(
       t,

@@ -134,6 +134,10 @@ export class ChangedFiles {
       [...this.#failedFiles].some((path) => !paths.has(path)) ||
       [...this.#failedFixtures].some((name) => !needed.has(name));
     const verdicts = new Map(files.map((file) => [file.path, this.#verdictOn(file, failedAtLarge)]));
+    // Its tests would come to this file, were the other deleted or edited.
+    const hasNotPassed = (other: string): boolean => !verdicts.get(other)?.isComplete;
+    for (const [path, { hasFailed }] of verdicts)
+      if (this.#progress.get(path)?.testsIn.some(hasNotPassed)) verdicts.set(path, { isComplete: false, hasFailed });
     withRealFs(() => this.record.update(this.#seen, verdicts));
     return files.filter(({ path }) => verdicts.get(path)!.isComplete);
   }
@@ -177,6 +181,7 @@ function together(progress: FileProgress, other: FileProgress | undefined): File
     isPartial: progress.isPartial || other.isPartial,
     isInconclusive: progress.isInconclusive || other.isInconclusive,
     fixtures: [...progress.fixtures, ...other.fixtures],
+    testsIn: [...progress.testsIn, ...other.testsIn],
   };
 }
 

@@ -19,11 +19,16 @@ export class DeferredTests {
   readonly sharedHooks: Hook[] = [];
   readonly #files = new Map<string, Declared>();
 
-  /** `testFile` says which test file's top-level code is running, if any is. Gives the function that stops deferring. */
-  defer(root: Root, testFile: () => string | undefined): () => void {
+  /**
+   * `testFile` says which test file's top-level code is running, if any is. `onTest` is told which file gets each test,
+   * while it is being declared. Gives the function that stops deferring.
+   */
+  defer(root: Root, testFile: () => string | undefined, onTest?: (file: string) => void): () => void {
     const standIns: Partial<Root> = {
       createSubtest: (...declaration) => {
-        this.in(testFile() ?? root.entryFile).tests.push(declaration);
+        const file = testFile() ?? root.entryFile;
+        this.in(file).tests.push(declaration);
+        onTest?.(file);
         return { root, start: async () => {} };
       },
       createHook: (name, fn, options) => {

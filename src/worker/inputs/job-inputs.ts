@@ -40,6 +40,8 @@ export class JobInputs {
   readonly #ofFixtures = new Map<Definition, Effects[]>();
   /** The ids of the tests that a mark skips. */
   readonly skippedByMark = new Set<string>();
+  /** The helpers that declared plain tests as they loaded, each with the test file that got those. */
+  readonly #helpers = new Map<string, string>();
   #loaded: ReadonlyMap<string, JobFile> = new Map();
   /** What the config's `setup` does counts for all files. */
   readonly #beforeTests = new TestFile();
@@ -53,6 +55,11 @@ export class JobInputs {
       this.#current.effects.push([owner, effects]);
     };
   }
+
+  readonly onPlainTest = (file: string): void => {
+    const module = this.recorder.loadingModule();
+    if (module && module !== file) this.#helpers.set(module, file);
+  };
 
   /** `files` also has the files whose suites another has imported, each with that other. */
   loaded(files: ReadonlyMap<string, JobFile>, withPlainTests: readonly string[]): void {
@@ -119,6 +126,10 @@ export class JobInputs {
       graph[key] = unite(graph[key], this.#nodeOfFixture(definition));
     }
 
+    const helpers = [...this.#helpers].map(([helper, owner]) => ({
+      owner,
+      importers: withDependents(graph, [helper]),
+    }));
     const progress: Record<string, FileProgress> = {};
     for (const { path, file, tests, fixtures } of uses) {
       const statesAll = !file.hasPlainTests && [...tests].every(({ inputs }) => inputs);
@@ -139,6 +150,7 @@ export class JobInputs {
         isPartial: file.hasDeselected || file.selected < file.collected,
         isInconclusive: file.isInconclusive || this.#isFocused,
         fixtures: [...fixtures].map(({ name }) => name),
+        testsIn: helpers.flatMap(({ owner, importers }) => (owner !== path && importers.has(path) ? owner : [])),
       };
     }
     const needs = [...(configFile ? [configFile] : []), ...recorder.unownedImports(), ...unclaimed.map(keyOfFixture)];

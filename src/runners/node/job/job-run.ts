@@ -114,11 +114,12 @@ export class JobRun implements Worker {
     const { job, dispatcher } = this;
     const feed = this.#feed;
     const isStopped = (): boolean => this.#stopped || feed.hasReachedMaxFailures;
-    const { deferred, files } = await loadFiles(job.files, node.root, async (file, load) => {
+    const attempt = async (file: string, load: () => unknown): Promise<boolean> => {
       dispatcher.send({ type: 'loading', file });
       feed.stillRunning.begin(file, () => `loading of ${printable(shortPath(file))}`);
       return !isStopped() && this.#attempt(file, 'load', load).finally(() => feed.stillRunning.end(file));
-    });
+    };
+    const { deferred, files } = await loadFiles(job.files, node.root, attempt, this.#inputs?.onPlainTest);
     dispatcher.send({ type: 'loading' });
     const withPlainTests = job.files
       .map(({ path }) => path)
