@@ -200,14 +200,18 @@ it('tells a teardown that is stuck on fake timers why', async () => {
 });
 
 it("tears down and keeps the test's error when its evidence cannot be gathered", async (t) => {
+  const { flatMap } = Array.prototype;
+  let refusals = 0;
+  function mocked(this: unknown[], ...args) {
+    if (new Error().stack!.includes('run/evidence.')) boom(`refusal ${++refusals}`);
+    return Reflect.apply(flatMap, this, args);
+  }
+  t.after(() => Reflect.set(Array.prototype, 'flatMap', flatMap));
   @suite
   class Unreadable extends Shared {
     @test fails({ row }) {
-      const { flatMap } = Array.prototype;
-      t.mock.method(Array.prototype, 'flatMap', function (this: unknown[], ...args) {
-        if (new Error().stack!.includes('run/evidence.')) boom('mocked');
-        return Reflect.apply(flatMap, this, args);
-      });
+      // `mock.method` refuses an array on newer Nodes, and this prototype is one.
+      Reflect.set(Array.prototype, 'flatMap', mocked);
       boom('own');
     }
     @test later() {
@@ -216,4 +220,5 @@ it("tears down and keeps the test's error when its evidence cannot be gathered",
   }
   const { trace, messages } = await run(Unreadable);
   assert.deepEqual([trace, messages.fails], [['row down', 'later', 'server down'], 'own']);
+  assert.notEqual(refusals, 0);
 });
