@@ -10,7 +10,7 @@ it("holds each file's tests and hooks back, and runs its hooks around its own te
     t,
     `${IMPORT}
     let loading;
-    const release = deferred.defer(root, () => loading);
+    const release = deferred.defer(root, new Set(['a', 'b']), () => loading);
     node.atTopLevel(() => {
       before(() => log('never'));
       loading = 'a';
@@ -39,7 +39,7 @@ it('stops at a `before` that throws, runs every `after`, and reports neither as 
   const { trace, output } = await runInNodeTest(
     t,
     `${IMPORT}
-    const release = deferred.defer(root, () => 'a');
+    const release = deferred.defer(root, new Set(['a']), () => 'a');
     node.atTopLevel(() => {
       for (const [name, hook] of Object.entries({ before, after }))
         for (const number of [1, 2]) hook(() => { throw new Error(name + number); });

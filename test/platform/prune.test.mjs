@@ -9,7 +9,7 @@ const runPruned = (t, declare) =>
     `const { prune, cancel } = platform('node-test/prune');
     const deferred = new (platform('node-test/deferred').DeferredTests)();
     let running;
-    const release = deferred.defer(root, () => 'a');
+    const release = deferred.defer(root, new Set(['a']), () => 'a');
     node.atTopLevel(() => { ${declare} });
     release();
     const test = node.atTopLevel(() => root.createSubtest(...deferred.in('a').tests[0]));

@@ -17,25 +17,25 @@ interface Declared {
 export class DeferredTests {
   /** From the top level of a module that is no test file. It loads only once, so they are for all files. */
   readonly sharedHooks: Hook[] = [];
+  /** The modules that are no test files and have declared tests, each with the test file that got those. */
+  readonly helpers = new Map<string, string>();
   readonly #files = new Map<string, Declared>();
 
-  /**
-   * `testFile` says which test file's top-level code is running, if any is. `onTest` is told which file gets each test,
-   * while it is being declared. Gives the function that stops deferring.
-   */
-  defer(root: Root, testFile: () => string | undefined, onTest?: (file: string) => void): () => void {
+  /** `loadingModule` says whose top-level code is running. Gives the function that stops deferring. */
+  defer(root: Root, testFiles: ReadonlySet<string>, loadingModule: () => string): () => void {
     const standIns: Partial<Root> = {
       createSubtest: (...declaration) => {
-        const file = testFile() ?? root.entryFile;
+        const module = loadingModule();
+        const file = testFiles.has(module) ? module : root.entryFile;
+        if (file !== module) this.helpers.set(module, file);
         this.in(file).tests.push(declaration);
-        onTest?.(file);
         return { root, start: async () => {} };
       },
       createHook: (name, fn, options) => {
-        const file = testFile();
+        const module = loadingModule();
         // With the root itself as its parent, a failing hook would also be reported as a test.
         const hook = { name, fn, options: { ...options, parent: { root } } };
-        (file ? this.in(file).hooks : this.sharedHooks).push(hook);
+        (testFiles.has(module) ? this.in(module).hooks : this.sharedHooks).push(hook);
       },
     };
     Object.assign(root, standIns);

@@ -41,7 +41,7 @@ export class JobInputs {
   /** The ids of the tests that a mark skips. */
   readonly skippedByMark = new Set<string>();
   /** The helpers that declared plain tests as they loaded, each with the test file that got those. */
-  readonly #helpers = new Map<string, string>();
+  #helpers: ReadonlyMap<string, string> = new Map();
   #loaded: ReadonlyMap<string, JobFile> = new Map();
   /** What the config's `setup` does counts for all files. */
   readonly #beforeTests = new TestFile();
@@ -56,14 +56,14 @@ export class JobInputs {
     };
   }
 
-  readonly onPlainTest = (file: string): void => {
-    const module = this.recorder.loadingModule();
-    if (module && module !== file) this.#helpers.set(module, file);
-  };
-
   /** `files` also has the files whose suites another has imported, each with that other. */
-  loaded(files: ReadonlyMap<string, JobFile>, withPlainTests: readonly string[]): void {
+  loaded(
+    files: ReadonlyMap<string, JobFile>,
+    withPlainTests: readonly string[],
+    helpers: ReadonlyMap<string, string>,
+  ): void {
     this.#loaded = files;
+    this.#helpers = helpers;
     for (const path of files.keys()) this.#fileAt(path);
     for (const path of withPlainTests) Object.assign(this.#fileAt(path), { hasPlainTests: true, collected: 1 });
   }

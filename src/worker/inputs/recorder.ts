@@ -99,12 +99,6 @@ export class InputRecorder {
     };
   }
 
-  /** The module whose top-level code is running, if the stack shows one. */
-  loadingModule(): string | undefined {
-    const frame = captureFrames().find(isTopLevel);
-    return frame && fileOf(frame);
-  }
-
   noteHosted(definition: Definition, inputs: Inputs | undefined): void {
     if (inputs) entryOf(this.hosted, definition, () => []).push(inputs);
   }

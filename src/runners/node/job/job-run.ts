@@ -114,17 +114,16 @@ export class JobRun implements Worker {
     const { job, dispatcher } = this;
     const feed = this.#feed;
     const isStopped = (): boolean => this.#stopped || feed.hasReachedMaxFailures;
-    const attempt = async (file: string, load: () => unknown): Promise<boolean> => {
+    const { deferred, files } = await loadFiles(job.files, node.root, async (file, load) => {
       dispatcher.send({ type: 'loading', file });
       feed.stillRunning.begin(file, () => `loading of ${printable(shortPath(file))}`);
       return !isStopped() && this.#attempt(file, 'load', load).finally(() => feed.stillRunning.end(file));
-    };
-    const { deferred, files } = await loadFiles(job.files, node.root, attempt, this.#inputs?.onPlainTest);
+    });
     dispatcher.send({ type: 'loading' });
     const withPlainTests = job.files
       .map(({ path }) => path)
       .filter((path) => files.has(path) && deferred.in(path).tests.length > 0);
-    this.#inputs?.loaded(files, withPlainTests);
+    this.#inputs?.loaded(files, withPlainTests, deferred.helpers);
     const selector = (this.#selector = new Selector(job, pipeline.settings, files, withPlainTests));
     const planMore = async (): Promise<Planned> => {
       const [planned] = await this.#session.schedule([...files.keys()]);

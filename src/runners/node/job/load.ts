@@ -16,13 +16,11 @@ export async function loadFiles(
   files: readonly JobFile[],
   root: Root,
   attempt: (path: string, load: () => unknown) => Promise<boolean>,
-  onPlainTest?: (file: string) => void,
 ): Promise<Loaded> {
   const paths = new Set(files.map(({ path }) => path));
   const loaded = new Map<string, JobFile>();
   const deferred = new DeferredTests();
-  const runningTestFile = (): string | undefined => [callSite().file].find((file) => paths.has(file));
-  const release = deferred.defer(root, runningTestFile, onPlainTest);
+  const release = deferred.defer(root, paths, () => callSite().file);
   for (const file of files) {
     const known = declaredClasses().length;
     root.entryFile = file.path;
