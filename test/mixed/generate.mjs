@@ -55,6 +55,8 @@ function fixtureOf(random, name, scope, earlier) {
   const fail = `throw new Error('${name} failed')`;
   const byFinalizer = fault === 'half-way' || random.chance(30);
   const pause = isAsync ? 'await pause();' : '';
+  // The short limit holds for the teardown too, where a turn of the event loop would race with it.
+  const pauseInTeardown = fault === 'late' ? 'for (let left = 1000; left > 0; left--) await undefined;' : pause;
   const options = `{ ${hasParams ? 'params: [1, 2],' : ''} overlap: ${isAsync && random.chance(30)} }`;
   const source = `@fixture(${options}) @scope('${scope}') ${fault === 'late' ? '@timeout(5)' : ''}
     ${isAsync ? 'async' : ''} *${name}({ ${asks} }) {
@@ -64,7 +66,7 @@ function fixtureOf(random, name, scope, earlier) {
       const value = up('${name}', param, needs);
       ${byFinalizer ? 'request.addFinalizer(() => down(value));' : ''} ${when('half-way', fail)}
       yield value;
-      ${pause} ${byFinalizer ? '' : 'down(value);'} ${when('teardown', fail)}
+      ${pauseInTeardown} ${byFinalizer ? '' : 'down(value);'} ${when('teardown', fail)}
     }`;
   return { name, source, axes: [...axesOf(needs), ...(hasParams ? [name] : [])] };
 }

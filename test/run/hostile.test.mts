@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { fixture, scope, suite, test, timeout, xfail } from 'testjig';
-import { boom, gate, log, plan, run, tick } from '../support/run.mts';
+import { boom, gate, log, microtasks, plan, run, tick } from '../support/run.mts';
 
 class Shared {
   @fixture @scope('module') async *server() {
@@ -143,8 +143,7 @@ for (const width of ['function', 'module'] as const) {
         await new Promise((done) => request.signal.addEventListener('abort', done));
         await tick();
         yield;
-        // No timer, since the clean-up has the same short limit.
-        for (let turn = 0; turn < 100; turn++) await undefined;
+        await microtasks();
         log('schema down');
       }
       @test waits({ schema, client }) {}

@@ -1,4 +1,4 @@
-import { gate, log, never, plan, readable, run, tick } from '../support/run.mts';
+import { gate, log, microtasks, never, plan, readable, run, tick } from '../support/run.mts';
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { fixture, retry, scope, suite, test, timeout, xfail } from 'testjig';
@@ -48,7 +48,7 @@ it('tears down a set-up that finishes after its limit', async () => {
       await ready;
       log(`aborted ${request.signal.aborted}`);
       yield;
-      await tick();
+      await microtasks();
       log('server down');
     }
     @test waits({ server }) {
@@ -212,7 +212,7 @@ it('disposes of a class once its late setUp has finished', async () => {
       log('up');
     }
     async [Symbol.asyncDispose]() {
-      await tick();
+      await microtasks();
       log('down');
     }
   }

@@ -25,6 +25,11 @@ export function gate() {
 /** Lets everything that is not waiting for a gate or a timer run as far as it can. */
 export const tick = () => new Promise((resolve) => setImmediate(resolve));
 
+/** Outlasts the engine's own promises, but lets no timer fire. Under a short limit, `tick` would race with the clock. */
+export async function microtasks() {
+  for (let left = 1000; left > 0; left--) await undefined;
+}
+
 export const never = () => new Promise(() => {});
 
 export function boom(message = 'boom') {
