@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
-import { packageRoot } from '../../test/support/project.mjs';
+import { packageRoot, send } from '../../test/support/project.mjs';
 import { assertPassed, copyOfExample, RUNNERS } from './support.mjs';
 
 const IS_ROOT = process.getuid() === 0;
@@ -58,7 +58,7 @@ async function stuckRun(t, runner) {
   const postmaster = parseInt(readFileSync(join(data, 'postmaster.pid'), 'utf8'));
   t.after(() => {
     if (isRunning(run.pid)) run.signal('SIGKILL', { group: true });
-    if (isRunning(postmaster)) process.kill(postmaster, 'SIGQUIT');
+    if (isRunning(postmaster)) send(postmaster, 'SIGQUIT');
   });
   const asleep = () => column(server, `SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep'`);
   await eventually(async () => (await asleep()).length > 0);

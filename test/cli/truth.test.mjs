@@ -70,9 +70,8 @@ describe('the command', { concurrency: 2 }, () => {
       if (WAIT) started.signal('SIGKILL');
       // This waits for the pipes to close too.
       await started.done;
-      await assert.rejects(async () => {
-        for (let left = 500; left > 0; left--) await sleep(20, started.signal(0, { group: true }));
-      }, /ESRCH/);
+      const hasMembers = () => started.signal(0, { group: true });
+      for (let left = 500; hasMembers(); await sleep(20)) assert.ok(left--, 'a process stayed in the group');
     }
   });
 

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { findKeeper, keeperRecordIn } from '../../dist/host/keeper-record.js';
 import { dial } from '../../dist/ipc/sockets.js';
 import { underEach } from '../runners/peers.mjs';
-import { NODE_TEST, packageRoot, project } from '../support/project.mjs';
+import { NODE_TEST, packageRoot, project, send } from '../support/project.mjs';
 
 const COMMAND = join(packageRoot, 'dist/entry/cli.js');
 const HEAD = `import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';
@@ -46,14 +46,6 @@ const served = (answer, marks = '') => ({
     @suite class A extends uses(Server) { @test async t({ server }) { log(await (await fetch(server)).text()); } }`,
   'testjig.config.mjs': `export default { unwatched: ['trace.txt'] };`,
 });
-
-function isAlive(pid) {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
 
 async function until(holds) {
   while (!holds()) await sleep(20);
@@ -200,7 +192,7 @@ describe('a keeper', { concurrency: 2 }, () => {
     const pid = Number((await run()).trace[1]);
     assert(pid > 1);
     process.kill(pid, 'SIGKILL');
-    await until(() => !isAlive(pid));
+    await until(() => !send(pid, 0));
     const { code, trace, output } = await run();
     assert.deepEqual([code, trace[0], trace.length, trace[1] === String(pid)], [0, 'cluster up', 2, false]);
     assert.match(output, /warning The host of the warm fixtures died \(SIGKILL\)\. Not torn down: .*"cluster"/);
@@ -321,7 +313,7 @@ describe('a keeper', { concurrency: 2 }, () => {
       'a.test.ts': `import { Cluster } from './cluster.ts'; @suite class A extends uses(Cluster) {
         @test async kills({ cluster, request }) {
           process.kill(cluster, 'SIGKILL');
-          await sleep(5000, undefined, { signal: request.signal });
+          await sleep(60_000, undefined, { signal: request.signal });
         }
         @test later({ cluster }) { log('later'); } }`,
     });

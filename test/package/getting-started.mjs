@@ -6,6 +6,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { filesOf } from '../docs/manual.mjs';
+import { send } from '../support/project.mjs';
 
 const outer = Object.entries(process.env).filter(
   ([name]) => !/^(NODE_TEST_|TESTJIG_|npm_|CI$|GITHUB_ACTIONS$|FORCE_COLOR$)/.test(name),
@@ -16,7 +17,7 @@ const env = { ...Object.fromEntries(outer), NO_COLOR: '1', npm_config_offline: '
 async function watch(command, dir, printedOnRebuild) {
   const child = spawn(command, { cwd: dir, env, shell: true, detached: true });
   const closed = once(child, 'close');
-  const stop = () => child.exitCode ?? child.signalCode ?? process.kill(-child.pid, 'SIGTERM');
+  const stop = () => child.exitCode ?? child.signalCode ?? send(-child.pid, 'SIGTERM');
   const hung = setTimeout(stop, 180_000);
   const keeperRecord = join(dir, '.testjig/keeper/address.json');
   let output = '';

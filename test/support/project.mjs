@@ -20,6 +20,16 @@ export function withoutCoverage() {
   delete process.env.NODE_V8_COVERAGE;
 }
 
+/** Signals a process, or a group by its negative id. Says whether it was there: it may end just before we hear so. */
+export function send(pid, signal) {
+  try {
+    return process.kill(pid, signal);
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
+    return false;
+  }
+}
+
 /** Writes `files` to a new folder, which goes when the test `t` ends. Sources trace with `log` of `./log.cjs`. */
 export function project(t, files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'testjig-test-')));
@@ -51,7 +61,7 @@ export function project(t, files = {}) {
     let ended = false;
     for (const stream of [child.stdout, child.stderr])
       stream.setEncoding('utf8').on('data', (text) => (output += text));
-    const signal = (name, { group = false } = {}) => process.kill(group ? -child.pid : child.pid, name);
+    const signal = (name, { group = false } = {}) => send(group ? -child.pid : child.pid, name);
     const hung = setTimeout(() => signal('SIGKILL', { group: true }), 180_000);
     const done = new Promise((resolve) => {
       child.on('close', (code, endedBy) => {

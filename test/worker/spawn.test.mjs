@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { spawnInGroup } from '../../dist/worker/spawn/spawn.js';
-import { project } from '../support/project.mjs';
+import { project, send } from '../support/project.mjs';
 
 const IMPORT = `import { spawnInGroup } from './node_modules/testjig/dist/worker/spawn/spawn.js';`;
 
@@ -22,11 +22,7 @@ async function start(script, options = {}) {
 }
 
 function isRunning(pid) {
-  try {
-    process.kill(pid, 0);
-  } catch {
-    return false;
-  }
+  if (!send(pid, 0)) return false;
   // Nobody may reap an orphan, so a zombie counts as ended. Without `ps`, wait for the reaper.
   return !spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' })
     .stdout?.trim()
