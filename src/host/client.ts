@@ -53,11 +53,11 @@ export function clientOfRunHost(link: RunLink, pipeline: Pipeline, emit: Environ
       channel!.tell('leave', undefined);
       await channel!.close();
     },
-    warn: (text) => link.tell('warn', text),
+    warn: (text) => link.warn(text),
     onFallBack(definition, why) {
       if (!link.hasCoordinator && !hasWarned) emit({ type: 'warning', text: noHost(definition) });
       hasWarned = true;
-      if (why !== undefined) link.tell('warn', perProcess(definition, why));
+      if (why !== undefined) link.warn(perProcess(definition, why));
     },
   });
 }

@@ -96,7 +96,7 @@ export class KeeperClient implements Host {
   }
 
   #warn(text: string): void {
-    if (linkToRun().hasCoordinator) linkToRun().tell('warn', text);
+    if (linkToRun().hasCoordinator) linkToRun().warn(text);
     else this.onRecord({ type: 'warning', text });
   }
 }

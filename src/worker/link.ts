@@ -4,10 +4,14 @@ import type { LockService } from '../model/lock';
 import type { GivenFlags, WorkerInfo } from '../model/settings';
 import type { MaybePromise } from '../model/values';
 import { lazy } from '../platform/lazy';
+import { allSettled, whenSettled, within } from '../platform/promises';
 // Now, before a test can mock what it holds.
 import '../platform/real-net';
 
 const sockets = lazy(() => require('../ipc/sockets') as typeof import('../ipc/sockets'));
+
+/** How long a warning may hold up its worker. A coordinator that is blocked on this very process never answers. */
+const WARNING_MS = 3000;
 
 /** Which host a worker needs, and what that makes its settings from. */
 export interface HostName {
@@ -36,10 +40,16 @@ export interface CoordinatorMethods extends LockService {
 }
 
 let link: RunLink | undefined;
+const warningsInFlight: Promise<void>[] = [];
 
 /** This process's way to the run that it belongs to. It connects at first use. */
 export function linkToRun(): RunLink {
   return (link ??= new RunLink());
+}
+
+/** Before a worker ends: a coordinator that heard of its end first would take its warnings for the next round's. */
+export function warningsShown(): Promise<void> {
+  return allSettled(warningsInFlight.splice(0));
 }
 
 export class RunLink {
@@ -78,11 +88,15 @@ export class RunLink {
     });
   }
 
+  /** Does nothing in a process that runs on its own. It opens a second connection, which it can give up on. */
+  warn(text: string): void {
+    if (!this.#access) return;
+    const channel = sockets().dial<CoordinatorMethods>(this.#access, {});
+    warningsInFlight.push(whenSettled(within(WARNING_MS, [channel.call('warn', text)]), () => channel.close()));
+  }
+
   /** Does nothing in a process that runs on its own. */
-  tell<Name extends 'warn' | 'print' | 'stopping'>(
-    name: Name,
-    argument: Parameters<CoordinatorMethods[Name]>[0],
-  ): void {
+  tell<Name extends 'print' | 'stopping'>(name: Name, argument: Parameters<CoordinatorMethods[Name]>[0]): void {
     this.#coordinator()?.tell(name, argument);
   }
 

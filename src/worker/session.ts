@@ -18,7 +18,7 @@ import type { Adaptable, Group, SessionSetup } from './adapter';
 import { Declarations, firstSuiteIn } from './declarations';
 import { CaseEntry, placeholderGroup } from './entries';
 import { Guard } from './guard';
-import { linkToRun } from './link';
+import { linkToRun, warningsShown } from './link';
 import { Pipeline, type PipelineOptions } from './pipeline';
 import { becomeWorker, runSetup } from './setup';
 import { Standalones } from './standalone';
@@ -163,6 +163,7 @@ export class Session implements Adaptable {
       // The process outlives a sandbox, and would keep its worker index.
       if (realProcess !== process) await linkToRun().close();
     }
+    await warningsShown();
     this.#throwFailures();
   }
 

@@ -1,13 +1,16 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { describe, it } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import { RunLink } from '../../dist/worker/link.js';
+import { RunLink, warningsShown } from '../../dist/worker/link.js';
 import { coordinatorAccess } from '../../dist/ipc/run-environment.js';
 import { coordinate } from '../../dist/coordinator/coordinator.js';
+
+const LINK = createRequire(import.meta.url).resolve('../../dist/worker/link.js');
 
 function start(t, onRecord) {
   const coordinator = coordinate(onRecord);
@@ -28,10 +31,9 @@ describe('a coordinator', () => {
   it('serves threads, which end though they hold an index', async (t) => {
     start(t);
     await new RunLink().worker();
-    const link = createRequire(import.meta.url).resolve('../../dist/worker/link.js');
     const source = `const { parentPort, workerData } = require('node:worker_threads');
       require(workerData).linkToRun().worker().then((worker) => parentPort.postMessage(worker));`;
-    const thread = new Worker(source, { eval: true, workerData: link, execArgv: [] });
+    const thread = new Worker(source, { eval: true, workerData: LINK, execArgv: [] });
     const [[worker]] = await Promise.all([once(thread, 'message'), once(thread, 'exit')]);
     assert.deepEqual(worker, { index: 1, runId: process.env.TESTJIG_RUN_ID });
   });
@@ -46,10 +48,16 @@ describe('a coordinator', () => {
     const events = [];
     start(t, (event) => events.push(event));
     for (const link of [new RunLink(), new RunLink()]) {
-      link.tell('warn', 'careful');
-      await link.worker();
+      link.warn('careful');
+      await warningsShown();
+      assert.deepEqual(events, [{ type: 'warning', text: 'careful' }]);
     }
-    assert.deepEqual(events, [{ type: 'warning', text: 'careful' }]);
+  });
+
+  it('does not hold up a child that warns while it is blocked on that child', (t) => {
+    start(t, () => {});
+    const source = `require(process.argv[1]).linkToRun().warn('careful');`;
+    assert.equal(spawnSync(process.execPath, ['-e', source, LINK], { timeout: 120_000 }).status, 0);
   });
 
   it('leaves no socket, and later processes on their own', async (t) => {

@@ -324,6 +324,29 @@ describe('a fixture that cannot be hosted', { concurrency: 2 }, () => {
     });
   }
 
+  it('is warned about once, though the runner is busy until the last file has run', async (t) => {
+    const traced = `const traced = (word) => readFileSync('trace.txt', 'utf8').includes(word);`;
+    // The pause gives a worker that does not wait for its runner the time to exit.
+    const busy = `const { readFileSync } = require('node:fs'); const { log } = require('./log.cjs'); ${traced}
+      const pause = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+      const check = setInterval(() => {
+        if (process.env.NODE_TEST_CONTEXT || !traced('ready')) return;
+        clearInterval(check);
+        for (log('busy'); !traced('ran');) pause(10);
+        pause(500);
+      }, 10).unref();`;
+    const asking = (body) => `@test @parametrize('db', [() => {}], { indirect: true }) t({ db }) { ${body} }`;
+    const a = `@suite class A extends uses(shared.Own) { ${asking('')} }`;
+    const b = `import { readFileSync } from 'node:fs'; ${traced} @suite class B extends uses(shared.Own) {
+      @test async meets() { for (log('ready'); !traced('busy');) await sleep(10); }
+      ${asking("log('ran');")}
+    }`;
+    const after = `export class Own { @fixture @scope('session') db() {} }`;
+    const project = sessionProject(t, '', { a, b }, { after, files: { 'busy.cjs': busy } });
+    const { code, output } = await project.run(['--require', './busy.cjs', ...ONE_BY_ONE]);
+    assert.deepEqual([code, output.match(/warning:/g)?.length], [0, 1], output);
+  });
+
   it('is warned about when the run has no host', async (t) => {
     const project = sessionProject(t, `@fixture db() { log('up'); }`, { a: `@test t({ db }) {}` });
     const { code, output } = await project.run(['--import', 'testjig/register', '--test', 'a.test.ts']);
