@@ -27,8 +27,11 @@ describe('a copy of plain data', () => {
     const kinds = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
     const anything = fc.anything({ ...kinds, withNullPrototype: true, withSparseArray: true });
     const shown = (value) => inspect(value, { depth: Infinity, maxArrayLength: Infinity });
-    fc.assert(fc.property(anything, (value) => assert.equal(shown(copy(value)), shown(value))));
-    fc.assert(fc.property(anything, (value) => !Snapshot.from(deserialize(serialize(pack(value)))).hasChanged()));
+    const holds = fc.property(anything, (value) => {
+      assert.equal(shown(copy(value)), shown(value));
+      assert.equal(Snapshot.from(deserialize(serialize(pack(value)))).hasChanged(), false);
+    });
+    fc.assert(holds, { seed: 1, numRuns: 200 });
   });
 
   it('keeps shared parts shared, and cycles', () => {

@@ -57,6 +57,7 @@ describe('a diff', () => {
         const lines = diff(actual, expected);
         assert.deepEqual([without('-', lines), without('+', lines)], [actual, expected]);
       }),
+      { seed: 1, numRuns: 200 },
     );
   });
 
